@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "analysis/fit/observation.hpp"
+#include "analysis/optics/prediction.hpp"
+
+// What is unknown is NaN throughout.
+namespace twistbench {
+
+struct SliceComparison {
+  Stokes predicted = kUnknownStokes;
+  double overlap = kUnknownValue;
+  double overlap_error = kUnknownValue;  // from the measurement's noise
+  double fidelity = kUnknownValue;
+};
+
+struct PointComparison {
+  std::vector<SliceComparison> slices;
+  double overlap_mean = kUnknownValue;
+  double overlap_sem = kUnknownValue;    // from the scatter of the slices, as the paper quotes it
+  double overlap_error = kUnknownValue;  // of the mean, from the measurement's noise
+};
+
+struct Comparison {
+  std::vector<PointComparison> points;
+  double overlap_mean = kUnknownValue;
+  std::vector<std::string> warnings;
+};
+
+Comparison compare(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+                   const PredictionMethod& method = {});
+
+}  // namespace twistbench

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "analysis/tomography/slice_vectors.hpp"
+
+namespace twistbench {
+
+// The slices of one point, with what was done to the cell.
+struct Observation {
+  Vrms voltage;  // at the leads
+  Stokes input{};
+  std::vector<SliceVector> slices;
+};
+
+// The voltages of some observations, each once, since a director is solved for each.
+struct DistinctVoltages {
+  std::vector<Vrms> levels;        // rising
+  std::vector<std::size_t> index;  // for each observation
+
+  explicit DistinctVoltages(std::span<const Observation> observations);
+};
+
+}  // namespace twistbench

@@ -1,0 +1,34 @@
+#include "analysis/nematic/threshold.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace twistbench {
+
+Vrms splay_threshold(const Material& material) {
+  constexpr double kVacuumPermittivity = 8.8541878128e-12;
+  const double anisotropy = material.eps_parallel - material.eps_perpendicular;
+  return {kPi * std::sqrt(material.k1_pn * 1e-12 / (kVacuumPermittivity * anisotropy))};
+}
+
+double threshold_ratio_squared(const Material& material, double twist) {
+  return 1 + square(twist / kPi) * (material.k3_pn - 2 * material.k2_pn) / material.k1_pn;
+}
+
+Vrms threshold(const Material& material, double twist) {
+  return {splay_threshold(material).volts *
+          std::sqrt(std::max(threshold_ratio_squared(material, twist), 0.0))};
+}
+
+double threshold_beta(const Material& material, double twist) {
+  return twist / kPi / std::sqrt(threshold_ratio_squared(material, twist));
+}
+
+double onset_stiffness(const Material& material, double twist) {
+  const double k2 = material.k2_pn;
+  const double k3 = material.k3_pn;
+  const double elastic = (k3 - square(twist / kPi) * (k3 * k3 / k2 - k3 + k2)) / material.k1_pn;
+  return (elastic + MaterialRatios(material).gamma * threshold_ratio_squared(material, twist)) / 2;
+}
+
+}  // namespace twistbench

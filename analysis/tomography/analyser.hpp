@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "analysis/optics/polarization.hpp"
+#include "analysis/units.hpp"
+
+namespace twistbench {
+
+// A waveplate and then a polarizer.
+struct AnalyserSetting {
+  std::string label;
+  double waveplate = 0;  // its fast axis
+  double polarizer = 0;
+};
+
+// The state that passes whole. A frame's intensity is (S0 + passed · S) / 2.
+Stokes passed_state(double waveplate, double polarizer, double retardance);
+
+// H, V, D, A, R and L behind a quarter-wave plate, in an order that turns one optic at a time.
+std::vector<AnalyserSetting> six_projections();
+
+// The least-squares estimate of (S0, S1, S2, S3) from frames behind the given passed states.
+struct StokesEstimator {
+  std::array<std::vector<double>, 4> weights;  // [parameter][frame]
+  std::array<bool, 4> measurable{};
+  // Orthonormal combinations of frames that vanish for any light, such as H + V - D - A.
+  std::vector<std::vector<double>> redundancies;
+
+  // Throws InputError if the states determine no normalised Stokes parameter.
+  explicit StokesEstimator(std::span<const Stokes> passed);
+};
+
+}  // namespace twistbench

@@ -1,0 +1,143 @@
+#include "analysis/tomography/bad_pixels.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "analysis/vectorized.hpp"
+
+namespace twistbench {
+namespace {
+
+bool is_full_scale(float value) {
+  for (const unsigned bits : {8U, 10U, 12U, 14U, 16U}) {
+    const unsigned top = (1U << bits) - 1;
+    if (value == static_cast<float>(top) || value == static_cast<float>(top << (16 - bits))) return true;
+  }
+  return false;
+}
+
+TWISTBENCH_VECTORIZED float highest(const RawImage& image) {
+  if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) {
+    std::uint16_t top = 0;
+    for (const std::uint16_t value : counts->pixels) top = std::max(top, value);
+    return top;
+  }
+  float top = std::numeric_limits<float>::lowest();
+  for (const float value : std::get<Image<float>>(image).pixels) top = value > top ? value : top;
+  return top;
+}
+
+// How many pixels lie in [low, high].
+TWISTBENCH_VECTORIZED unsigned count_between(const RawImage& image, float low, float high) {
+  unsigned count = 0;
+  if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) {
+    const auto first = static_cast<std::uint16_t>(std::max(std::ceil(low), 0.0F));
+    const auto last = static_cast<std::uint16_t>(std::max(high, 0.0F));
+    for (const std::uint16_t value : counts->pixels)
+      count += static_cast<unsigned>(value >= first) & static_cast<unsigned>(value <= last);
+  } else {
+    for (const float value : std::get<Image<float>>(image).pixels)
+      count += static_cast<unsigned>(value >= low) & static_cast<unsigned>(value <= high);
+  }
+  return count;
+}
+
+struct Texture {
+  long turns = 0;  // pixels that are above or below both neighbours, as only noise makes them
+  long samples = 0;
+  unsigned bits = 0;
+  bool whole_numbers = true;
+
+  bool noisy() const { return samples > 100 && 5 * turns > samples; }
+};
+
+template <class Value>
+Texture sample_texture(const Image<Value>& image, float top) {
+  Texture texture;
+  for (int y = 0; y < image.height; y += 1 + image.height / 32) {
+    const Value* row = image.row(y);
+    for (int x = 1; x + 1 < image.width; ++x) {
+      const float value = row[x];
+      if (!(value < top && value > 0)) continue;
+      ++texture.samples;
+      texture.turns += (value - row[x - 1]) * (value - row[x + 1]) > 0 ? 1 : 0;
+      texture.whole_numbers = texture.whole_numbers && value < 1e9F && value == std::floor(value);
+      if (texture.whole_numbers) texture.bits |= static_cast<unsigned>(value);
+    }
+  }
+  return texture;
+}
+
+float typical_noise(const Image<float>& image) {
+  std::vector<float> steps;
+  for (std::size_t i = 1; i < image.pixels.size(); i += 1 + image.pixels.size() / 20000) {
+    const float step = std::abs(image.pixels[i] - image.pixels[i - 1]);
+    if (std::isfinite(step)) steps.push_back(step);
+  }
+  if (steps.empty()) return 0;
+  // The upper quartile, which unlike the median is not 0 when the noise is under one count.
+  const auto quartile = steps.begin() + 3 * steps.size() / 4;
+  std::ranges::nth_element(steps, quartile);
+  return *quartile / 1.63F;
+}
+
+}  // namespace
+
+CountLevels inspect_counts(const RawImage& image) {
+  const float top = highest(image);
+  const Texture texture = std::visit([&](const auto& typed) { return sample_texture(typed, top); }, image);
+  CountLevels levels;
+  if (texture.noisy() && texture.whole_numbers) levels.unused_low_bits = std::countr_zero(texture.bits);
+  if (!(top > 0) || !(is_full_scale(top) || texture.noisy())) return levels;
+  const unsigned at_top = count_between(image, top, top);
+  const unsigned needed = is_full_scale(top) ? 3 : 50;
+  if (at_top < needed) return levels;
+  const float step =
+      texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
+  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_between(image, top - step, top) - at_top))
+    levels.saturation = top;
+  return levels;
+}
+
+std::vector<std::size_t> find_hot_pixels(const Image<float>& floor) {
+  const bool whole_counts = std::all_of(floor.pixels.begin(), floor.pixels.begin() + floor.width,
+                                        [](float value) { return value == std::floor(value); });
+  const float least_excess = 10 * std::max(typical_noise(floor), whole_counts ? 1.0F : 0.0F);
+  std::vector<std::size_t> hot;
+  for (int y = 1; y + 1 < floor.height; ++y) {
+    const float* above = floor.row(y - 1);
+    const float* row = floor.row(y);
+    const float* below = floor.row(y + 1);
+    for (int x = 1; x + 1 < floor.width; ++x) {
+      if (!(row[x] - std::min(row[x - 1], row[x + 1]) > least_excess)) continue;
+      std::array around{above[x - 1], above[x],     above[x + 1], row[x - 1],
+                        row[x + 1],   below[x - 1], below[x],     below[x + 1]};
+      if (std::ranges::any_of(around, [](float value) { return std::isnan(value); })) continue;
+      std::ranges::sort(around);
+      const float excess = row[x] - around[6];
+      if (excess > least_excess && excess > 5 * (around[6] - around[0]))
+        hot.push_back(static_cast<std::size_t>(y) * floor.width + x);
+    }
+  }
+  return hot;
+}
+
+long count_saturated(const Frame& frame, const SliceRegions& regions) {
+  if (std::isinf(frame.saturation)) return 0;
+  const Image<float>& dark = frame.background->counts;
+  return std::visit(
+      [&](const auto& image) {
+        long count = 0;
+        for (int y = 0; y < image.height; ++y) {
+          for (const Span& span : regions.rows[y]) {
+            for (int x = span.begin; x < span.end; ++x) {
+              if (image.at(x, y) >= frame.saturation && (dark.empty() || !std::isnan(dark.at(x, y)))) ++count;
+            }
+          }
+        }
+        return count;
+      },
+      *frame.raw);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,80 @@
+#include "analysis/tomography/beam.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "analysis/tomography/survey.hpp"
+
+namespace twistbench {
+namespace {
+
+double quantile(std::vector<float> values, double share) {
+  std::erase_if(values, [](float value) { return std::isnan(value); });
+  if (values.empty()) return 0;
+  const auto place = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+struct Patch {
+  double score = 0;
+  double level = 0;
+  cv::Mat mask;
+};
+
+// Area × √level peaks at a Gaussian's 1/e² contour, and favours breadth over brightness.
+Patch broadest_patch(const cv::Mat& light, double lowest, double highest) {
+  Patch best;
+  for (int step = 1; step < 40 && highest * std::pow(0.75, step) > lowest; ++step) {
+    const double level = highest * std::pow(0.75, step);
+    cv::Mat labels;
+    cv::Mat statistics;
+    cv::Mat centroids;
+    const int count = cv::connectedComponentsWithStats(light > level, labels, statistics, centroids);
+    for (int label = 1; label < count; ++label) {
+      const double score = statistics.at<int>(label, cv::CC_STAT_AREA) * std::sqrt(level);
+      if (score > best.score) best = {score, level, labels == label};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+std::optional<BeamOutline> find_beam(const Image<float>& intensity, bool dark_known) {
+  constexpr double kSmoothing = 1.5;
+  Image<float> light = smoothed(intensity, kSmoothing);
+  std::vector<float> roughness(light.pixels.size());
+  std::ranges::transform(intensity.pixels, light.pixels, roughness.begin(),
+                         [](float raw, float smooth) { return std::abs(raw - smooth); });
+  const double noise = 1.48 * quantile(roughness, 0.5) / (2 * std::sqrt(kPi) * kSmoothing);
+  const double darkest = quantile(light.pixels, 0.05);
+  const double brightest = quantile(light.pixels, 1);
+  // Light that fills the frame evenly is a beam only if it is known to be light.
+  const bool fills_frame = dark_known && darkest > 0.2 * brightest;
+  BeamOutline beam;
+  beam.floor = fills_frame ? 0 : darkest;
+  if (!(brightest - beam.floor > 12 * noise) || brightest <= beam.floor) return std::nullopt;
+
+  for (float& value : light.pixels) value = std::isnan(value) ? 0 : value - static_cast<float>(beam.floor);
+  const cv::Mat view(light.height, light.width, CV_32F, light.pixels.data());
+  const Patch patch = broadest_patch(view, 6 * noise, brightest - beam.floor);
+  if (patch.score == 0 || cv::countNonZero(patch.mask) < 30) return std::nullopt;
+  cv::Mat inside;
+  view.copyTo(inside, patch.mask);
+  const cv::Moments moments = cv::moments(inside);
+  beam.centroid = {moments.m10 / moments.m00, moments.m01 / moments.m00};
+  std::vector<cv::Point> pixels;
+  cv::findNonZero(patch.mask, pixels);
+  std::vector<float> distances(pixels.size());
+  std::ranges::transform(pixels, distances.begin(), [&](cv::Point pixel) {
+    return std::hypot(pixel.x - beam.centroid.x, pixel.y - beam.centroid.y);
+  });
+  beam.radius = quantile(distances, 0.9) / std::sqrt(0.9);
+  beam.edge_level = beam.floor + patch.level;
+  return beam;
+}
+
+}  // namespace twistbench

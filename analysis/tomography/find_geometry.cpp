@@ -1,0 +1,166 @@
+#include "analysis/tomography/find_geometry.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/errors.hpp"
+#include "analysis/tomography/boundaries.hpp"
+#include "analysis/tomography/pattern_center.hpp"
+#include "analysis/tomography/registration.hpp"
+#include "analysis/tomography/usable_radii.hpp"
+
+namespace twistbench {
+namespace {
+
+// A position that is known less well than this has not been measured.
+constexpr double kUsefulError = 0.6;
+
+class GeometryFinder {
+ public:
+  GeometryFinder(std::span<const SurveyPoint> points, const GeometryRequest& request)
+      : points_(points), request_(request) {
+    found_.geometry.slices = request.slices;
+    found_.geometry.mirror = request.mirror;
+    found_.shifts.resize(request.settings);
+    found_.shift_errors.resize(request.settings);
+  }
+
+  GeometryFinding run() {
+    if (request_.beam) {
+      if (request_.find_shifts) register_frames(std::vector<bool>(request_.settings));
+      if (request_.stepped || (request_.patterned && !request_.center)) locate_pattern();
+    } else if (!request_.center || !request_.radii) {
+      throw InputError(
+          "no beam was found in the frames, so neither was the plate's centre; give images.center_px and "
+          "images.radius_px");
+    }
+    settle_center();
+    settle_radii();
+    drop_insignificant_shifts();
+    return std::move(found_);
+  }
+
+ private:
+  void register_frames(const std::vector<bool>& held) {
+    // Noise alone lets the fit gain a little. Real shifts leave far less.
+    constexpr double kConvincingMisfit = 0.8;
+    const BeamOutline& beam = *request_.beam;
+    const auto estimate =
+        register_by_redundancy(points_, beam.centroid, 1.2 * beam.radius, found_.shifts, held);
+    for (int s = 0; estimate && s < request_.settings; ++s) {
+      if (held[s]) continue;
+      const bool convincing = estimate->remaining_misfit < kConvincingMisfit;
+      if (convincing) found_.shifts[s] = estimate->shifts[s];
+      const double unapplied =
+          std::hypot(estimate->shifts[s].x - found_.shifts[s].x, estimate->shifts[s].y - found_.shifts[s].y);
+      const double error = std::hypot(estimate->errors[s], unapplied);
+      found_.shift_errors[s] = error < 5 * kUsefulError ? std::optional(error) : std::nullopt;
+    }
+  }
+
+  void locate_pattern() {
+    const auto pattern = find_pattern_center(points_, found_.shifts, *request_.beam, request_.slices);
+    if (!pattern) return;
+    center_ = pattern->center;
+    center_error_ = pattern->error;
+    if (!request_.stepped) return;
+    Spokes start{.centers = {}, .angle = pattern->boundary_angle};
+    for (const PixelVector& shift : found_.shifts)
+      start.centers.push_back({center_->x + shift.x, center_->y + shift.y});
+    const double outer =
+        request_.radii ? (*request_.radii)[1] : lit_radius(intensity(), *request_.beam, *center_);
+    const std::optional<Spokes> spokes = fit_spokes(points_, start, request_.slices, outer);
+    if (spokes && std::ranges::min(spokes->center_errors) < kUsefulError) adopt(*spokes);
+  }
+
+  void adopt(const Spokes& spokes) {
+    found_.geometry.rotation = found_.geometry.mirrored(spokes.angle);
+    found_.boundary_error = spokes.angle_error;
+    std::vector<bool> measured(request_.settings);
+    for (int s = 0; s < request_.settings; ++s) measured[s] = spokes.center_errors[s] < kUsefulError;
+    const auto count = static_cast<double>(std::ranges::count(measured, true));
+    PixelVector mean;
+    double variance = 0;
+    for (int s = 0; s < request_.settings; ++s) {
+      if (!measured[s]) continue;
+      mean = {mean.x + spokes.centers[s].x / count, mean.y + spokes.centers[s].y / count};
+      variance += square(spokes.center_errors[s] / count);
+    }
+    center_ = mean;
+    center_error_ = std::sqrt(variance);
+    if (!request_.find_shifts) return;
+    for (int s = 0; s < request_.settings; ++s) {
+      found_.shifts[s] = measured[s] ? PixelVector{spokes.centers[s].x - mean.x, spokes.centers[s].y - mean.y}
+                                     : PixelVector{};
+      found_.shift_errors[s] = measured[s] ? std::optional(spokes.center_errors[s]) : std::nullopt;
+    }
+    if (count == request_.settings) return;
+    register_frames(measured);
+    PixelVector excess;
+    for (const PixelVector& shift : found_.shifts)
+      excess = {excess.x + shift.x / request_.settings, excess.y + shift.y / request_.settings};
+    for (PixelVector& shift : found_.shifts) shift = {shift.x - excess.x, shift.y - excess.y};
+    center_ = {mean.x + excess.x, mean.y + excess.y};
+  }
+
+  void settle_center() {
+    if (request_.center) {
+      found_.geometry.center = *request_.center;
+      const double distance =
+          center_ ? std::hypot(center_->x - request_.center->x, center_->y - request_.center->y) : 0;
+      if (found_.boundary_error && distance > 2 + 5 * center_error_) {
+        found_.warnings.emplace_back(
+            "the slices' boundaries do not meet at images.center_px, which was used all the same; leave it "
+            "out to have it found");
+      }
+    } else if (!request_.patterned) {
+      found_.geometry.center = request_.beam->centroid;
+      found_.center_error = 0.02 * request_.beam->radius;
+    } else if (center_ && center_error_ < 0.05 * request_.beam->radius) {
+      found_.geometry.center = *center_;
+      found_.center_error = center_error_;
+    } else {
+      throw InputError(
+          "the plate's centre could not be found, because the frames show no pattern that radiates from one "
+          "point; give images.center_px");
+    }
+  }
+
+  void settle_radii() {
+    Geometry& geometry = found_.geometry;
+    if (request_.radii) {
+      geometry.inner_radius = (*request_.radii)[0];
+      geometry.outer_radius = (*request_.radii)[1];
+      return;
+    }
+    geometry.outer_radius = lit_radius(intensity(), *request_.beam, geometry.center);
+    if (request_.slices == 1) return;
+    geometry.inner_radius = 0.1 * geometry.outer_radius;
+    if (found_.boundary_error) trim_to_pattern(points_, found_.shifts, geometry);
+  }
+
+  // Interpolating smooths the maps and widens each mask, which a shift this small does not repay.
+  void drop_insignificant_shifts() {
+    for (int s = 0; s < request_.settings; ++s) {
+      const double size = std::hypot(found_.shifts[s].x, found_.shifts[s].y);
+      if (size > 0.1 && size > 3 * found_.shift_errors[s].value_or(0)) return;
+    }
+    std::ranges::fill(found_.shifts, PixelVector{});
+  }
+
+  Image<float> intensity() const { return smoothed(points_.front().intensity(found_.shifts), 1.5); }
+
+  std::span<const SurveyPoint> points_;
+  const GeometryRequest& request_;
+  GeometryFinding found_;
+  std::optional<PixelVector> center_;
+  double center_error_ = 0;
+};
+
+}  // namespace
+
+GeometryFinding find_geometry(std::span<const SurveyPoint> points, const GeometryRequest& request) {
+  return GeometryFinder(points, request).run();
+}
+
+}  // namespace twistbench

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <limits>
+
+#include "analysis/tomography/analyser.hpp"
+#include "analysis/tomography/frame.hpp"
+#include "analysis/tomography/slice_regions.hpp"
+
+namespace twistbench {
+
+inline constexpr double kUnknownValue = std::numeric_limits<double>::quiet_NaN();
+inline constexpr Stokes kUnknownStokes{kUnknownValue, kUnknownValue, kUnknownValue};
+
+// What was not measured is NaN.
+struct SliceVector {
+  Stokes s = kUnknownStokes;
+  std::array<Stokes, 3> covariance{kUnknownStokes, kUnknownStokes, kUnknownStokes};  // from the pixels' noise
+  double mean_s0 = kUnknownValue;                                                    // counts a pixel
+  double power_mismatch = kUnknownValue;  // what the frames' redundancy leaves unexplained, over S0
+  long pixels = 0;
+  long masked_pixels = 0;
+
+  bool complete() const;
+  double error(int component) const;
+};
+
+// Each slice's vector, from intensities summed over the pixels that no frame masks and normalised afterwards.
+std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
+                                        const SliceRegions& regions);
+
+struct RegionLight {
+  double mean = 0;
+  double error = 0;
+};
+
+// One frame's mean light in the first slice of `region`.
+RegionLight measure_region(const Frame& frame, const SliceRegions& region);
+
+// The standard error of `overlap(measured.s, predicted)`.
+double overlap_error(const SliceVector& measured, const Stokes& predicted);
+
+}  // namespace twistbench

@@ -1,0 +1,123 @@
+#include "analysis/tomography/stokes_maps.hpp"
+
+#include <algorithm>
+
+#include "analysis/parallel.hpp"
+#include "analysis/vectorized.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
+constexpr int kBandRows = 64;
+
+// One stretch of a row of S0 to S3, small enough to stay in the first-level cache while the frames add to it.
+constexpr int kStretch = 512;
+using Sums = std::array<std::array<float, kStretch>, 4>;
+
+std::vector<std::array<float, 4>> float_weights(const StokesEstimator& estimator) {
+  std::vector<std::array<float, 4>> weights(estimator.weights[0].size());
+  for (std::size_t f = 0; f < weights.size(); ++f) {
+    for (int k = 0; k < 4; ++k) weights[f][k] = estimator.measurable[k] ? estimator.weights[k][f] : kUnknown;
+  }
+  return weights;
+}
+
+TWISTBENCH_VECTORIZED void add_frame(const float* light, const std::array<float, 4> weight, int count,
+                                     bool first, Sums& sums) {
+  if (first) {
+#pragma omp simd
+    for (int i = 0; i < count; ++i) {
+      for (int k = 0; k < 4; ++k) sums[k][i] = weight[k] * light[i];
+    }
+  } else {
+#pragma omp simd
+    for (int i = 0; i < count; ++i) {
+      for (int k = 0; k < 4; ++k) sums[k][i] += weight[k] * light[i];
+    }
+  }
+}
+
+TWISTBENCH_VECTORIZED void normalise(const Sums& sums, int count, const std::array<float*, 4> out) {
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const float reciprocal = 1 / sums[0][i];
+    const float inverse = sums[0][i] != 0 ? reciprocal : kUnknown;
+    out[0][i] = sums[0][i];
+    for (int k = 1; k < 4; ++k) out[k][i] = sums[k][i] * inverse;
+  }
+}
+
+class StretchReader {
+ public:
+  StretchReader(std::span<const Frame> frames, const StokesEstimator& estimator)
+      : frames_(frames), weights_(float_weights(estimator)) {}
+
+  const Sums& read(int y, int begin, int count) {
+    for (std::size_t f = 0; f < frames_.size(); ++f) {
+      reader_.read(frames_[f], y, begin, begin + count, light_.data());
+      add_frame(light_.data(), weights_[f], count, f == 0, sums_);
+    }
+    return sums_;
+  }
+
+ private:
+  std::span<const Frame> frames_;
+  std::vector<std::array<float, 4>> weights_;
+  RowReader reader_;
+  alignas(64) std::array<float, kStretch> light_{};
+  alignas(64) Sums sums_{};
+};
+
+// The pixels [first, last) that a cell covers along one axis: at least one.
+std::pair<int, int> cell_extent(double start, double step, int cell) {
+  const int first = static_cast<int>(std::lround(start + cell * step + 0.5));
+  return {first, std::max(first + 1, static_cast<int>(std::lround(start + (cell + 1) * step + 0.5)))};
+}
+
+}  // namespace
+
+void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& estimator, StokesMaps& maps) {
+  const ImageSize size = size_of(*frames.front().raw);
+  for (Image<float>& map : maps) map.reshape(size.width, size.height);
+  parallel_for((size.height + kBandRows - 1) / kBandRows, [&](std::size_t band) {
+    StretchReader reader(frames, estimator);
+    const int top = static_cast<int>(band) * kBandRows;
+    for (int y = top; y < std::min(top + kBandRows, size.height); ++y) {
+      for (int x = 0; x < size.width; x += kStretch) {
+        const int count = std::min(kStretch, size.width - x);
+        normalise(reader.read(y, x, count), count,
+                  {maps[0].row(y) + x, maps[1].row(y) + x, maps[2].row(y) + x, maps[3].row(y) + x});
+      }
+    }
+  });
+}
+
+StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator,
+                           const Viewport& view) {
+  StokesMaps preview;
+  preview.fill(Image<float>(view.cells, view.cells, kUnknown));
+  const double step = view.side / view.cells;
+  StretchReader reader(frames, estimator);
+  for (int row = 0; row < view.cells; ++row) {
+    const auto [top, bottom] = cell_extent(view.top, step, row);
+    for (int column = 0; column < view.cells; ++column) {
+      const auto [left, right] = cell_extent(view.left, step, column);
+      const int count = std::min(right - left, kStretch);
+      const Sums& sums = reader.read((top + bottom) / 2, left, count);
+      std::array<float, 4> total{};
+      int used = 0;
+      for (int i = 0; i < count; ++i) {
+        if (std::isnan(sums[0][i])) continue;
+        for (int k = 0; k < 4; ++k) total[k] += sums[k][i];
+        ++used;
+      }
+      if (used == 0) continue;
+      preview[0].at(column, row) = total[0] / used;
+      for (int k = 1; k < 4 && total[0] > 0; ++k) preview[k].at(column, row) = total[k] / total[0];
+    }
+  }
+  return preview;
+}
+
+}  // namespace twistbench

@@ -1,0 +1,24 @@
+# The same plate turned over, DP(1/2,0), at the three voltages of the paper, on a simulated bench.
+version: 1
+cell:
+  material: 6CHBT
+  thickness_um: 35
+  front: {q: 0.5}
+  back: {q: 0}
+  slices: 16
+light:
+  wavelength_nm: 632
+  inputs: [H]
+sweep:
+  vpp: [3.4, 5.6, 8.2]
+  waveform: sine
+  frequency_hz: 4000
+  settle_s: auto
+bench:
+  generator: {model: keysight-33500, address: simulated, max_vpp: 15}
+  waveplate: {model: elliptec-ell14, address: simulated}
+  polarizer: {model: elliptec-ell14, address: simulated}
+  camera: {model: genicam, address: simulated}
+simulation:
+  seed: 1
+  cell: {thickness_um: 35.6} # no real cell has its nominal thickness

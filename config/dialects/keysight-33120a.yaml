@@ -1,0 +1,16 @@
+# It has no output switch, so there is no `output`: off is its lowest amplitude with no offset.
+identities: ["*,33120A,*"]
+lowest_vpp: 0.1
+highest_vpp: 20
+amplitude_digits: 3
+serial: {baud: 9600, stop_bits: 2, greeting: ["SYST:REM"]}
+clear_errors: "*CLS"
+error_query: "SYST:ERR?"
+plain_signal: ["AM:STAT OFF", "FM:STAT OFF", "BM:STAT OFF", "SWE:STAT OFF"]
+symmetric_square: ["PULS:DCYC 50"]
+load: {set: "OUTP:LOAD {value}", query: "OUTP:LOAD?"}
+unit: {set: "VOLT:UNIT {value}", query: "VOLT:UNIT?"}
+shape: {set: "FUNC:SHAP {value}", query: "FUNC:SHAP?"}
+frequency: {set: "FREQ {value}", query: "FREQ?"}
+amplitude: {set: "VOLT {value}", query: "VOLT?"}
+offset: {set: "VOLT:OFFS {value}", query: "VOLT:OFFS?"}

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "drivers/generator/generator.hpp"
+#include "drivers/transport/dialogue.hpp"
+
+namespace twistbench {
+
+// The values in a reply such as ":r23=400000,0." to a read of this register.
+std::optional<std::vector<long long>> parse_jds_reply(std::string_view line, int register_number);
+
+// It has no load setting: its volts are those across an open circuit.
+class Jds6600 : public FunctionGenerator {
+ public:
+  static constexpr SerialSettings kSerial{115200, 1, false};
+  static constexpr AmplitudeRange kRange{0.002, 20, 5, true};
+
+  Jds6600(std::shared_ptr<Transport> transport, int channel, DriverContext context);
+
+  std::string identify() override;
+  AmplitudeRange range() const override { return kRange; }
+  void prepare(const Signal& signal) override;
+  void drive(double vpp) override;
+  void switch_off() override;
+  GeneratorReading confirm() override;
+
+ private:
+  struct Setting {
+    const char* name;
+    int number;
+    std::vector<long long> values;
+  };
+
+  std::vector<Setting> signal_settings() const;
+  Setting amplitude() const;
+  Setting outputs(bool on) const;
+  std::vector<long long> read(int number);
+  void read_back(const Setting& setting);
+  void set(const Setting& setting);
+  void learn_other_output();
+
+  int channel_;
+  Dialogue dialogue_;
+  Signal signal_;
+  long long millivolts_ = 100;
+  bool on_ = false;
+  long long other_output_ = 0;  // both outputs share one register
+};
+
+}  // namespace twistbench

@@ -1,0 +1,62 @@
+#include "drivers/polarimeter.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "drivers/errors.hpp"
+#include "drivers/stop.hpp"
+
+namespace twistbench {
+
+Polarimeter::Polarimeter(Mount* waveplate, Mount* polarizer, Camera& camera, DriverContext camera_context)
+    : waveplate_(waveplate), polarizer_(polarizer), camera_(camera), context_(std::move(camera_context)) {}
+
+AnalyserAngles Polarimeter::turn_to(const AnalyserAngles& angles) {
+  return {waveplate_ != nullptr ? waveplate_->turn_to(angles.waveplate) : angles.waveplate,
+          polarizer_ != nullptr ? polarizer_->turn_to(angles.polarizer) : angles.polarizer};
+}
+
+void Polarimeter::retry(const char* action, const std::function<void()>& attempt) const {
+  for (int failures = 0;; ++failures) {
+    throw_if_stop_requested();
+    try {
+      attempt();
+      return;
+    } catch (const TransientError& error) {
+      context_.record(Traffic::kNote, fmt::format("{}: {}", action, error.what()));
+      if (failures == context_.retries) {
+        throw InstrumentError(
+            fmt::format("camera: {} failed {} times: {}", action, failures + 1, error.what()));
+      }
+    }
+  }
+}
+
+double Polarimeter::set_exposure(double seconds) {
+  double actual = 0;
+  retry("setting the exposure", [&] {
+    actual = camera_.set_exposure(seconds);
+    // Cameras round to a line time, or under V4L2 to 0.1 ms.
+    if (!(actual > 0 && std::abs(actual - seconds) <= 0.02 * seconds + 6e-5)) {
+      throw TransientError(
+          fmt::format("it reads back as {:.6g} ms instead of {:.6g} ms", actual * 1e3, seconds * 1e3));
+    }
+  });
+  return actual;
+}
+
+CameraFrame Polarimeter::capture() {
+  CameraFrame frame;
+  retry("taking a frame", [&] {
+    frame = camera_.capture();
+    const std::pair size(frame.width, frame.height);
+    if (frame_size_.value_or(size) != size) throw TransientError("the frame's size has changed");
+    frame_size_ = size;
+  });
+  context_.record(Traffic::kReceived, fmt::format("frame of {} x {}", frame.width, frame.height));
+  return frame;
+}
+
+}  // namespace twistbench

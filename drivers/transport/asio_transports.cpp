@@ -1,0 +1,162 @@
+#include "drivers/transport/asio_transports.hpp"
+
+// Asio 1.74 uses std::exchange without including <utility>.
+#include <utility>
+
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <termios.h>
+
+#include <array>
+#include <boost/asio/connect.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/serial_port.hpp>
+#include <boost/asio/write.hpp>
+
+#include "drivers/errors.hpp"
+#include "drivers/stop.hpp"
+
+namespace twistbench {
+namespace {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+
+template <class Stream>
+class AsioTransport : public Transport {
+ public:
+  void close() override {
+    error_code ignored;
+    stream_.close(ignored);  // NOLINT(bugprone-unused-return-value): it repeats `ignored`
+  }
+  bool is_open() const override { return stream_.is_open(); }
+
+  void write(std::string_view bytes, const Deadline& deadline) override {
+    // Half a command would run into the next one.
+    const Unstoppable whole_command;
+    error_code result;
+    asio::async_write(stream_, asio::buffer(bytes), [&](error_code error, std::size_t) { result = error; });
+    finish(deadline);
+    if (result) fail("writing", result);
+  }
+
+  std::string read_some(const Deadline& deadline) override {
+    std::array<char, 4096> buffer{};
+    error_code result;
+    std::size_t count = 0;
+    stream_.async_read_some(asio::buffer(buffer), [&](error_code error, std::size_t received) {
+      result = error;
+      count = received;
+    });
+    finish(deadline);
+    if (result && result != asio::error::operation_aborted) fail("reading", result);
+    return {buffer.data(), count};
+  }
+
+ protected:
+  // Runs the pending operation until it ends, cancelling it at the deadline or on a stop request.
+  void finish(const Deadline& deadline) {
+    io_.restart();
+    try {
+      io_.poll();
+      while (!io_.stopped() && !deadline.passed()) {
+        throw_if_stop_requested();
+        io_.run_for(std::chrono::microseconds(
+            static_cast<long>(1e6 * std::min(deadline.remaining(), kStopLatencyS))));
+      }
+    } catch (const Stopped&) {
+      cancel();
+      throw;
+    }
+    cancel();
+  }
+
+  [[noreturn]] void fail(std::string_view action, const error_code& error) {
+    close();
+    throw TransientError(fmt::format(
+        "{} failed: {}", action, error == asio::error::operation_aborted ? "timed out" : error.message()));
+  }
+
+  asio::io_context io_;
+  Stream stream_{io_};
+
+ private:
+  void cancel() {
+    if (io_.stopped()) return;
+    error_code ignored;
+    stream_.cancel(ignored);  // NOLINT(bugprone-unused-return-value): it repeats `ignored`
+    io_.run();
+  }
+};
+
+class TcpTransport : public AsioTransport<asio::ip::tcp::socket> {
+ public:
+  TcpTransport(std::string host, int port) : host_(std::move(host)), port_(port) {}
+
+  void open(const Deadline& deadline) override {
+    const std::string action = fmt::format("connecting to {}:{}", host_, port_);
+    error_code result;
+    const auto endpoints = asio::ip::tcp::resolver(io_).resolve(host_, std::to_string(port_), result);
+    for (const auto& entry : endpoints) {
+      close();
+      stream_.async_connect(entry.endpoint(), [&](error_code error) { result = error; });
+      finish(deadline);
+      if (!result) break;
+    }
+    if (result) fail(action, result);
+    // A capture program that inherited the socket would keep the instrument's only connection open.
+    ::fcntl(stream_.native_handle(), F_SETFD, FD_CLOEXEC);
+    if (stream_.set_option(asio::ip::tcp::no_delay(true), result)) fail(action, result);
+  }
+
+ private:
+  std::string host_;
+  int port_;
+};
+
+class SerialTransport : public AsioTransport<asio::serial_port> {
+ public:
+  SerialTransport(std::function<std::string()> find_path, SerialSettings settings)
+      : find_path_(std::move(find_path)), settings_(settings) {}
+
+  void open(const Deadline& /*deadline*/) override {
+    using Port = asio::serial_port;
+    const std::string path = find_path_();
+    try {
+      stream_.open(path);
+      ::fcntl(stream_.native_handle(), F_SETFD, FD_CLOEXEC);
+      if (::flock(stream_.native_handle(), LOCK_EX | LOCK_NB) != 0) {
+        close();
+        throw TransientError(fmt::format("{} is in use by another program", path));
+      }
+      stream_.set_option(Port::baud_rate(settings_.baud));
+      stream_.set_option(Port::character_size(8));
+      stream_.set_option(Port::parity(Port::parity::none));
+      stream_.set_option(
+          Port::stop_bits(settings_.stop_bits == 2 ? Port::stop_bits::two : Port::stop_bits::one));
+      stream_.set_option(
+          Port::flow_control(settings_.rts_cts ? Port::flow_control::hardware : Port::flow_control::none));
+      ::tcflush(stream_.native_handle(), TCIFLUSH);
+    } catch (const boost::system::system_error& error) {
+      fail("opening " + path, error.code());
+    }
+  }
+
+ private:
+  std::function<std::string()> find_path_;
+  SerialSettings settings_;
+};
+
+}  // namespace
+
+std::shared_ptr<Transport> make_tcp_transport(std::string host, int port) {
+  return std::make_shared<TcpTransport>(std::move(host), port);
+}
+
+std::shared_ptr<Transport> make_serial_transport(std::function<std::string()> find_path,
+                                                 SerialSettings settings) {
+  return std::make_shared<SerialTransport>(std::move(find_path), settings);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,77 @@
+#include "drivers/transport/transport.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "drivers/context.hpp"
+#include "drivers/errors.hpp"
+#include "drivers/transport/asio_transports.hpp"
+#include "drivers/transport/serial_ports.hpp"
+#include "drivers/transport/usbtmc.hpp"
+
+namespace twistbench {
+namespace {
+
+[[noreturn]] void refuse(std::string_view text) {
+  throw SetupError(
+      fmt::format("'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, "
+                  "usb-serial://NUMBER (either with ?baud=N) or usbtmc:///dev/NAME",
+                  escape_bytes(text)));
+}
+
+// Cuts a trailing `separator` and number off `rest`. 0 if there is none, -1 if it is malformed.
+int take_number(std::string_view& rest, std::string_view separator, int largest) {
+  const std::size_t at = rest.rfind(separator);
+  if (at == std::string_view::npos || rest.ends_with(']')) return 0;
+  const std::string_view digits = rest.substr(at + separator.size());
+  rest = rest.substr(0, at);
+  int number = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+  return error == std::errc() && end == digits.end() && number > 0 && number <= largest ? number : -1;
+}
+
+}  // namespace
+
+Address Address::parse(std::string_view text) {
+  const std::size_t split = text.find("://");
+  if (split == std::string_view::npos) refuse(text);
+  const std::string_view scheme = text.substr(0, split);
+  std::string_view rest = text.substr(split + 3);
+  Address address;
+  if (scheme == "tcp") {
+    address.port = take_number(rest, ":", 65535);
+    if (rest.starts_with('[') && rest.ends_with(']')) rest = rest.substr(1, rest.size() - 2);
+  } else if (scheme == "serial" || scheme == "usb-serial") {
+    address.kind = scheme == "serial" ? Kind::kSerial : Kind::kUsbSerial;
+    address.baud = take_number(rest, "?baud=", 4'000'000);
+  } else if (scheme == "usbtmc") {
+    address.kind = Kind::kUsbtmc;
+  } else {
+    refuse(text);
+  }
+  if (rest.empty() || rest.find('?') != std::string_view::npos || address.port < 0 || address.baud < 0)
+    refuse(text);
+  address.target = rest;
+  return address;
+}
+
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
+                                          int usual_port) {
+  if (address.baud != 0) usual_serial.baud = address.baud;
+  switch (address.kind) {
+    case Address::Kind::kSerial:
+      return make_serial_transport([path = address.target] { return path; }, usual_serial);
+    case Address::Kind::kUsbSerial:
+      // Looked up at each opening, since a replugged adapter may get another path.
+      return make_serial_transport([number = address.target] { return serial_port_path(number); },
+                                   usual_serial);
+    case Address::Kind::kUsbtmc: return make_usbtmc_transport(address.target);
+    case Address::Kind::kTcp: break;
+  }
+  const int port = address.port != 0 ? address.port : usual_port;
+  if (port == 0) throw SetupError(fmt::format("tcp://{} needs a port number", escape_bytes(address.target)));
+  return make_tcp_transport(address.target, port);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "drivers/clock.hpp"
+
+namespace twistbench {
+
+// Bytes to and from one instrument. Failures are TransientError.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+  virtual void open(const Deadline& deadline) = 0;
+  virtual void close() = 0;
+  virtual bool is_open() const = 0;
+  virtual void write(std::string_view bytes, const Deadline& deadline) = 0;
+  // What has arrived, waiting for at least one byte; empty if the deadline passes first.
+  virtual std::string read_some(const Deadline& deadline) = 0;
+};
+
+struct SerialSettings {
+  int baud = 9600;
+  int stop_bits = 1;
+  bool rts_cts = false;
+};
+
+struct Address {
+  enum class Kind { kTcp, kSerial, kUsbSerial, kUsbtmc };
+  Kind kind = Kind::kTcp;
+  std::string target;  // a host, a path or a USB serial number
+  int port = 0;        // 0: the instrument's usual one
+  int baud = 0;        // likewise
+
+  // tcp://HOST[:PORT], serial:///PATH[?baud=N], usb-serial://NUMBER[?baud=N] or usbtmc:///PATH.
+  // Throws SetupError.
+  static Address parse(std::string_view text);
+};
+
+// Nothing is opened yet.
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
+                                          int usual_port);
+
+}  // namespace twistbench

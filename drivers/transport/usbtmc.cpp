@@ -1,0 +1,95 @@
+#include "drivers/transport/usbtmc.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <linux/usb/tmc.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "drivers/errors.hpp"
+#include "drivers/stop.hpp"
+
+namespace twistbench {
+namespace {
+
+// The kernel asks the instrument for a reply only inside read(), so poll() never sees one: the deadline is
+// the driver's own timeout. Any other character device, a simulator's pseudo-terminal for one, is polled.
+class UsbtmcTransport : public Transport {
+ public:
+  explicit UsbtmcTransport(std::string path) : path_(std::move(path)) {}
+  ~UsbtmcTransport() override { UsbtmcTransport::close(); }
+
+  void open(const Deadline& /*deadline*/) override {
+    descriptor_ = ::open(path_.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC);
+    if (descriptor_ < 0) fail("opening");
+    struct stat status{};
+    if (::fstat(descriptor_, &status) != 0 || !S_ISCHR(status.st_mode)) {
+      close();
+      throw SetupError(fmt::format("{} is not a USBTMC device", path_));
+    }
+    ::ioctl(descriptor_, USBTMC_IOCTL_CLEAR);
+  }
+
+  void close() override {
+    if (is_open()) ::close(std::exchange(descriptor_, -1));
+  }
+  bool is_open() const override { return descriptor_ >= 0; }
+
+  void write(std::string_view bytes, const Deadline& deadline) override {
+    set_timeout(deadline);
+    if (::write(descriptor_, bytes.data(), bytes.size()) != std::ssize(bytes)) fail("writing to");
+  }
+
+  std::string read_some(const Deadline& deadline) override {
+    if (deadline.passed() || (!set_timeout(deadline) && !wait_for_bytes(deadline))) return {};
+    std::array<char, 4096> buffer{};
+    const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
+    if (count > 0) return {buffer.data(), static_cast<std::size_t>(count)};
+    throw_if_stop_requested();
+    if (count < 0 && errno == ETIMEDOUT) return {};
+    fail("reading from");
+  }
+
+ private:
+  bool set_timeout(const Deadline& deadline) const {
+    constexpr double kKernelMinimumMs = 100;
+    auto milliseconds = static_cast<__u32>(std::max(deadline.remaining() * 1000, kKernelMinimumMs));
+    return ::ioctl(descriptor_, USBTMC_IOCTL_SET_TIMEOUT, &milliseconds) == 0;
+  }
+
+  bool wait_for_bytes(const Deadline& deadline) const {
+    while (!deadline.passed()) {
+      throw_if_stop_requested();
+      pollfd request{descriptor_, POLLIN, 0};
+      if (::poll(&request, 1,
+                 1 + static_cast<int>(1000 * std::clamp(deadline.remaining(), 0.0, kStopLatencyS))) > 0)
+        return true;
+    }
+    return false;
+  }
+
+  [[noreturn]] void fail(std::string_view action) {
+    const std::string reason = std::generic_category().message(errno);
+    close();
+    throw TransientError(fmt::format("{} {} failed: {}", action, path_, reason));
+  }
+
+  std::string path_;
+  int descriptor_ = -1;
+};
+
+}  // namespace
+
+std::shared_ptr<Transport> make_usbtmc_transport(std::string path) {
+  return std::make_shared<UsbtmcTransport>(std::move(path));
+}
+
+}  // namespace twistbench

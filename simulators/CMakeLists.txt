@@ -1,0 +1,2 @@
+twistbench_layer(simulators)
+target_link_libraries(twistbench_simulators PUBLIC twistbench::analysis PRIVATE fmt::fmt Threads::Threads)

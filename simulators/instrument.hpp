@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace twistbench::simulated {
+
+using Send = std::function<void(const std::string& reply)>;
+
+// The far end of a wire: bytes in, replies out.
+class Instrument {
+ public:
+  virtual ~Instrument() = default;
+  virtual void receive(std::string_view bytes, const Send& send) = 0;
+  // Called while the wire is quiet, for messages that nobody asked for.
+  virtual void idle(const Send& /*send*/) {}
+};
+
+// An instrument whose commands end in LF or CR LF.
+class LineInstrument : public Instrument {
+ public:
+  void receive(std::string_view bytes, const Send& send) final;
+
+ protected:
+  virtual void handle_line(const std::string& line, const Send& send) = 0;
+
+ private:
+  std::string pending_;
+};
+
+}  // namespace twistbench::simulated

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "simulators/scene.hpp"
+
+namespace twistbench::simulated {
+
+// Turns the light that leaves each sector of the plate into camera counts.
+class Renderer {
+ public:
+  explicit Renderer(const Scene& scene);
+
+  // The slices, or on a continuous plate steps too fine to see.
+  int sectors() const { return sectors_; }
+
+  // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell.
+  std::vector<std::uint16_t> draw(const std::array<std::vector<double>, 4>& passed,
+                                  std::array<double, 2> shift, double exposure_s);
+
+ private:
+  struct Pixel {
+    int sector = 0;
+    int neighbour = 0;
+    float neighbour_share = 0;
+    float brightness = 0;
+  };
+  const std::vector<Pixel>& layout(std::array<double, 2> shift);
+
+  Scene scene_;
+  int sectors_;
+  std::vector<float> dark_;
+  std::map<std::array<long, 2>, std::vector<Pixel>> layouts_;
+  std::uint64_t frames_drawn_ = 0;
+};
+
+}  // namespace twistbench::simulated

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+namespace twistbench::simulated {
+
+// What sets one simulated SCPI generator apart. Written from the protocol notes, not from the drivers'
+// dialects.
+struct ScpiModel {
+  std::string identity;
+  int channels = 1;
+  bool numbers_channels = false;  // takes SOUR1 and OUTP1
+  double lowest_vpp = 0;
+  int digits = 12;  // to which it rounds an amplitude
+  std::string line_end = "\n";
+  int reply_decimals = 6;
+  bool plus_sign = false;
+  bool words_for_switch = false;         // ON and OFF, not 1 and 0
+  std::string high_z_reply{};            // empty: 9.9E37
+  bool starts_local = false;             // refuses settings until SYST:REM
+  bool refuses_out_of_range = false;     // instead of clamping
+  std::set<std::string> headers;         // that it acts on, in the simulator's canonical spelling
+  std::set<std::string> stored_headers;  // that it only remembers
+};
+
+// Null if there is no such model.
+const ScpiModel* find_scpi_model(const std::string& name);
+
+}  // namespace twistbench::simulated

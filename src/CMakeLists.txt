@@ -1,0 +1,41 @@
+find_package(CLI11 2 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-cpp)
+
+twistbench_layer(application EXCLUDE cli/main.cpp images/codec_module.cpp)
+target_link_libraries(twistbench_application
+                      PUBLIC twistbench::analysis twistbench::drivers twistbench::simulators fmt::fmt
+                      PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml ${CMAKE_DL_LIBS})
+
+# The report's style and scripts are compiled in.
+function(embed_page_files variable)
+  set(joined "")
+  foreach(name ${ARGN})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/${name})
+    file(READ report/page/${name} content)
+    string(APPEND joined "${content}")
+  endforeach()
+  set(${variable} "${joined}" PARENT_SCOPE)
+endfunction()
+embed_page_files(page_style style.css)
+embed_page_files(page_explorer explorer.html)
+embed_page_files(page_scripts data.js drawing.js maps.js sphere.js charts.js main.js)
+configure_file(report/page_assets.cpp.in page_assets.cpp @ONLY)
+target_sources(twistbench_application PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp)
+
+# The program finds its data and modules relative to itself: beside it in the build folder, and thus when installed.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/config ${PROJECT_BINARY_DIR}/data SYMBOLIC)
+file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/twistbench)
+file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/lib/twistbench)
+set_source_files_properties(system/installation.cpp PROPERTIES COMPILE_DEFINITIONS
+  "TWISTBENCH_VERSION=\"${PROJECT_VERSION}\";TWISTBENCH_DATA_FROM_PROGRAM=\"${data_from_program}\";TWISTBENCH_MODULES_FROM_PROGRAM=\"${modules_from_program}\"")
+
+twistbench_find_opencv(core imgcodecs)
+twistbench_module(codecs images/codec_module.cpp application)
+target_link_libraries(twistbench_codecs PRIVATE twistbench_opencv::core twistbench_opencv::imgcodecs)
+
+add_executable(twistbench cli/main.cpp)
+twistbench_configure(twistbench)
+target_link_libraries(twistbench PRIVATE twistbench::application CLI11::CLI11)
+add_dependencies(twistbench twistbench_codecs twistbench_video)

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <list>
+
+#include "drivers/clock.hpp"
+#include "simulators/camera.hpp"
+#include "simulators/server.hpp"
+#include "src/bench/bench_setup.hpp"
+
+namespace twistbench {
+
+// What is truly on the simulated table: the experiment, but for the differences in its `simulation` section.
+simulated::Scene make_scene(const Experiment& experiment, const BenchSpec& bench);
+
+// One optical table, and a server for each device that is simulated.
+class SimulatedBench {
+ public:
+  SimulatedBench(const Experiment& experiment, const BenchSetup& setup, Clock& clock);
+
+  simulated::OpticalTable& table() { return table_; }
+  // By role.
+  const std::map<std::string, std::string>& addresses() const { return addresses_; }
+
+  simulated::Camera make_camera();
+  // Starts serving frames to capture programs, as the role `camera`.
+  const std::string& serve_camera();
+
+ private:
+  simulated::FaultDice next_dice();
+  const std::string& serve(std::unique_ptr<simulated::Instrument> instrument, simulated::Wire wire,
+                           const simulated::Faults& faults);
+  simulated::Faults faults_for(const DeviceSpec& device) const;
+  void serve_generator(const GeneratorSpec& generator);
+  void serve_mounts(const BenchSetup& setup);
+
+  const Experiment& experiment_;
+  simulated::OpticalTable table_;
+  std::list<simulated::Server> servers_;
+  std::map<std::string, std::string> addresses_;
+  std::uint64_t devices_ = 0;
+};
+
+}  // namespace twistbench

@@ -1,0 +1,37 @@
+#include "src/sweep/calibrate.hpp"
+
+#include <fmt/core.h>
+
+#include "src/cli/commands.hpp"
+#include "src/system/console.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+
+int calibrate_command(const std::string& file, bool simulate) {
+  const Experiment experiment = load_experiment(file);
+  const BenchSetup setup =
+      resolve_bench(experiment, {.simulate = simulate, .generator = false, .calibration = false});
+  require_calibratable(experiment, setup);
+  stop_on_signals();
+  Bench bench(experiment, setup, ask_on_console);
+  const auto [fit, calibration] = run_calibration(experiment, bench);
+
+  const auto line = [](const char* name, double value, double error) {
+    return fmt::format("{}: {:.3f} ± {:.3f}\n", name, degrees(value), degrees(error));
+  };
+  std::string text = calibration.simulated ? "Simulated data\n" : "";
+  text += line("waveplate_zero_deg", calibration.waveplate_zero, fit.waveplate_offset.error);
+  text += line("retardance_deg", calibration.retardance, fit.retardance.error);
+  if (calibration.polarizer_zero)
+    text += line("polarizer_zero_deg", *calibration.polarizer_zero, fit.polarizer_offset->error);
+  for (const std::string& assumption : calibration.assumed) text += fmt::format("Assumed: {}.\n", assumption);
+  print_data(text);
+  const fs::path path = calibration_path(experiment, calibration.simulated);
+  save_calibration(calibration, path);
+  say(fmt::format("Saved in {}, which later sweeps of this experiment use.{}", path.string(),
+                  calibration.simulated ? "" : " Put the sample back."));
+  return 0;
+}
+
+}  // namespace twistbench

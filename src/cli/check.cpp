@@ -1,0 +1,97 @@
+#include <fmt/core.h>
+
+#include "analysis/tomography/bad_pixels.hpp"
+#include "drivers/errors.hpp"
+#include "drivers/transport/serial_ports.hpp"
+#include "src/cli/commands.hpp"
+#include "src/sweep/photographer.hpp"
+#include "src/sweep/plan.hpp"
+#include "src/system/console.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+std::string advice_for(const std::string& failure) {
+  static const std::vector<std::pair<std::string, std::string>> by_symptom{
+      {"Permission denied",
+       "give yourself access to the port, usually by joining the dialout group and logging in again"},
+      {"in use by another", "close the other program, often the maker's own"},
+      {"No such file", "plug the device in, and take its address from the list of serial ports above"},
+      {"no serial port has", "plug the device in, and take its address from the list of serial ports above"},
+      {"connecting to",
+       "check that the instrument is on, its network address and port, and that no other program is "
+       "connected"},
+      {"no reply",
+       "check the cable, the power, the model, and for a serial line the baud rate and any bus_address"},
+      {"camera", "check the cable and bench.camera, and close any other program that uses the camera"}};
+  for (const auto& [symptom, advice] : by_symptom) {
+    if (failure.find(symptom) != std::string::npos) return advice;
+  }
+  return "check its model and address in the experiment file";
+}
+
+std::string serial_port_list() {
+  std::string text;
+  for (const SerialPortInfo& port : list_serial_ports()) {
+    text += fmt::format("  serial://{}  {}{}\n", port.path, port.description,
+                        port.usb_serial_number.empty() ? "" : "  usb-serial://" + port.usb_serial_number);
+  }
+  return text.empty() ? "Serial ports: none\n" : "Serial ports:\n" + printable(text);
+}
+
+std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
+  const double exposure_s =
+      spec.exposure_s ? polarimeter.set_exposure(*spec.exposure_s) : polarimeter.camera().exposure();
+  CameraFrame frame = polarimeter.capture();
+  Image<std::uint16_t> image(frame.width, frame.height);
+  image.pixels = std::move(frame.counts);
+  const Brightness brightness(image);
+  std::string text = fmt::format("{}; a frame of {} x {} at {:.4g} ms has {:.0f} to {:.0f} counts",
+                                 polarimeter.camera().identify(), image.width, image.height, exposure_s * 1e3,
+                                 brightness.floor, brightness.peak);
+  if (brightness.peak >= inspect_counts(image).saturation.value_or(1e9F)) {
+    text += spec.exposure_s ? "\n  It is saturated: shorten bench.camera.exposure_ms, or set it to auto."
+                            : "\n  It is saturated, which automatic exposure will mend.";
+  } else if (brightness.peak - brightness.floor < 25) {
+    text += "\n  It is nearly dark: is the laser on, the beam unblocked, and the analyser not crossed?";
+  }
+  return text;
+}
+
+}  // namespace
+
+int check_command(const std::string& file, bool simulate) {
+  const Experiment experiment = load_experiment(file);
+  const BenchSetup setup = resolve_bench(experiment, {.simulate = simulate});
+  if (!experiment.sweep.voltages.empty()) make_plan(experiment, setup);
+  stop_on_signals();
+  print_data(serial_port_list());
+  Bench bench(experiment, setup, ask_on_console);
+  int failures = 0;
+  const auto examine = [&](const std::string& role, bool simulated,
+                           const std::function<std::string()>& greet) {
+    std::string verdict;
+    try {
+      verdict = fmt::format("ok{}: {}", simulated ? " (simulated)" : "", greet());
+    } catch (const InstrumentError& error) {
+      ++failures;
+      verdict = fmt::format("FAILED: {}\n  To fix it: {}.", error.what(), advice_for(error.what()));
+    }
+    print_data(printable(fmt::format("{:<10} {}\n", role, verdict)));
+  };
+  const BenchSpec& spec = setup.spec;
+  examine("generator", spec.generator.simulated(), [&] { return bench.generator().identify(); });
+  for (const auto& [role, mount] :
+       {std::pair{"input", &spec.input}, {"waveplate", &spec.waveplate}, {"polarizer", &spec.polarizer}}) {
+    if (mount->turns())
+      examine(role, mount->simulated(),
+              [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
+  }
+  examine("camera", spec.camera.simulated(),
+          [&] { return describe_frame(bench.polarimeter(), spec.camera); });
+  if (failures > 0) throw InstrumentError(fmt::format("{} instrument(s) failed the check", failures));
+  return 0;
+}
+
+}  // namespace twistbench

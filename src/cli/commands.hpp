@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/optics/layers.hpp"
+
+// Each command's options, and the function that carries it out and returns the exit status.
+namespace twistbench {
+
+struct SweepOptions {
+  std::string file;
+  std::string out;
+  bool simulate = false;
+  bool dry_run = false;
+  bool resume = false;
+};
+int sweep_command(const SweepOptions& options);
+
+struct AnalyzeOptions {
+  std::string path;
+  std::string config;
+  std::string out;
+  std::optional<OpticalModel> model;
+  std::vector<std::string> fit;
+  std::vector<std::string> fit_each_slice;
+  bool no_maps = false;
+  bool live = false;  // a running sweep's own helper
+};
+int analyze_command(const AnalyzeOptions& options);
+
+int predict_command(const std::string& file, std::optional<OpticalModel> model);
+
+struct SolveOptions {
+  std::string material = "6CHBT";
+  std::vector<double> twists_deg;
+  std::vector<double> vrms;
+  double pretilt_deg = 0;
+  bool genetic = false;
+  std::optional<std::uint64_t> seed;
+  std::vector<std::string> genetic_settings;  // KEY=VALUE
+  bool profile = false;
+  int layers = 100;
+  double thickness_um = 35;
+  double wavelength_nm = 632;
+  OpticalModel model = OpticalModel::kExact;
+};
+int solve_command(const SolveOptions& options);
+
+int simulate_command(const std::string& file);
+int check_command(const std::string& file, bool simulate);
+int calibrate_command(const std::string& file, bool simulate);
+int reproduce_command(const std::string& out);
+int init_command(const std::string& file);
+
+}  // namespace twistbench

@@ -1,0 +1,243 @@
+#include <CLI/CLI.hpp>
+#include <functional>
+
+#include "analysis/errors.hpp"
+#include "analysis/parallel.hpp"
+#include "drivers/errors.hpp"
+#include "drivers/stop.hpp"
+#include "src/bench/cameras.hpp"
+#include "src/cli/commands.hpp"
+#include "src/system/console.hpp"
+#include "src/system/installation.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+// Declares the commands, and holds their options until one of them runs.
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "twistbench " + std::string(program_version()));
+    app_.require_subcommand(1);
+    app_.footer(
+        "Example:\n  twistbench init && twistbench sweep experiment.yaml\n\n"
+        "Exit status: 0 done, 1 other failure, 2 bad input, 3 instrument fault, 128 + n stopped by signal "
+        "n.");
+    declare_bench_commands();
+    declare_analyze();
+    declare_solve();
+    declare_other_commands();
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);
+    } catch (const CLI::ParseError& error) {
+      const bool unknown_command = app_.get_subcommands().empty() && argc > 1;
+      throw InputError((unknown_command ? std::string(argv[1]) + " is no command" : error.what()) +
+                       std::string("; see --help"));
+    }
+    set_thread_count(threads_);
+    return action_();
+  }
+
+ private:
+  CLI::App* command(const char* name, const char* purpose, const std::string& example,
+                    std::function<int()> action) {
+    CLI::App* command = app_.add_subcommand(name, purpose);
+    command->footer("Example:\n  twistbench " + std::string(name) + " " + example);
+    command->callback([this, action = std::move(action)] { action_ = action; });
+    return command;
+  }
+
+  void add_file(CLI::App* command) { command->add_option("FILE", file_, "The experiment file")->required(); }
+  void add_simulate(CLI::App* command) {
+    command->add_flag("--simulate", simulate_, "Put a simulator in place of every device");
+  }
+  void add_threads(CLI::App* command) {
+    command->add_option("--threads", threads_, "How many threads to compute on (default: all cores)")
+        ->check(CLI::Range(1, 256));
+  }
+  CLI::Option* add_model(CLI::App* command) {
+    const auto choose = [this](const std::string& name) {
+      model_ = name == "paper" ? OpticalModel::kPaper : OpticalModel::kExact;
+    };
+    return command->add_option_function<std::string>("--model", choose, "The optical model (default: exact)")
+        ->check(CLI::IsMember({"exact", "paper"}));
+  }
+
+  // CLI11 alone would take an empty text as 0, and nan as within any range.
+  static CLI::Validator number_in(double low, double high) {
+    const std::string range = CLI::detail::to_string(low) + " to " + CLI::detail::to_string(high);
+    return {[=](const std::string& text) {
+              const std::optional<double> value = parse_number(trim(text));
+              return value >= low && value <= high
+                         ? ""
+                         : "expected a number from " + range + ", found '" + text + "'";
+            },
+            ""};
+  }
+
+  void declare_bench_commands() {
+    CLI::App* sweep = command("sweep", "Step through the voltages, take the frames and analyse them",
+                              "config/demo.yaml --out runs/first", [this] {
+                                sweep_.file = file_;
+                                sweep_.simulate = simulate_;
+                                return sweep_command(sweep_);
+                              });
+    add_file(sweep);
+    sweep->add_option("--out", sweep_.out, "The run's folder (default: a new dated one under runs/)");
+    add_simulate(sweep);
+    sweep->add_flag("--dry-run", sweep_.dry_run, "List the steps, time and disk space, and touch nothing");
+    sweep->add_flag("--resume", sweep_.resume, "Continue the run in --out");
+    add_threads(sweep);
+
+    for (CLI::App* other :
+         {command("check", "Greet each instrument, take one frame and say what is wrong", "experiment.yaml",
+                  [this] { return check_command(file_, simulate_); }),
+          command("calibrate", "Find the analyser's zeros and retardance, with the sample out",
+                  "experiment.yaml", [this] { return calibrate_command(file_, simulate_); })}) {
+      add_file(other);
+      add_simulate(other);
+    }
+    add_file(command("simulate", "Serve the file's instruments on loopback and pseudo-terminals",
+                     "config/demo.yaml", [this] { return simulate_command(file_); }));
+
+    CLI::App* frame =
+        command("simulated-frame",
+                "Save one frame of a camera that `simulate` serves: a capture program for model: command",
+                "tcp://127.0.0.1:40125 frame.tif --exposure-ms 10", [this] {
+                  save_simulated_frame(address_, exposure_ms_ / 1e3, file_);
+                  return 0;
+                });
+    frame->add_option("ADDRESS", address_, "The camera's line from simulate")->required();
+    frame->add_option("FILE", file_, "The TIFF to write")->required();
+    frame->add_option("--exposure-ms", exposure_ms_, "The exposure (default: 10)")
+        ->check(number_in(0.001, 60000));
+  }
+
+  void declare_analyze() {
+    CLI::App* analyze = command("analyze", "Analyse a run, a folder of images or a CSV of Stokes vectors",
+                                "runs/first --out again --fit thickness_um,pretilt_deg", [this] {
+                                  analyze_.model = model_;
+                                  return analyze_command(analyze_);
+                                });
+    analyze->add_option("PATH", analyze_.path, "The run, folder or CSV")->required();
+    analyze->add_option("--config", analyze_.config,
+                        "The experiment file (default: experiment.yaml in the folder)");
+    analyze->add_option("--out", analyze_.out, "The folder for the results")
+        ->required()
+        ->check([](const std::string& text) { return text.empty() ? "expected a folder" : ""; });
+    add_model(analyze);
+    analyze->add_option("--fit", analyze_.fit, "Keys of cell to fit, such as thickness_um")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    analyze
+        ->add_option("--fit-each-slice", analyze_.fit_each_slice,
+                     "thickness_um, twist_deg or both, for each slice")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    analyze->add_flag("--no-maps", analyze_.no_maps, "Do not write maps/");
+    analyze->add_flag("--live", analyze_.live)->group("");
+    add_threads(analyze);
+  }
+
+  void declare_solve() {
+    CLI::App* solve =
+        command("solve", "Solve the director of a uniform cell", "--twist 0,45,90 --vrms 1.2,2,4", [this] {
+          solve_.model = model_.value_or(OpticalModel::kExact);
+          return solve_command(solve_);
+        });
+    solve->add_option("--material", solve_.material, "6CHBT (default), 5CB, E7 or a material file");
+    solve->add_option("--twist", solve_.twists_deg, "Twists in degrees")
+        ->required()
+        ->delimiter(',')
+        ->check(number_in(-kMaxTwistDeg, kMaxTwistDeg));
+    solve->add_option("--vrms", solve_.vrms, "Voltages in volts rms")
+        ->required()
+        ->delimiter(',')
+        ->check(number_in(0, kMaxVrms));
+    solve->add_option("--pretilt", solve_.pretilt_deg, "The pretilt in degrees (default: 0)")
+        ->check(number_in(0, kMaxPretiltDeg));
+    solve
+        ->add_option_function<std::string>(
+            "--method", [this](const std::string& name) { solve_.genetic = name == "ga"; },
+            "direct (default), or the paper's genetic algorithm")
+        ->check(CLI::IsMember({"direct", "ga"}));
+    solve->add_option("--seed", solve_.seed, "The genetic algorithm's seed (default: 1)")
+        ->check(number_in(0, 1.8e19));
+    solve->add_option("--ga", solve_.genetic_settings, "Its settings, such as population=200,generations=80")
+        ->delimiter(',');
+    CLI::Option* profile = solve->add_flag("--profile", solve_.profile, "Print the director at every depth");
+    solve->add_option("--layers", solve_.layers, "Steps in depth (default: 100)")
+        ->check(CLI::Range(1, kMaxLayers))
+        ->needs(profile);
+    solve->add_option("--thickness", solve_.thickness_um, "In µm (default: 35)")
+        ->check(number_in(0.1, 1000))
+        ->needs(profile);
+    solve->add_option("--wavelength", solve_.wavelength_nm, "In nm (default: 632)")
+        ->check(number_in(200, 20000))
+        ->needs(profile);
+    add_model(solve)->needs(profile);
+    add_threads(solve);
+  }
+
+  void declare_other_commands() {
+    CLI::App* predict =
+        command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
+                [this] { return predict_command(file_, model_); });
+    add_file(predict);
+    add_model(predict);
+    add_threads(predict);
+    command("reproduce", "Recompute the paper's figures and numbers", "--out paper",
+            [this] { return reproduce_command(file_); })
+        ->add_option("--out", file_, "The folder for the plots and tables")
+        ->required();
+    command("init", "Write a commented experiment file", "experiment.yaml", [this] {
+      return init_command(file_.empty() ? "experiment.yaml" : file_);
+    })->add_option("FILE", file_, "The file to write (default: experiment.yaml; - for standard output)");
+  }
+
+  CLI::App app_{"Measures and predicts the polarization behind a twisted-nematic plate.", "twistbench"};
+  std::function<int()> action_;
+  std::string file_;
+  std::string address_;
+  double exposure_ms_ = 10;
+  bool simulate_ = false;
+  int threads_ = 0;
+  std::optional<OpticalModel> model_;
+  SweepOptions sweep_;
+  AnalyzeOptions analyze_;
+  SolveOptions solve_;
+};
+
+int fail(const std::exception& error, int status) {
+  show_status("");
+  say(std::string("error: ") + error.what());
+  return status;
+}
+
+}  // namespace
+}  // namespace twistbench
+
+int main(int argc,
+         char** argv) {  // NOLINT(bugprone-exception-escape): only a failure to report a failure can
+  using namespace twistbench;
+  exit_on_signals();
+  try {
+    return CommandLine().run(argc, argv);
+  } catch (const Stopped& stop) {
+    return fail(stop, 128 + stop.signal());
+  } catch (const InputError& error) {
+    return fail(error, 2);
+  } catch (const SetupError& error) {
+    return fail(error, 2);
+  } catch (const InstrumentError& error) {
+    return fail(error, 3);
+  } catch (const std::exception& error) {
+    return fail(error, 1);
+  }
+}

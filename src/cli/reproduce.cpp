@@ -1,0 +1,13 @@
+#include "src/cli/commands.hpp"
+#include "src/reproduce/reproduction.hpp"
+#include "src/system/console.hpp"
+
+namespace twistbench {
+
+int reproduce_command(const std::string& out) {
+  print_data(reproduce_paper(out));
+  say("The plots and their CSV files are in " + out);
+  return 0;
+}
+
+}  // namespace twistbench

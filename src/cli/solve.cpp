@@ -1,0 +1,131 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "analysis/errors.hpp"
+#include "analysis/nematic/direct_solver.hpp"
+#include "analysis/nematic/genetic_solver.hpp"
+#include "analysis/nematic/threshold.hpp"
+#include "analysis/parallel.hpp"
+#include "src/cli/commands.hpp"
+#include "src/experiment/experiment.hpp"
+#include "src/experiment/materials.hpp"
+#include "src/store/result_tables.hpp"
+#include "src/system/console.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr double kMaxRows = 2e7;
+
+std::string number(double value) { return significant(value, 12); }
+
+GeneticSettings genetic_settings(const SolveOptions& options) {
+  if (!options.genetic && !options.genetic_settings.empty()) throw InputError("--ga needs --method ga");
+  std::string yaml;
+  for (const std::string& setting : options.genetic_settings) {
+    const std::vector<std::string_view> parts = split(setting, '=');
+    if (parts.size() != 2) throw InputError(fmt::format("--ga: expected KEY=VALUE, found '{}'", setting));
+    yaml += fmt::format("{}: {}\n", parts[0], parts[1]);
+  }
+  GeneticSettings settings;
+  read_genetic_settings(parse_yaml(yaml, "--ga"), settings);
+  settings.seed = options.seed.value_or(settings.seed);
+  return settings;
+}
+
+// The exact model's sum is the converged integral, from layers so fine that a multiple of them is the
+// profile's.
+std::vector<double> retardance_along(const Material& material, const DirectorCase& cell,
+                                     const DirectorProfile& profile, const SolveOptions& options) {
+  const LayerOptics optics(material, options.thickness_um, options.wavelength_nm);
+  if (options.model == OpticalModel::kPaper || options.genetic)
+    return accumulated_retardance(profile, optics, options.model);
+  const int finer = std::clamp(32 * exact_layer_count(material, cell.voltage, optics) / options.layers, 1,
+                               kMaxLayers / options.layers);
+  const std::vector<double> fine = accumulated_retardance(
+      solve_direct(material, cell, options.layers * finer).profile, optics, options.model);
+  std::vector<double> sums(options.layers + 1);
+  for (int i = 0; i <= options.layers; ++i) sums[i] = fine[i * finer];
+  return sums;
+}
+
+struct Solved {
+  std::string rows;
+  std::string remark;
+  std::optional<std::string> warning;
+};
+
+Solved solve_case(const Material& material, const DirectorCase& cell, const SolveOptions& options,
+                  const GeneticSettings& settings) {
+  const int layers = options.profile ? options.layers : 0;
+  const GeneticSolution solution = options.genetic
+                                       ? solve_genetic(material, cell, layers, settings)
+                                       : GeneticSolution{solve_direct(material, cell, layers), {}};
+  const Director& director = solution.director;
+  const GeneticReport& report = solution.report;
+  const std::string head = fmt::format("{},{},", number(degrees(cell.twist)), number(cell.voltage.volts));
+  Solved solved{"", "", director.warning};
+  if (options.genetic) {
+    solved.remark =
+        fmt::format("GA at {:.6g}°, {:.6g} V: {} passes, {} reruns; final costs {:.2g} (θm), {:.2g} (β){}",
+                    degrees(cell.twist), cell.voltage.volts, report.passes, report.reruns, report.tilt_cost,
+                    report.beta_cost,
+                    options.profile ? fmt::format(", {:.2g} (worst depth)", report.worst_depth_cost) : "");
+  }
+  if (!options.profile) {
+    solved.rows =
+        fmt::format("{}{},{},{}", head, number(threshold(material, cell.twist).volts),
+                    number(degrees(director.midplane_tilt)), director.beta ? number(*director.beta) : "");
+    solved.rows += options.genetic
+                       ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost)
+                       : "\n";
+    return solved;
+  }
+  const std::vector<double> retardance = retardance_along(material, cell, director.profile, options);
+  for (int i = 0; i <= layers; ++i) {
+    solved.rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / layers),
+                               number(degrees(director.profile.tilt[i])),
+                               number(degrees(director.profile.phi[i])), number(retardance[i]));
+  }
+  return solved;
+}
+
+}  // namespace
+
+int solve_command(const SolveOptions& options) {
+  const Material material = load_material(find_material_file(options.material, {}));
+  const GeneticSettings settings = genetic_settings(options);
+  if (static_cast<double>(options.twists_deg.size()) * options.vrms.size() *
+          (options.profile ? options.layers + 1 : 1) >
+      kMaxRows) {
+    throw InputError(fmt::format("that is over the limit of {:.0f} rows", kMaxRows));
+  }
+  std::vector<DirectorCase> cases;
+  for (const double twist_deg : options.twists_deg) {
+    for (const double volts : options.vrms)
+      cases.push_back({radians(twist_deg), {volts}, radians(options.pretilt_deg)});
+  }
+  std::vector<Solved> solved(cases.size());
+  parallel_for(cases.size(),
+               [&](std::size_t i) { solved[i] = solve_case(material, cases[i], options, settings); });
+
+  std::set<std::string> warnings;
+  if (const auto warning = dispersion_warning(material, options.wavelength_nm); warning && options.profile)
+    warnings.insert(*warning);
+  std::string csv = options.profile ? "twist_deg,vrms,z,tilt_deg,phi_deg,retardance_rad"
+                                    : "twist_deg,vrms,threshold_vrms,max_tilt_deg,beta";
+  csv += options.genetic && !options.profile ? ",passes,cost_tilt,cost_beta\n" : "\n";
+  for (const Solved& one : solved) {
+    csv += one.rows;
+    if (!one.remark.empty()) say(one.remark);
+    if (one.warning) warnings.insert(*one.warning);
+  }
+  for (const std::string& warning : warnings) warn(warning);
+  print_data(csv);
+  return 0;
+}
+
+}  // namespace twistbench

@@ -1,0 +1,91 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/errors.hpp"
+#include "src/cli/commands.hpp"
+#include "src/reanalysis/analyze.hpp"
+#include "src/reanalysis/interpret.hpp"
+#include "src/report/report.hpp"
+#include "src/sweep/estimate.hpp"
+#include "src/sweep/progress.hpp"
+#include "src/system/console.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+fs::path new_dated_folder(const fs::path& experiment_file) {
+  std::string stamp = timestamp().substr(0, 19);
+  std::erase(stamp, ':');
+  const std::string base = fmt::format("runs/{}Z-{}", stamp, experiment_file.stem().string());
+  create_synced_directories("runs");
+  for (int attempt = 1;; ++attempt) {
+    fs::path folder = attempt == 1 ? base : fmt::format("{}-{}", base, attempt);
+    if (fs::create_directory(folder)) return folder;
+  }
+}
+
+void announce_report(const fs::path& report) {
+  fs::create_directories(report.parent_path());
+  if (!fs::exists(report)) write_file(report, waiting_report_html());
+  say("The report grows as the points come in: " + report.string());
+}
+
+void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run) {
+  SweepProgress progress(plan, experiment, bench.setup(), run);
+  try {
+    run_sweep(plan, experiment, bench, run, progress);
+  } catch (const std::exception&) {
+    say(
+        fmt::format("The sweep ended early with {} of {} steps saved. To go on, repeat the command with "
+                    "--resume --out {}",
+                    run.finished_visits().size(), plan.visits.size(), run.folder().string()));
+    throw;
+  }
+}
+
+}  // namespace
+
+int sweep_command(const SweepOptions& options) {
+  if (options.resume && options.out.empty()) throw InputError("--resume needs --out, the run to continue");
+  const Experiment experiment = load_experiment(options.file);
+  const BenchSetup setup = resolve_bench(experiment, {.simulate = options.simulate});
+  const Plan plan = make_plan(experiment, setup);
+  require_interpretable(experiment);
+  const RunHeader header = run_header(plan, experiment, setup);
+  const std::set<int> finished =
+      options.out.empty() ? std::set<int>{} : RunWriter::inspect(options.out, header, options.resume);
+  if (options.dry_run) {
+    print_data(describe_plan(plan, experiment, setup, finished));
+    return 0;
+  }
+
+  stop_on_signals();
+  std::optional<RunWriter> run;
+  {
+    Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
+    run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header,
+                experiment, options.resume);
+    say(fmt::format("{} {} points into {}", setup.any_simulated ? "Simulated sweep of" : "Sweeping",
+                    plan.points, run->folder().string()));
+    if (setup.calibration)
+      say("Using the calibration in " + calibration_path(experiment, setup.calibration->simulated).string());
+    if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
+    acquire(plan, experiment, bench, *run);
+  }
+  // From the run's own copy of the experiment, as any later analysis will be.
+  const fs::path results = run->folder() / "results";
+  try {
+    return present(analyze(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results),
+                   results);
+  } catch (const InputError&) {
+    say(
+        fmt::format("The frames are saved and the output is off. Analyse them with: twistbench analyze {} "
+                    "--config FILE --out DIR",
+                    run->folder().string()));
+    throw;
+  }
+}
+
+}  // namespace twistbench

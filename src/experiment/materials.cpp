@@ -1,0 +1,102 @@
+#include "src/experiment/materials.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/errors.hpp"
+#include "src/experiment/fields.hpp"
+#include "src/system/installation.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+using namespace fields;
+
+Reader index_law(CauchyLaw& law) {
+  return [&law](const YamlNode& node) {
+    const std::vector<const YamlNode*> terms = as_items(node);
+    if (terms.size() > 3) node.expected("an index, or Cauchy's [a, b, c] for wavelengths in µm");
+    const auto term = [&](std::size_t i) { return i < terms.size() ? as_number(*terms[i], {-1, 1}) : 0; };
+    law = {as_number(*terms[0], {1, 3}), term(1), term(2)};
+  };
+}
+
+void write_numbers(const std::vector<double>& numbers, YamlNode& node) {
+  node.kind = YamlNode::Kind::kList;
+  node.children.assign(numbers.size(), {});
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    node.children[i].set_scalar(fmt::format("{:.10g}", numbers[i]));
+  if (numbers.size() == 1) node.set_scalar(node.children[0].text);
+}
+
+}  // namespace
+
+fs::path find_material_file(const std::string& name, const fs::path& folder) {
+  std::vector<std::string> known;
+  for (const auto& entry : fs::directory_iterator(data_folder() / "materials")) {
+    known.push_back(entry.path().stem());
+    if (fold(known.back()) == fold(name)) return entry.path();
+  }
+  std::error_code error;
+  if (fs::exists(folder / name, error)) return folder / name;
+  std::ranges::sort(known);
+  throw InputError(fmt::format("the material {} is neither built in ({}) nor a file", name, join(known)));
+}
+
+Material load_material(const fs::path& file) {
+  Material material = read_material(load_yaml(file));
+  if (material.name.empty()) material.name = file.stem();
+  return material;
+}
+
+Material read_material(const YamlNode& node, const std::optional<Material>& base) {
+  constexpr Range kElastic{0.1, 1000};
+  constexpr Range kPermittivity{1, 1000};
+  Material material = base.value_or(Material{});
+  std::string source;
+  read_map(node, {{"name", text(material.name)},
+                  {"source", text(source)},
+                  {"k1_pn", number(material.k1_pn, kElastic)},
+                  {"k2_pn", number(material.k2_pn, kElastic)},
+                  {"k3_pn", number(material.k3_pn, kElastic)},
+                  {"eps_parallel", number(material.eps_parallel, kPermittivity)},
+                  {"eps_perpendicular", number(material.eps_perpendicular, kPermittivity)},
+                  {"n_o", index_law(material.n_o)},
+                  {"n_e", index_law(material.n_e)},
+                  {"viscosity_pa_s", number(material.viscosity_pa_s, {1e-4, 100})},
+                  {"index_range_nm", [&](const YamlNode& range) {
+                     const PixelVector ends = as_pair(range, {100, 20000}, "[shortest, longest]");
+                     if (ends.x > ends.y) range.expected("[shortest, longest]");
+                     material.index_range = {ends.x, ends.y};
+                   }}});
+  if (!base)
+    require_keys(node, {"k1_pn", "k2_pn", "k3_pn", "eps_parallel", "eps_perpendicular", "n_o", "n_e"});
+  try {
+    require_switchable(material);
+  } catch (const InputError& error) {
+    node.refuse(error.what());
+  }
+  return material;
+}
+
+void write_material(const Material& material, YamlNode& node) {
+  const auto terms = [](const CauchyLaw& law) {
+    return law.b == 0 && law.c == 0 ? std::vector{law.a} : std::vector{law.a, law.b, law.c};
+  };
+  node.children.clear();
+  if (!material.name.empty()) node.ensure("name").set_scalar(material.name);
+  write_numbers({material.k1_pn}, node.ensure("k1_pn"));
+  write_numbers({material.k2_pn}, node.ensure("k2_pn"));
+  write_numbers({material.k3_pn}, node.ensure("k3_pn"));
+  write_numbers({material.eps_parallel}, node.ensure("eps_parallel"));
+  write_numbers({material.eps_perpendicular}, node.ensure("eps_perpendicular"));
+  write_numbers(terms(material.n_o), node.ensure("n_o"));
+  write_numbers(terms(material.n_e), node.ensure("n_e"));
+  if (material.viscosity_pa_s) write_numbers({*material.viscosity_pa_s}, node.ensure("viscosity_pa_s"));
+  if (const auto& range = material.index_range)
+    write_numbers({range->low_nm, range->high_nm}, node.ensure("index_range_nm"));
+}
+
+}  // namespace twistbench

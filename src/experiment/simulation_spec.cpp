@@ -1,0 +1,96 @@
+#include "src/experiment/simulation_spec.hpp"
+
+#include "src/experiment/fields.hpp"
+#include "src/experiment/input_state.hpp"
+
+namespace twistbench {
+namespace {
+
+using namespace fields;
+
+constexpr Range kPosition{-10000, 10000};
+
+Reader camera(SimulationSpec& simulation) {
+  simulated::Sensor& sensor = simulation.sensor;
+  return section({{"size_px",
+                   [&](const YamlNode& node) {
+                     as_pair(node, {32, 4096}, "[width, height]");
+                     sensor.width = as_integer(node.children[0], {32, 4096});
+                     sensor.height = as_integer(node.children[1], {32, 4096});
+                     simulation.sensor_size_given = true;
+                   }},
+                  {"bits", integer(sensor.bits, {8, 16})},
+                  {"dark_counts", number(sensor.dark_counts, {0, 65535})},
+                  {"read_noise_counts", number(sensor.read_noise_counts, {0, 1000})},
+                  {"electrons_per_count", number(sensor.electrons_per_count, {0.001, 1e6})},
+                  {"hot_pixels", integer(sensor.hot_pixels, {0, 10000})},
+                  {"noise", flag(sensor.noise)},
+                  {"aravis", flag(simulation.through_aravis)}});
+}
+
+Reader beam(simulated::Beam& target) {
+  const auto position = [](auto& place) {
+    return [&place](const YamlNode& node) {
+      const PixelVector pair = as_pair(node, kPosition, "[column, row]");
+      place = std::array{pair.x, pair.y};
+    };
+  };
+  return section({{"plate_center_px", position(target.plate_center)},
+                  {"offset_px", position(target.offset)},
+                  {"waist_px", number(target.waist, {1, 1e5})},
+                  {"peak_counts", number(target.peak_counts, {0, 1e8})},
+                  {"blur_px", number(target.blur, {0, 100})},
+                  {"wedge_shift_px", number(target.wedge_shift, {0, 100})},
+                  {"flicker", number(target.flicker, {0, 0.5})}});
+}
+
+Reader generator(SimulationSpec& simulation) {
+  simulated::Channel& left_as = simulation.generator_left_as;
+  return section(
+      {{"model", text(simulation.generator_model)},
+       {"output", flag(left_as.on)},
+       {"waveform",
+        choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc"}, {"SIN", "SQU", "RAMP", "DC"})},
+       {"frequency_hz", number(left_as.frequency_hz, {0.01, 1e6})},
+       {"vpp", number(left_as.vpp, {0.1, 20})},
+       {"offset_v", number(left_as.offset_v, {-10, 10})},
+       {"duty_percent", number(left_as.duty_percent, {20, 80})},
+       {"load", choice<std::optional<double>>(left_as.load_ohm, {"high-z", "50"}, {std::nullopt, 50})},
+       {"unit", choice<std::string>(left_as.unit, {"vpp", "vrms"}, {"VPP", "VRMS"})}});
+}
+
+Reader faults(simulated::Faults& target) {
+  constexpr Range kCount{0, 1e9};
+  return section({{"late_reply", number(target.late_reply, kChance)},
+                  {"lost_reply", number(target.lost_reply, kChance)},
+                  {"split_reply", number(target.split_reply, kChance)},
+                  {"garbled_reply", number(target.garbled_reply, kChance)},
+                  {"dropped_link", number(target.dropped_link, kChance)},
+                  {"stale_frame", number(target.stale_frame, kChance)},
+                  {"dropped_frame", number(target.dropped_frame, kChance)},
+                  {"stuck_move", number(target.stuck_move, kChance)},
+                  {"spacing", integer(target.spacing, kCount)},
+                  {"late_by_s", number(target.late_by_s, {0, 600})},
+                  {"clip_vpp", number(target.clip_vpp, {0.2, 20})},
+                  {"stuck_after_moves", integer(target.stuck_after_moves, kCount)},
+                  {"dead_after_replies", integer(target.dead_after_replies, kCount)}});
+}
+
+}  // namespace
+
+void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials) {
+  read_map(node, {{"seed", integer(simulation.seed, {0, 9e15})},
+                  {"cell", [&](const YamlNode& value) { read_cell(value, simulation.cell, materials); }},
+                  {"real_time", flag(simulation.real_time)},
+                  {"relaxation", flag(simulation.relaxes)},
+                  {"input", [&](const YamlNode& value) { simulation.input = read_input(value).vector; }},
+                  {"camera", camera(simulation)},
+                  {"beam", beam(simulation.beam)},
+                  {"waveplate", section({{"zero_error_deg", angle(simulation.waveplate_zero_error)},
+                                         {"retardance_deg", angle(simulation.retardance, {0, 360})}})},
+                  {"polarizer", section({{"zero_error_deg", angle(simulation.polarizer_zero_error)}})},
+                  {"generator", generator(simulation)},
+                  {"faults", faults(simulation.faults)}});
+}
+
+}  // namespace twistbench

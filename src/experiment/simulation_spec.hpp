@@ -1,0 +1,32 @@
+#pragma once
+
+#include "simulators/faults.hpp"
+#include "simulators/scene.hpp"
+#include "simulators/signal_source.hpp"
+#include "src/experiment/cell_spec.hpp"
+
+namespace twistbench {
+
+// The `simulation` section: where the simulated bench differs from what the rest of the file says.
+struct SimulationSpec {
+  std::uint64_t seed = 1;
+  CellSpec cell;
+  bool real_time = false;
+  bool relaxes = true;
+  std::optional<Stokes> input;  // what reaches the sample, whatever was asked for
+  simulated::Sensor sensor;
+  bool sensor_size_given = false;
+  bool through_aravis = true;
+  simulated::Beam beam;
+  double waveplate_zero_error = 0;
+  std::optional<double> retardance;
+  double polarizer_zero_error = 0;
+  std::string generator_model;  // empty: the bench's
+  simulated::Channel generator_left_as;
+  simulated::Faults faults;
+};
+
+// `simulation.cell` must already hold the nominal cell.
+void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials);
+
+}  // namespace twistbench

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+
+// Set above any real use, and checked before anything large is allocated. docs/reanalysis.md lists them.
+namespace twistbench {
+
+inline constexpr long long kMaxImageSide = 32768;
+inline constexpr long long kMaxImagePixels = 100'000'000;
+inline constexpr std::size_t kMaxPixelsInPoint = 1'000'000'000;
+inline constexpr int kMaxPages = 4096;
+inline constexpr std::size_t kMaxWholeFileBytes = 1U << 30;  // formats that are read in one piece
+inline constexpr std::size_t kMaxFiles = 200'000;
+inline constexpr int kMaxFolderDepth = 16;
+inline constexpr std::size_t kMaxPoints = 10'000;
+inline constexpr std::size_t kMaxResultRows = 1'000'000;  // points × slices
+inline constexpr std::size_t kMaxSettings = 720;          // analyser settings in a point
+inline constexpr std::size_t kMaxCsvBytes = 128U << 20;
+inline constexpr std::size_t kMaxYamlBytes = 1U << 20;
+inline constexpr int kMaxYamlDepth = 16;
+inline constexpr std::size_t kMaxYamlNodes = 100'000;
+inline constexpr std::size_t kMaxRecordBytes = 16U << 20;
+
+}  // namespace twistbench

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+
+#include "src/store/measurements.hpp"
+
+namespace twistbench {
+
+// Gathers what is doubtful about each point, and words each kind of doubt once.
+class QualityLog {
+ public:
+  void inspect_vectors(const MeasuredPoint& point);
+  void note_saturation(const PointLabel& label, long saturated, long pixels);
+  void note_mixed_alignment(const PointLabel& label);
+
+  std::vector<std::string> warnings() const;
+
+ private:
+  enum class Doubt { kSaturation, kEmptySlices, kWeakSignal, kPowerMismatch, kUnphysical, kMixedAlignment };
+  struct Tally {
+    std::vector<std::string> points;
+    double worst = 0;
+  };
+
+  void note(Doubt doubt, const PointLabel& label, double size);
+
+  std::map<Doubt, Tally> tallies_;
+};
+
+}  // namespace twistbench

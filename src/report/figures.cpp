@@ -1,0 +1,155 @@
+#include "src/report/figures.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "src/report/map_panels.hpp"
+#include "src/store/summary.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr std::string_view kFigureMark = "<!-- twistbench figure -->\n";
+
+std::vector<std::string> input_labels(const Results& results) {
+  std::vector<std::string> labels;
+  for (const MeasuredPoint& point : results.measured.points) {
+    if (std::ranges::count(labels, point.label.input.label) == 0) labels.push_back(point.label.input.label);
+  }
+  return labels;
+}
+
+Plot stokes_against_twist(const Results& results, std::size_t p) {
+  Plot plot{"Dots: measured. Lines: predicted", results.twists.empty() ? "slice" : "twist (°)",
+            "Stokes parameter"};
+  const std::vector<SliceVector>& slices = results.measured.points[p].slices;
+  for (int k = 0; k < 3; ++k) {
+    Series measured{fmt::format("s{}", k + 1), k, Stroke::kDots};
+    Series predicted{"", k, Stroke::kLine};
+    for (std::size_t i = 0; i < slices.size(); ++i) {
+      const double x = results.twists.empty() ? i : degrees(results.twists[i]);
+      measured.add(x, slices[i].s[k], slices[i].error(k));
+      if (results.predicted) predicted.add(x, results.predicted->nominal.points[p].slices[i].predicted[k]);
+    }
+    std::ranges::sort(predicted.points);
+    plot.series.insert(plot.series.end(), {measured, predicted});
+  }
+  return plot;
+}
+
+std::vector<Panel> map_panels(const Results& results, std::size_t p,
+                              const std::vector<std::vector<Stokes>>& sectors) {
+  const MeasuredGeometry& located = *results.measured.geometry;
+  const std::string_view preview = results.measured.points[p].preview;
+  const std::size_t plane = preview.size() / 4;
+  std::vector<Panel> panels;
+  for (int k = 1; k <= 3; ++k)
+    panels.push_back(preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane),
+                                 located.viewport.cells));
+  panels.push_back(stokes_colour_bar());
+  for (int k = 0; k < 3 && !sectors.empty(); ++k) {
+    std::vector<double> values;
+    for (const Stokes& sector : sectors[p]) values.push_back(sector[k]);
+    panels.push_back(sector_map(fmt::format("predicted s{}", k + 1), values, located.geometry));
+  }
+  return panels;
+}
+
+}  // namespace
+
+Plot overlap_plot(const Results& results) {
+  Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)", "mean overlap of the slices"};
+  const std::vector<std::string> inputs = input_labels(results);
+  const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour,
+                              Stroke stroke) {
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      Series series{inputs.size() > 1 ? fmt::format("{}, {}", name, inputs[i]) : name,
+                    inputs.size() > 1 ? static_cast<int>(i) : colour, stroke};
+      for (std::size_t p = 0; p < comparison.points.size(); ++p) {
+        const PointLabel& label = results.measured.points[p].label;
+        const PointComparison& point = comparison.points[p];
+        if (label.input.label == inputs[i])
+          series.add(label.voltage->vpp.volts, point.overlap_mean,
+                     stroke == Stroke::kDotsAndLine ? point.overlap_sem : 0);
+      }
+      plot.series.push_back(series);
+    }
+  };
+  const Predictions& predicted = *results.predicted;
+  if (predicted.method.model != OpticalModel::kPaper)
+    add_series(predicted.paper, "paper's model", 1, Stroke::kDashed);
+  add_series(predicted.nominal, "nominal cell", 0, Stroke::kDotsAndLine);
+  return plot;
+}
+
+Plot stokes_against_voltage(const Results& results) {
+  Plot plot{results.predicted ? "Dots: measured. Lines: predicted" : "Measured", "voltage at the cell (Vpp)",
+            "Stokes parameter"};
+  for (const std::string& input : input_labels(results)) {
+    for (int k = 0; k < 3; ++k) {
+      Series measured{plot.series.size() < 6 ? fmt::format("s{}", k + 1) : "", k, Stroke::kDots};
+      Series predicted{"", k, Stroke::kLine};
+      for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
+        const MeasuredPoint& point = results.measured.points[p];
+        if (point.label.input.label != input || !point.label.voltage) continue;
+        measured.add(point.label.voltage->vpp.volts, point.slices[0].s[k], point.slices[0].error(k));
+        if (results.predicted)
+          predicted.add(point.label.voltage->vpp.volts,
+                        results.predicted->nominal.points[p].slices[0].predicted[k]);
+      }
+      plot.series.insert(plot.series.end(), {measured, predicted});
+    }
+  }
+  return plot;
+}
+
+std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell) {
+  Cell drawn = cell;
+  if (cell.plate.continuous && cell.plate.twists.size() <= 1) {
+    drawn.plate.slices = 120;
+    drawn.plate.continuous = false;
+  }
+  std::vector<Vrms> voltages;
+  for (const MeasuredPoint& point : results.measured.points) voltages.push_back(point.label.voltage->vrms);
+  const Prediction prediction =
+      predict(drawn, results.predicted->wavelength_nm, voltages, {results.predicted->method.model});
+  std::vector<std::vector<Stokes>> sectors(voltages.size());
+  for (std::size_t p = 0; p < sectors.size(); ++p) {
+    for (const StokesTransfer& transfer : prediction.transfers[p])
+      sectors[p].push_back(transfer(results.measured.points[p].label.input.vector));
+  }
+  return sectors;
+}
+
+void save_figures(const Results& results, const fs::path& folder, bool each_point) {
+  fs::create_directories(folder);
+  for (const fs::path& file : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
+    if (file.extension() == ".svg" && read_file_end(file, kFigureMark.size()) == kFigureMark)
+      fs::remove(file);
+  }
+  const Measurements& measured = results.measured;
+  const auto save = [&](const std::string& name, const std::vector<Panel>& panels, int columns,
+                        std::string heading) {
+    if (measured.findings.simulated) heading += heading.empty() ? "Simulated data" : " (simulated data)";
+    write_file(folder / (name + ".svg"), svg_figure(panels, columns, heading).append(kFigureMark));
+  };
+  const bool sliced = measured.points.front().slices.size() > 1;
+  if (results.predicted) save("overlap", {overlap_plot(results).draw(560, 380)}, 1, "");
+  if (!sliced && measured.points.size() > 1)
+    save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
+  if (!each_point) return;
+  const auto sectors = results.predicted && measured.geometry
+                           ? predicted_sectors(results, results.predicted->cell)
+                           : std::vector<std::vector<Stokes>>{};
+  for (std::size_t p = 0; p < measured.points.size(); ++p) {
+    const PointLabel& label = measured.points[p].label;
+    const std::string stem = fs::path(map_file_name(label)).stem();
+    if (measured.geometry) save(stem + "_maps", map_panels(results, p, sectors), 4, label.describe());
+    if (sliced)
+      save(stem + "_slices", {stokes_against_twist(results, p).draw(560, 380)}, 1, label.describe());
+  }
+}
+
+}  // namespace twistbench

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "src/report/plot.hpp"
+#include "src/store/results.hpp"
+
+// The figures that are saved as files.
+namespace twistbench {
+
+// Needs predictions.
+Plot overlap_plot(const Results& results);
+
+// For a single vector a point, against voltage.
+Plot stokes_against_voltage(const Results& results);
+
+// What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the
+// slices.
+std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell);
+
+// Replaces the figures of any earlier analysis in `folder`. With `each_point`, every point gets one too.
+void save_figures(const Results& results, const fs::path& folder, bool each_point);
+
+}  // namespace twistbench

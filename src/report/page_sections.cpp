@@ -1,0 +1,113 @@
+#include "src/report/page_sections.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "src/report/figures.hpp"
+#include "src/report/markup.hpp"
+#include "src/store/result_tables.hpp"
+#include "src/system/installation.hpp"
+
+namespace twistbench {
+namespace {
+
+std::string verdict(const Results& results) {
+  const std::size_t points = results.measured.points.size();
+  const std::string scope = fmt::format("{} point{} of {} slice(s)", points, points == 1 ? "" : "s",
+                                        results.measured.points.front().slices.size());
+  if (!results.predicted) return fmt::format("Measurements of {}, without a prediction.", scope);
+  if (std::isnan(results.predicted->nominal.overlap_mean))
+    return fmt::format("{}. There is no overlap, since not all of s1, s2 and s3 were measured.", scope);
+  return fmt::format("The mean overlap with the nominal cell is <strong>{}</strong>, over {}.",
+                     fixed(results.predicted->nominal.overlap_mean, 4), scope);
+}
+
+std::string warning_list(const Findings& findings) {
+  std::string items;
+  for (const auto* texts : {&findings.problems, &findings.warnings}) {
+    for (const std::string& text : *texts) items += "<li>" + escape_markup(text) + "</li>";
+  }
+  return items.empty() ? R"(<p class="quiet">No warnings.</p>)" : R"(<ul id="warnings">)" + items + "</ul>";
+}
+
+std::string with_error(double value, std::optional<double> error, const char* unit) {
+  return fmt::format("{:.2f}{}{}", value, error ? fmt::format(" ± {:.2g}", *error) : "", unit);
+}
+
+void add_geometry(const MeasuredGeometry& located, TextRows& rows) {
+  const Geometry& geometry = located.geometry;
+  const auto origin = [](bool found) { return found ? " (found)" : " (given)"; };
+  rows.push_back(
+      {"Centre (column, row)", fmt::format("{:.2f}, {}{}", geometry.center.x,
+                                           with_error(geometry.center.y, located.center_error, " px"),
+                                           origin(located.center_error.has_value()))});
+  rows.push_back(
+      {"Rotation",
+       with_error(degrees(geometry.rotation),
+                  located.rotation_error ? std::optional(degrees(*located.rotation_error)) : std::nullopt,
+                  "°") +
+           origin(located.rotation_error.has_value())});
+  rows.push_back({"Radii", fmt::format("{:.1f} to {:.1f} px{}, leaving out {:.1f} px beside each boundary",
+                                       geometry.inner_radius, geometry.outer_radius,
+                                       origin(located.radii_found), geometry.margin)});
+  for (const SettingShift& shift : located.shifts) {
+    rows.push_back(
+        {"Shift of " + shift.setting,
+         shift.error ? fmt::format("{:.2f}, {}", shift.shift.x, with_error(shift.shift.y, shift.error, " px"))
+                     : "not measured"});
+  }
+}
+
+}  // namespace
+
+std::string html_table(const TextRows& rows, const std::string& id) {
+  std::string html = id.empty() ? "<table>" : fmt::format(R"(<table id="{}">)", id);
+  for (const std::vector<std::string>& row : rows) {
+    const char* tag = &row == rows.data() ? "th" : "td";
+    html += "<tr>";
+    for (const std::string& cell : row) html += fmt::format("<{0}>{1}</{0}>", tag, escape_markup(cell));
+    html += "</tr>\n";
+  }
+  return html + "</table>";
+}
+
+std::string overview_section(const Results& results) {
+  const Findings& findings = results.measured.findings;
+  std::string plot;
+  if (results.predicted) {
+    plot = svg_figure({overlap_plot(results).draw(560, 380)}, 1);
+  } else if (results.measured.points.size() > 1 && results.measured.points.front().slices.size() == 1) {
+    plot = svg_figure({stokes_against_voltage(results).draw(560, 380)}, 1);
+  }
+  return fmt::format(
+      R"(<header><h1>twistbench report</h1>{}{}</header><p id="verdict">{}</p>{}<div class="row"><div class="scroll">{}</div><figure id="overview-plot">{}</figure></div>)",
+      findings.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
+      findings.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
+      verdict(results), warning_list(findings), html_table(overlap_rows(results), "overlaps"), plot);
+}
+
+std::string source_section(const Results& results) {
+  const Findings& findings = results.measured.findings;
+  TextRows rows{{"What", "Value"}, {"Analysed by", fmt::format("twistbench {}", program_version())}};
+  for (const auto& [name, value] : findings.provenance) rows.push_back({name, value});
+  if (const auto& predicted = results.predicted) {
+    const Cell& cell = predicted->cell;
+    rows.push_back(
+        {"Nominal cell",
+         fmt::format("{}, {:.6g} µm, pretilt {:.4g}°, voltage gain {:.4g}, front q = {}, back q = {}",
+                     cell.material.name.empty() ? "own material" : cell.material.name, cell.thickness_um,
+                     degrees(cell.pretilt), cell.voltage_gain, cell.plate.front.q, cell.plate.back.q)});
+    rows.push_back({"Prediction",
+                    fmt::format("{} model, {} solver, {:.6g} nm",
+                                predicted->method.model == OpticalModel::kExact ? "exact" : "paper's",
+                                predicted->method.genetic ? "genetic" : "direct", predicted->wavelength_nm)});
+  }
+  if (results.measured.geometry) add_geometry(*results.measured.geometry, rows);
+  std::string notes;
+  for (const std::string& note : findings.notes) notes += escape_markup(note) + "\n";
+  return fmt::format("<section><h2>Where the data came from</h2>{}<pre>{}</pre></section>",
+                     html_table(rows, "source"), notes);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "src/store/results.hpp"
+
+namespace twistbench {
+
+// One HTML file that needs no network.
+std::string report_html(const Results& results);
+
+// Stands in for the report until a sweep's first point is analysed, and reloads until then.
+std::string waiting_report_html();
+
+}  // namespace twistbench

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <set>
+#include <span>
+
+#include "drivers/context.hpp"
+#include "src/experiment/experiment.hpp"
+#include "src/store/run_records.hpp"
+
+namespace twistbench {
+
+bool is_run_folder(const fs::path& folder);
+RunHeader read_run_header(const fs::path& run);
+// The records of the finished visits, in order.
+std::vector<fs::path> visit_record_files(const fs::path& run);
+
+// A run that this process is writing. It holds the run's lock for its life.
+//
+// Frames are synced before the record that names them, and the record appears in one step. A visit is
+// therefore either finished or absent, whenever the process dies.
+class RunWriter {
+ public:
+  // Refuses a folder that holds anything, or with `resume`, anything but a run with this header's
+  // fingerprint.
+  RunWriter(fs::path folder, RunHeader header, const Experiment& experiment, bool resume);
+
+  // The checks of the constructor, for before any instrument is touched. Returns the finished visits.
+  static std::set<int> inspect(const fs::path& folder, const RunHeader& header, bool resume);
+
+  const fs::path& folder() const { return folder_; }
+  const std::set<int>& finished_visits() const { return finished_; }
+
+  void begin_sitting(const SweepSpec& sweep);
+  void note_instruments(std::map<std::string, std::string> identities);
+  void end_sitting(const std::string& outcome);
+
+  // Both return the path inside the run.
+  std::string save_dark(int number, std::span<const Image<std::uint16_t>> pages);
+  std::string save_frame(int point, const std::string& setting, std::span<const Image<std::uint16_t>> pages);
+  void finish_visit(const VisitRecord& visit);
+
+  // Never throws, since it also runs while the output is switched off. A failure is raised by finish_visit.
+  void log(std::string_view device, Traffic kind, std::string_view bytes);
+
+ private:
+  void save_header();
+  std::string save_pages(const std::string& path, std::span<const Image<std::uint16_t>> pages);
+
+  fs::path folder_;
+  RunHeader header_;
+  std::unique_ptr<FileHandle> lock_;
+  std::unique_ptr<FileHandle> transcript_;
+  std::exception_ptr transcript_failure_;
+  std::set<int> finished_;
+};
+
+}  // namespace twistbench

@@ -1,0 +1,89 @@
+#include "src/store/summary.hpp"
+
+#include <fmt/core.h>
+
+#include "src/store/json.hpp"
+#include "src/system/installation.hpp"
+
+namespace twistbench {
+namespace {
+
+Json point_json(const Results& results, std::size_t p) {
+  const PointLabel& label = results.measured.points[p].label;
+  const PointComparison none;
+  const PointComparison& nominal = results.predicted ? results.predicted->nominal.points[p] : none;
+  Json point{
+      {"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
+      {"input", label.input.label},
+      {"overlap_mean", nominal.overlap_mean},
+      {"overlap_sem", nominal.overlap_sem},
+      {"overlap_err", nominal.overlap_error},
+      {"paper_overlap_mean", (results.predicted ? results.predicted->paper.points[p] : none).overlap_mean},
+      {"vrms", label.voltage ? Json(label.voltage->vrms.volts) : Json()},
+      {"point", label.number}};
+  if (label.settling) {
+    point["settle_s"] = label.settling->seconds;
+    point["settle_timed_out"] = label.settling->timed_out;
+  }
+  return point;
+}
+
+Json geometry_json(const Results& results) {
+  if (!results.measured.geometry) {
+    return {
+        {"center_px", nullptr},
+        {"rotation_deg", results.predicted ? Json(degrees(results.predicted->cell.plate.rotation)) : Json()}};
+  }
+  const MeasuredGeometry& located = *results.measured.geometry;
+  const Geometry& geometry = located.geometry;
+  Json shifts = Json::array();
+  for (const SettingShift& shift : located.shifts) {
+    shifts.push_back({{"setting", shift.setting},
+                      {"shift_px", {shift.shift.x, shift.shift.y}},
+                      {"error_px", or_null(shift.error)}});
+  }
+  return {{"center_px", {geometry.center.x, geometry.center.y}},
+          {"rotation_deg", degrees(geometry.rotation)},
+          {"radius_px", {geometry.inner_radius, geometry.outer_radius}},
+          {"margin_px", geometry.margin},
+          {"center_error_px", or_null(located.center_error)},
+          {"rotation_error_deg", located.rotation_error ? Json(degrees(*located.rotation_error)) : Json()},
+          {"radii_found", located.radii_found},
+          {"shifts", shifts}};
+}
+
+}  // namespace
+
+std::string summary_json(const Results& results) {
+  const Findings& findings = results.measured.findings;
+  Json points = Json::array();
+  for (std::size_t p = 0; p < results.measured.points.size(); ++p) points.push_back(point_json(results, p));
+  std::vector<std::string> warnings = findings.problems;
+  warnings.insert(warnings.end(), findings.warnings.begin(), findings.warnings.end());
+  Json summary{{"version", kResultsFormatVersion},
+               {"program", fmt::format("twistbench {}", program_version())},
+               {"simulated", findings.simulated},
+               {"model", nullptr},
+               {"overlap_mean", nullptr},
+               {"points", points},
+               {"geometry", geometry_json(results)},
+               {"fit", Json::object()},
+               {"warnings", warnings},
+               {"notes", findings.notes}};
+  if (const auto& predicted = results.predicted) {
+    summary["model"] = predicted->method.model == OpticalModel::kExact ? "exact" : "paper";
+    summary["method"] = predicted->method.genetic ? "ga" : "direct";
+    summary["overlap_mean"] = predicted->nominal.overlap_mean;
+    summary["paper_overlap_mean"] = predicted->paper.overlap_mean;
+  }
+  return dump_json(summary);
+}
+
+std::string map_file_name(const PointLabel& label) {
+  std::string name = fmt::format("{:05}", label.number);
+  if (label.voltage) name += fmt::format("_{:.6g}Vpp", label.voltage->vpp.volts);
+  if (named_state(label.input.label)) name += "_in" + label.input.label;
+  return name + ".tif";
+}
+
+}  // namespace twistbench

@@ -1,0 +1,97 @@
+#include "src/sweep/estimate.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "src/bench/simulated_bench.hpp"
+#include "src/sweep/settling.hpp"
+#include "src/text/text.hpp"
+
+namespace twistbench {
+namespace {
+
+double seconds_to_turn(const MountSpec& mount, double from, double to) {
+  if (!mount.motorised() || from == to) return 0;
+  const double distance = degrees(std::abs(to - from));
+  return mount.model == "elliptec-ell14" ? 0.3 + distance / 560 : 0.1 + distance / 15;
+}
+
+std::string disk_space(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
+  const double frames = static_cast<double>(plan.points) * plan.settings.size() * setup.spec.camera.average;
+  const double map_bytes =
+      experiment.analysis.maps ? 16.0 * plan.points / (setup.spec.camera.mosaic ? 4 : 1) : 0;
+  const double bytes_per_pixel = 2 * (frames + 4 * setup.spec.camera.average) + map_bytes;
+  if (!setup.spec.camera.simulated())
+    return fmt::format("{:.0f} MB for each megapixel of the camera", bytes_per_pixel);
+  const simulated::Sensor sensor = make_scene(experiment, setup.spec).sensor;
+  return fmt::format("{:.1f} MB", bytes_per_pixel * sensor.width * sensor.height / 1e6);
+}
+
+std::vector<std::string> steps_by_hand(const Visit& visit, const Visit* last, const Experiment& experiment,
+                                       const BenchSpec& bench) {
+  std::vector<std::string> steps;
+  const bool input_by_hand = bench.input.manual() || (!bench.input.turns() && experiment.inputs.size() > 1);
+  if (input_by_hand && (last == nullptr || last->input.label != visit.input.label))
+    steps.push_back("prepare the input " + visit.input.label);
+  const AnalyserSetting& setting = visit.settings.front();
+  if (bench.waveplate.manual() &&
+      (last == nullptr || last->settings.front().waveplate != setting.waveplate)) {
+    steps.push_back(fmt::format("turn the waveplate's axis to {:.6g}°", degrees(setting.waveplate)));
+  }
+  if (bench.polarizer.manual() &&
+      (last == nullptr || last->settings.front().polarizer != setting.polarizer)) {
+    steps.push_back(fmt::format("turn the polarizer's axis to {:.6g}°", degrees(setting.polarizer)));
+  }
+  return steps;
+}
+
+}  // namespace
+
+double estimate_seconds(const Visit& visit, const Experiment& experiment, const BenchSetup& setup) {
+  const BenchSpec& bench = setup.spec;
+  double set_of_frames = 0;
+  const AnalyserSetting* last = &visit.settings.back();
+  for (const AnalyserSetting& setting : visit.settings) {
+    set_of_frames += seconds_to_turn(bench.waveplate, last->waveplate, setting.waveplate) +
+                     seconds_to_turn(bench.polarizer, last->polarizer, setting.polarizer) +
+                     bench.camera.average * bench.camera.exposure_s.value_or(0.02);
+    last = &setting;
+  }
+  if (experiment.sweep.settle_s) return *experiment.sweep.settle_s + set_of_frames;
+  // A typical step needs about five time constants.
+  const double window = settling_window(experiment, visit.voltage.vrms);
+  return 5 * window + std::max(window, set_of_frames) + set_of_frames;
+}
+
+std::string describe_plan(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
+                          const std::set<int>& finished_visits) {
+  const SweepSpec& sweep = experiment.sweep;
+  std::string text = fmt::format(
+      "Switch the output off; set high-Z, Vpp, no offset and a {:.6g} Hz {} wave\nHome the mounts, set the "
+      "exposure and take the darks\n",
+      sweep.frequency_hz, sweep.waveform == Waveform::kSine ? "sine" : "square");
+  double seconds = 5;
+  const Visit* last = nullptr;
+  for (const Visit& visit : plan.visits) {
+    if (finished_visits.contains(visit.number)) continue;
+    for (const std::string& step : steps_by_hand(visit, last, experiment, setup.spec))
+      text += "Ask you to " + step + "\n";
+    std::vector<std::string> labels;
+    labels.reserve(visit.settings.size());
+    for (const AnalyserSetting& setting : visit.settings) labels.push_back(setting.label);
+    text += fmt::format("{:>5}. {:.6g} Vpp, input {}: wait {}, take {}\n", visit.number,
+                        visit.voltage.vpp.volts, visit.input.label,
+                        sweep.settle_s ? fmt::format("{:.6g} s", *sweep.settle_s) : "until still",
+                        join(labels, " "));
+    seconds += estimate_seconds(visit, experiment, setup);
+    last = &visit;
+  }
+  return text + fmt::format(
+                    "Switch the output off, and analyse\n{} points in {} steps. Time on a bench: about {}. "
+                    "Disk space: about {}.\n",
+                    plan.points, plan.visits.size() - finished_visits.size(), format_duration(seconds),
+                    disk_space(plan, experiment, setup));
+}
+
+}  // namespace twistbench

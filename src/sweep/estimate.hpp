@@ -1,0 +1,14 @@
+#pragma once
+
+#include "src/sweep/plan.hpp"
+
+namespace twistbench {
+
+// The time that a visit will take on the bench, without any wait for a person.
+double estimate_seconds(const Visit& visit, const Experiment& experiment, const BenchSetup& setup);
+
+// What --dry-run prints: the steps, the time and the disk space.
+std::string describe_plan(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
+                          const std::set<int>& finished_visits);
+
+}  // namespace twistbench

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "analysis/tomography/analyser.hpp"
+#include "src/bench/bench_setup.hpp"
+#include "src/store/run_records.hpp"
+
+namespace twistbench {
+
+// One stay at a voltage, with the frames to take there.
+struct Visit {
+  int number = 0;  // from 1, as is the point
+  int point = 0;
+  InputState input;
+  Voltage voltage;
+  std::vector<AnalyserSetting> settings;
+};
+
+struct Plan {
+  std::vector<Visit> visits;
+  int points = 0;
+  std::vector<AnalyserSetting> settings;  // of a whole point
+};
+
+// The settings that this bench's optics measure with.
+std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, const BenchSetup& setup);
+
+// Orders the visits so that a person turns an optic as seldom as possible.
+// Throws if any step of it would be unsafe or out of reach.
+Plan make_plan(const Experiment& experiment, const BenchSetup& setup);
+
+// For a generator whose range is known only once it has identified itself.
+void require_reachable(const Plan& plan, const SupplyLimits& limits, const AmplitudeRange& range);
+
+RunHeader run_header(const Plan& plan, const Experiment& experiment, const BenchSetup& setup);
+
+}  // namespace twistbench

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "src/bench/bench.hpp"
+#include "src/store/run_folder.hpp"
+#include "src/sweep/plan.hpp"
+
+namespace twistbench {
+
+// Hears how a sweep goes. It only displays: it must return quickly and not throw.
+class SweepObserver {
+ public:
+  virtual ~SweepObserver() = default;
+  virtual void working_on(const Visit& /*visit*/) {}
+  virtual void finished(const VisitRecord& /*visit*/) {}
+  // The output could not be switched off.
+  virtual void alarm(const std::string& /*message*/) {}
+};
+
+// Performs the visits that the run does not have yet. However it ends, the output is switched off first, and
+// the outcome is then recorded.
+void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run,
+               SweepObserver& observer);
+
+}  // namespace twistbench

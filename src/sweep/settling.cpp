@@ -1,0 +1,114 @@
+#include "src/sweep/settling.hpp"
+
+#include <algorithm>
+
+#include "analysis/nematic/relaxation.hpp"
+#include "analysis/tomography/stillness.hpp"
+
+namespace twistbench {
+namespace {
+
+FrameDigest digest_of(const Picture& picture) {
+  return {picture.pages.front(), picture.step.dark_level, picture.step.exposure_s};
+}
+
+class VisitTaker {
+ public:
+  VisitTaker(Bench& bench, Photographer& photographer, const Visit& visit,
+             const std::function<void()>& on_frame)
+      : bench_(bench),
+        clock_(bench.clock()),
+        photographer_(photographer),
+        visit_(visit),
+        on_frame_(on_frame) {}
+
+  SettledFrames after_wait(double stepped_at, double wait_s) {
+    turn_to(visit_.settings.front());
+    wait_until(stepped_at + wait_s);
+    const double waited = clock_.now() - stepped_at;
+    return {take_all(), {waited, false}};
+  }
+
+  SettledFrames when_still(double stepped_at, double window, double timeout, double tolerance) {
+    turn_to(visit_.settings.front());
+    watch_one_setting(stepped_at + timeout / 2, window, tolerance);
+    std::vector<FrameDigest> before;
+    for (;;) {
+      const double began = clock_.now();
+      std::vector<TakenFrame> frames = take_all();
+      std::vector<FrameDigest> digests;
+      digests.reserve(frames.size());
+      for (const TakenFrame& frame : frames) digests.push_back(digest_of(frame.picture));
+      const bool still = !before.empty() && looks_still(before, digests, tolerance);
+      if (still || (!before.empty() && began >= stepped_at + timeout))
+        return {std::move(frames), {began - stepped_at, !still}};
+      before = std::move(digests);
+      turn_to(visit_.settings.front());
+      wait_until(std::min(began + window, stepped_at + timeout));
+    }
+  }
+
+ private:
+  AnalyserAngles turn_to(const AnalyserSetting& setting) {
+    return bench_.polarimeter().turn_to({setting.waveplate, setting.polarizer});
+  }
+
+  void wait_until(double time) {
+    while (clock_.now() < time) {
+      clock_.sleep(std::min(time - clock_.now(), 1.0));
+      on_frame_();
+    }
+  }
+
+  std::vector<TakenFrame> take_all() {
+    std::vector<TakenFrame> frames;
+    for (const AnalyserSetting& setting : visit_.settings) {
+      const AnalyserAngles angles = turn_to(setting);
+      frames.push_back({angles, photographer_.take()});
+      on_frame_();
+    }
+    return frames;
+  }
+
+  void watch_one_setting(double give_up_at, double window, double tolerance) {
+    FrameDigest before = digest_of(photographer_.take(false));
+    // What is left is caught by the second stage, which need not start from perfect stillness.
+    const double rough_tolerance = 2 * tolerance;
+    while (clock_.now() + window < give_up_at) {
+      wait_until(clock_.now() + window);
+      FrameDigest now = digest_of(photographer_.take(false));
+      if (looks_still({&before, 1}, {&now, 1}, rough_tolerance)) return;
+      before = std::move(now);
+    }
+  }
+
+  Bench& bench_;
+  Clock& clock_;
+  Photographer& photographer_;
+  const Visit& visit_;
+  const std::function<void()>& on_frame_;
+};
+
+}  // namespace
+
+double settling_window(const Experiment& experiment, Vrms voltage) {
+  constexpr double kForUnknownCellS = 2;
+  const CellSpec& cell = experiment.cell;
+  if (!cell.material || !cell.thickness_um) return kForUnknownCellS;
+  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {voltage.volts * cell.voltage_gain}),
+                  0.2);
+}
+
+SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,
+                              const Visit& visit, std::optional<double> stepped_at,
+                              const std::function<void()>& on_frame) {
+  const SweepSpec& sweep = experiment.sweep;
+  VisitTaker taker(bench, photographer, visit, on_frame);
+  if (!stepped_at) return taker.after_wait(bench.clock().now(), 0);
+  if (sweep.settle_s) return taker.after_wait(*stepped_at, *sweep.settle_s);
+  const double window = settling_window(experiment, visit.voltage.vrms);
+  return taker.when_still(*stepped_at, window, sweep.settle_timeout_s.value_or(std::max(60.0, 30 * window)),
+                          sweep.settle_tolerance);
+}
+
+}  // namespace twistbench
