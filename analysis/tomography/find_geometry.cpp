@@ -27,7 +27,7 @@ class GeometryFinder {
 
   GeometryFinding run() {
     if (request_.beam) {
-      if (request_.find_shifts) register_frames(std::vector<bool>(request_.settings));
+      if (request_.find_shifts) find_shifts(std::vector<bool>(request_.settings));
       if (request_.stepped || (request_.patterned && !request_.center)) locate_pattern();
     } else if (!request_.center || !request_.radii) {
       throw InputError(
@@ -41,12 +41,13 @@ class GeometryFinder {
   }
 
  private:
-  void register_frames(const std::vector<bool>& held) {
+  void find_shifts(const std::vector<bool>& held) {
     // Noise alone lets the fit gain a little. Real shifts leave far less.
     constexpr double kConvincingMisfit = 0.8;
     const BeamOutline& beam = *request_.beam;
     const auto estimate =
-        register_by_redundancy(points_, beam.centroid, 1.2 * beam.radius, found_.shifts, held);
+        register_frames(points_, request_.patterned ? Likeness::kRedundant : Likeness::kProportional,
+                        beam.centroid, 1.2 * beam.radius, found_.shifts, held);
     for (int s = 0; estimate && s < request_.settings; ++s) {
       if (held[s]) continue;
       const bool convincing = estimate->remaining_misfit < kConvincingMisfit;
@@ -95,7 +96,7 @@ class GeometryFinder {
       found_.shift_errors[s] = measured[s] ? std::optional(spokes.center_errors[s]) : std::nullopt;
     }
     if (count == request_.settings) return;
-    register_frames(measured);
+    find_shifts(measured);
     PixelVector excess;
     for (const PixelVector& shift : found_.shifts)
       excess = {excess.x + shift.x / request_.settings, excess.y + shift.y / request_.settings};

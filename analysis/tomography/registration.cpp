@@ -16,12 +16,14 @@ struct Window {
   PixelVector center;
   double radius;
   double smoothing;
+  Likeness likeness;
 };
 
 // The Gauss-Newton system for the shifts, with the misfit in its last row and column.
 struct NormalEquations {
   MatrixXd products;
   double samples = 0;
+  double light = 0;  // the sum of the frames' squares
 
   double misfit() const { return products(products.rows() - 1, products.rows() - 1); }
 };
@@ -63,15 +65,19 @@ NormalEquations linearise(const std::vector<Image<float>>& light, const SurveyPo
   MatrixXd gram = rows.transpose() * rows;
   MatrixXd nuisance = MatrixXd::Zero(gram.rows(), 5);
   nuisance(3 * frames, 4) = 1;
-  for (int k = 0; k < 4; ++k)
+  const bool redundant = window.likeness == Likeness::kRedundant;
+  const double light_squares = gram.diagonal().head(frames).sum();
+  for (int k = 0; k < (redundant ? 4 : 1); ++k)
     nuisance.col(k).head(frames) = VectorXd::Map(point.estimator.weights[k].data(), frames);
   const MatrixXd cross = gram * nuisance;
   MatrixXd among = nuisance.transpose() * cross;
   among.diagonal() = among.diagonal() * (1 + 1e-9) + VectorXd::Constant(5, 1e-30);
   gram -= cross * among.ldlt().solve(cross.transpose());
 
-  NormalEquations equations{MatrixXd::Zero(unknowns + 1, unknowns + 1)};
-  for (const std::vector<double>& combination : point.estimator.redundancies) {
+  NormalEquations equations{MatrixXd::Zero(unknowns + 1, unknowns + 1), 0, light_squares};
+  std::vector<std::vector<double>> single_frames(frames, std::vector<double>(frames));
+  for (Eigen::Index f = 0; f < frames; ++f) single_frames[f][f] = 1;
+  for (const std::vector<double>& combination : redundant ? point.estimator.redundancies : single_frames) {
     MatrixXd columns = MatrixXd::Zero(gram.rows(), unknowns + 1);
     for (Eigen::Index f = 0; f < frames; ++f) {
       columns(frames + f, 2 * point.settings[f]) = columns(2 * frames + f, 2 * point.settings[f] + 1) =
@@ -101,6 +107,7 @@ class Registration {
     for (std::size_t p = 1; p < parts.size(); ++p) {
       parts[0].products += parts[p].products;
       parts[0].samples += parts[p].samples;
+      parts[0].light += parts[p].light;
     }
     return parts[0];
   }
@@ -148,21 +155,33 @@ class Registration {
 
 }  // namespace
 
-std::optional<ShiftEstimate> register_by_redundancy(std::span<const SurveyPoint> points, PixelVector center,
-                                                    double radius, const std::vector<PixelVector>& start,
-                                                    const std::vector<bool>& held) {
-  if (points.front().estimator.redundancies.empty()) return std::nullopt;
+std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness,
+                                             PixelVector center, double radius,
+                                             const std::vector<PixelVector>& start,
+                                             const std::vector<bool>& held) {
+  if (likeness == Likeness::kRedundant && points.front().estimator.redundancies.empty()) return std::nullopt;
   ShiftEstimate estimate{start, std::vector<double>(start.size())};
+  std::vector<PixelVector> coarser;
+  double unlike_share = 0;
   // Coarse to fine, so that shifts of many pixels are caught.
   for (const double smoothing : {6.0, 3.0, 1.5}) {
-    const Registration registration(points, {center, radius, smoothing});
+    coarser = estimate.shifts;
+    const Registration registration(points, {center, radius, smoothing, likeness});
     for (int pass = 0; pass < 12; ++pass) {
       if (registration.step(estimate, start, held) < 0.01 * smoothing) break;
     }
     const NormalEquations before = registration.equations(start);
     const NormalEquations after = registration.equations(estimate.shifts);
     estimate.remaining_misfit = after.misfit() / after.samples / (before.misfit() / before.samples);
+    unlike_share = after.misfit() / after.light;
   }
+  if (!(unlike_share < 0.02)) return std::nullopt;
+  // On real frames, fringes and uneven optics outweigh the noise. They show in how two scales disagree.
+  double disagreement = 0;
+  for (std::size_t s = 0; s < start.size(); ++s)
+    disagreement += square(estimate.shifts[s].x - coarser[s].x) + square(estimate.shifts[s].y - coarser[s].y);
+  for (double& error : estimate.errors)
+    error = std::sqrt(square(error) + disagreement / static_cast<double>(start.size()));
   return estimate;
 }
 

@@ -10,12 +10,21 @@ struct ShiftEstimate {
   double remaining_misfit = 1;  // as a share of that at the start
 };
 
-// Frames behind different analyser settings look different, but combinations such as H + V - D - A must
-// vanish at every pixel. This finds the shifts that make them vanish best within `radius` of `center`.
-// Settings marked in `held` keep their starting shift; if there are none, the shifts have a mean of zero.
-// Nothing if the settings have no such combination.
-std::optional<ShiftEstimate> register_by_redundancy(std::span<const SurveyPoint> points, PixelVector center,
-                                                    double radius, const std::vector<PixelVector>& start,
-                                                    const std::vector<bool>& held);
+enum class Likeness {
+  // Frames behind different analyser settings look different, but combinations such as H + V - D - A must
+  // vanish
+  // at every pixel. Behind a uniform cell that leaves most shifts open.
+  kRedundant,
+  // Behind a uniform cell every frame is the same picture, brighter or darker.
+  kProportional,
+};
+
+// The shifts that make the likeness hold best within `radius` of `center`. Settings marked in `held` keep
+// their starting shift; if there are none, the shifts have a mean of zero. Nothing if the frames have no such
+// likeness.
+std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness,
+                                             PixelVector center, double radius,
+                                             const std::vector<PixelVector>& start,
+                                             const std::vector<bool>& held);
 
 }  // namespace twistbench
