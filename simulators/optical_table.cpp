@@ -6,6 +6,7 @@
 
 #include "analysis/nematic/relaxation.hpp"
 #include "analysis/nematic/threshold.hpp"
+#include "analysis/tomography/analyser.hpp"
 
 namespace twistbench::simulated {
 namespace {
@@ -129,12 +130,12 @@ std::vector<std::uint16_t> OpticalTable::expose(double exposure_s) {
       passed[place].push_back(power * (1 + dot(analysed_state(place), waveplate(leaving))) / 2);
     }
   }
-  const double wedge = scene_.beam.wedge_shift;
-  std::vector<std::uint16_t> counts =
-      renderer_.draw(passed,
-                     {wedge * (std::cos(waveplate_angle) + std::cos(polarizer_angle) - 1),
-                      wedge * (1 - std::sin(waveplate_angle) - std::sin(polarizer_angle))},
-                     exposure_s);
+  // The plate's centre is where the picture lies on average over the six projections.
+  std::complex<double> shift = std::polar(1.0, waveplate_angle) + std::polar(1.0, polarizer_angle);
+  for (const AnalyserSetting& setting : six_projections())
+    shift -= (std::polar(1.0, setting.waveplate) + std::polar(1.0, setting.polarizer)) / 6.0;
+  shift *= scene_.beam.wedge_shift;
+  std::vector<std::uint16_t> counts = renderer_.draw(passed, {shift.real(), -shift.imag()}, exposure_s);
   lock.unlock();
   time_.sleep(end - time_.now());
   return counts;

@@ -33,6 +33,10 @@ class ScpiGenerator : public LineInstrument {
   ScpiGenerator(const ScpiModel& model, GeneratorSetup setup)
       : model_(model), source_(std::move(setup), model.lowest_vpp, kHighestVpp), local_(model.starts_local) {
     source_.channel(1).on |= !has_switch();
+    // A Tektronix's square wave is always symmetric.
+    if (!model.headers.contains("FUNC:SQU:DCYC") && !model.headers.contains("PULS:DCYC")) {
+      source_.channel(1).duty_percent = source_.channel(2).duty_percent = 50;
+    }
     source_.publish();
   }
 

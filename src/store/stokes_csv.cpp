@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/errors.hpp"
 #include "src/store/name_reading.hpp"
@@ -39,7 +40,13 @@ class StokesTable {
     if (cells_.size() > width_)
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons",
                          cells_.size(), width_));
-    if (column_name(cell("s1")) != "s1") add_row();
+    if (column_name(cell("s1")) == "s1") return;
+    // Empty cells have their separators, so a row with too few of them was cut off.
+    const std::size_t needed = std::max({columns_.at("s1"), columns_.at("s2"), columns_.at("s3")});
+    if (cells_.size() <= needed &&
+        (separator_ == kBlanks || std::cmp_less(std::ranges::count(line, separator_), needed)))
+      refuse("the row is cut short");
+    add_row();
   }
 
   Measurements finish() {

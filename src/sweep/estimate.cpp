@@ -61,7 +61,7 @@ double estimate_seconds(const Visit& visit, const Experiment& experiment, const 
   if (experiment.sweep.settle_s) return *experiment.sweep.settle_s + set_of_frames;
   // A typical step needs about five time constants.
   const double window = settling_window(experiment, visit.voltage.vrms);
-  return 5 * window + std::max(window, set_of_frames) + set_of_frames;
+  return 5 * window + std::max(kWindowsBetweenSets * window, set_of_frames) + set_of_frames;
 }
 
 std::string describe_plan(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,

@@ -44,7 +44,7 @@ class VisitTaker {
         return {std::move(frames), {began - stepped_at, !still}};
       before = std::move(digests);
       turn_to(visit_.settings.front());
-      wait_until(std::min(began + window, stepped_at + timeout));
+      wait_until(std::min(began + kWindowsBetweenSets * window, stepped_at + timeout));
     }
   }
 
@@ -72,12 +72,11 @@ class VisitTaker {
 
   void watch_one_setting(double give_up_at, double window, double tolerance) {
     FrameDigest before = digest_of(photographer_.take(false));
-    // What is left is caught by the second stage, which need not start from perfect stillness.
-    const double rough_tolerance = 2 * tolerance;
+    
     while (clock_.now() + window < give_up_at) {
       wait_until(clock_.now() + window);
       FrameDigest now = digest_of(photographer_.take(false));
-      if (looks_still({&before, 1}, {&now, 1}, rough_tolerance)) return;
+      if (looks_still({&before, 1}, {&now, 1}, tolerance)) return;
       before = std::move(now);
     }
   }

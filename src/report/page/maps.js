@@ -9,7 +9,7 @@ function paint(sheet, left, top, side, cells, colourOf) {
     const colour = colourOf(((i % cells) + 0.5) / cells, (Math.floor(i / cells) + 0.5) / cells);
     if (colour) image.data.set([...colour, 255], 4 * i);
   }
-  const canvas = new OffscreenCanvas(cells, cells);
+  const canvas = Object.assign(document.createElement("canvas"), { width: cells, height: cells });
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   sheet.pen.drawImage(canvas, left, top, side, side);
 }

@@ -1,0 +1,24 @@
+find_package(Catch2 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+find_package(TIFF REQUIRED)
+include(Catch)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+add_executable(twistbench_tests ${test_sources})
+twistbench_configure(twistbench_tests)
+target_include_directories(twistbench_tests PRIVATE .)
+# The tests' own code is not where their time goes, and compiles three times faster unoptimised.
+target_compile_options(twistbench_tests PRIVATE -O0)
+target_compile_definitions(twistbench_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" CATCH_MAJOR=${Catch2_VERSION_MAJOR})
+target_link_libraries(twistbench_tests PRIVATE twistbench::application Catch2::Catch2 nlohmann_json::nlohmann_json TIFF::TIFF)
+add_dependencies(twistbench_tests twistbench)
+catch_discover_tests(twistbench_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 1200)
+
+# Debian's Python modules belong to its own interpreter, whatever comes first on PATH.
+find_program(TWISTBENCH_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB python_tests CONFIGURE_DEPENDS end_to_end/*_test.py)
+foreach(script ${python_tests})
+  cmake_path(GET script STEM name)
+  add_test(NAME ${name} COMMAND ${TWISTBENCH_PYTHON} -B ${script} $<TARGET_FILE:twistbench>)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endforeach()

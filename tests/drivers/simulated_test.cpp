@@ -1,0 +1,249 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "analysis/errors.hpp"
+#include "drivers/errors.hpp"
+#include "src/reanalysis/interpret.hpp"
+#include "src/reanalysis/measure.hpp"
+#include "src/store/run_capture.hpp"
+#include "src/sweep/runner.hpp"
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+// Every driver against its simulator, over real sockets and pseudo-terminals.
+namespace twistbench::testing {
+namespace {
+
+const std::vector<std::string> generators{"keysight-33120a", "keysight-33220a", "keysight-33500", "rigol-dg",
+                                          "siglent-sdg",     "tektronix-afg",   "jds6600"};
+const std::vector<std::string> mounts{"elliptec-ell14", "thorlabs-k10cr1", "thorlabs-kdc101"};
+const std::vector<std::string> careless_states{
+    "output: true, vpp: 14, offset_v: 3, load: 50, unit: vrms, frequency_hz: 0.5",
+    "output: true, waveform: dc, offset_v: -8, vpp: 20",
+    "output: true, waveform: square, duty_percent: 75, vpp: 18, load: high-z"};
+
+struct Rig {
+  explicit Rig(const std::string& yaml)
+      : experiment(parse_experiment(yaml, "test.yaml")),
+        setup(resolve_bench(experiment, {.simulate = true})),
+        bench(experiment, setup, {}) {}
+
+  simulated::OpticalTable& table() { return bench.simulation()->table(); }
+  simulated::Drive at_cell() { return table().drive_history().back(); }
+
+  // No command may make things worse than they were left, and once the cell is safe it must stay so.
+  void check_never_harmed(double max_vpp) {
+    const std::vector<simulated::Drive> history = table().drive_history();
+    for (std::size_t i = 1; i < history.size(); ++i) {
+      const auto acts_as_dc = [](const simulated::Drive& drive) {
+        return drive.vpp > 0 && drive.frequency_hz < 50;
+      };
+      CHECK(std::abs(history[i].dc_v) <= std::abs(history[i - 1].dc_v));
+      CHECK(history[i].vpp <= std::max(history[i - 1].vpp, max_vpp));
+      CHECK((!acts_as_dc(history[i]) || acts_as_dc(history[i - 1])));
+    }
+  }
+
+  void check_off() {
+    CHECK(at_cell().vpp <= (setup.spec.generator.model == "keysight-33120a"
+                                ? 0.1 * setup.spec.generator.amplifier_gain + 1e-9
+                                : 0));
+    CHECK(at_cell().dc_v == 0);
+  }
+
+  double light() {
+    const CameraFrame frame = bench.polarimeter().capture();
+    return std::accumulate(frame.counts.begin(), frame.counts.end(), 0.0) /
+               static_cast<double>(frame.counts.size()) -
+           100;
+  }
+
+  Experiment experiment;
+  BenchSetup setup;
+  Bench bench;
+};
+
+void exercise_generator(const std::string& keys, const std::string& left_as, WaveShape shape) {
+  CAPTURE(keys, left_as);
+  Rig rig(fmt::format(
+      "bench: {{generator: {{max_vpp: 20, amplifier_gain: 3, {}}}}}\nsimulation: {{generator: {{{}}}}}", keys,
+      left_as));
+  CHECK(!rig.bench.generator().identify().empty());
+  {
+    CellSupply supply(rig.bench.generator(), rig.setup.limits(),
+                      [](const std::string& alarm) { FAIL(alarm); });
+    supply.prepare({shape, 4000});
+    for (const double vpp : {6.0, 20.0, 0.0, 3.0}) {
+      supply.apply(vpp);
+      CHECK_NEAR(rig.at_cell().vpp, supply.confirm().vpp, 1e-6);
+      CHECK_NEAR(rig.at_cell().vpp, vpp, vpp == 0 ? 0.301 : 0.021);
+      CHECK(rig.at_cell().dc_v == 0);
+    }
+    CHECK(rig.at_cell().frequency_hz == 4000);
+    CHECK_NEAR(rig.at_cell().vrms, shape == WaveShape::kSine ? 3 / std::sqrt(8) : 1.5, 1e-6);
+    CHECK_THROWS_AS(supply.apply(20.1), SetupError);
+  }
+  CHECK(rig.at_cell().vpp < 0.301);
+  rig.check_never_harmed(20);
+}
+
+std::string faulty_experiment(int seed, bool passing) {
+  Random random(seed);
+  const auto pick = [&](const std::vector<std::string>& names) {
+    return names[random.below(static_cast<int>(names.size()))];
+  };
+  std::string faults = passing ? "spacing: 12"
+                               : pick({"spacing: 0", "spacing: 0", "clip_vpp: 7", "stuck_after_moves: 9",
+                                       "dead_after_replies: 45"});
+  for (const char* fault : {"late_reply", "lost_reply", "garbled_reply", "dropped_link"})
+    faults += fmt::format(", {}: {}", fault, random.uniform(0, passing ? 0.01 : 0.03));
+  for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move"})
+    faults += fmt::format(", {}: {}", fault, random.uniform(0, 0.1));
+  const std::string patience = fmt::format("timeout_s: 0.02, retries: {}", passing ? 5 : 2);
+  return paper_cell() +
+         quick_sweep("6, 0, 9",
+                     fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}",
+                                 seed, pick(careless_states), faults)) +
+         fmt::format(
+             "bench: {{generator: {{model: {1}, max_vpp: 9, {0}}}, waveplate: {{model: {2}, {0}}}, "
+             "polarizer: {{model: elliptec-ell14, {0}}}, camera: {{model: {3}, {0}}}}}\n"
+             "images: {{center_px: [47, 48], radius_px: [8, 40]}}",
+             patience, pick(generators), pick(mounts), pick({"genicam", "v4l2"}));
+}
+
+// Returns whether the sweep finished.
+bool sweep_with_faults(int seed, bool passing) {
+  const std::string yaml = faulty_experiment(seed, passing);
+  CAPTURE(yaml);
+  struct Listener : SweepObserver {
+    bool alarmed = false;
+    void alarm(const std::string& /*message*/) override { alarmed = true; }
+  } listener;
+  const Lab lab;
+  Rig rig(yaml);
+  const Plan plan = make_plan(rig.experiment, rig.setup);
+  RunWriter run(lab / "run", run_header(plan, rig.experiment, rig.setup), rig.experiment, false);
+  std::string failure;
+  try {
+    run_sweep(plan, rig.experiment, rig.bench, run, listener);
+  } catch (const InstrumentError& error) {
+    failure = error.what();
+  }
+  CAPTURE(failure);
+  if (passing) CHECK(failure.empty());
+  rig.check_never_harmed(9);
+  if (!listener.alarmed || !rig.experiment.simulation.faults.dead_after_replies) {
+    CHECK(eventually([&] { return rig.at_cell().vpp < 0.11; }));
+    rig.check_off();
+  }
+  if (run.finished_visits().empty()) return false;
+  const Results results = interpret(measure_capture(read_run(lab / "run"), rig.experiment), rig.experiment);
+  for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
+    CHECK_NEAR(results.measured.points[p].label.voltage->vpp.volts, plan.visits[p].voltage.vpp.volts, 0.11);
+    for (const SliceComparison& slice : results.predicted->nominal.points[p].slices)
+      CHECK(slice.fidelity > 0.98);
+    CHECK(results.predicted->nominal.points[p].overlap_mean > 0.9999);
+  }
+  return failure.empty();
+}
+
+}  // namespace
+
+TEST_CASE("every generator goes safely from any state to the asked one, and back to off") {
+  for (const std::string& model : generators) {
+    for (const std::string& left_as : careless_states) {
+      exercise_generator("model: " + model, left_as, WaveShape::kSine);
+      exercise_generator("model: " + model, left_as, WaveShape::kSquare);
+    }
+    if (model != "jds6600") exercise_generator("model: auto", "model: " + model, WaveShape::kSine);
+    if (model != "keysight-33120a" && model != "keysight-33220a")
+      exercise_generator("channel: 2, model: " + model, careless_states[0], WaveShape::kSine);
+  }
+  exercise_generator("model: rigol-dg", "model: rigol-dg4000", WaveShape::kSine);
+}
+
+TEST_CASE("every generator's clipping is an instrument fault") {
+  for (const std::string& model : generators) {
+    Rig rig(
+        fmt::format("bench: {{generator: {{model: {}}}}}\nsimulation: {{faults: {{clip_vpp: 5}}}}", model));
+    rig.bench.generator().identify();
+    rig.bench.generator().prepare({});
+    CHECK_THROWS_WITH(rig.bench.generator().drive(6), mentions("clipped"));
+  }
+}
+
+TEST_CASE("a generator that hides its load needs it stated, and 50 ohm is then allowed for") {
+  Rig rig(
+      "bench: {generator: {model: tektronix-afg, timeout_s: 0.1}}\nsimulation: {generator: {model: "
+      "tektronix-afg1000}}");
+  rig.bench.generator().identify();
+  CHECK_THROWS_WITH(rig.bench.generator().prepare({}), mentions("bench.generator.load"));
+  exercise_generator("model: tektronix-afg, timeout_s: 0.1, load: 50", "model: tektronix-afg1000, load: 50",
+                     WaveShape::kSine);
+}
+
+TEST_CASE("a generator of another model than stated is refused") {
+  Rig rig(
+      "bench: {generator: {model: keysight-33500}}\nsimulation: {generator: {model: siglent-sdg, output: "
+      "true}}");
+  CHECK_THROWS_WITH(rig.bench.generator().identify(), mentions("is a siglent-sdg"));
+  rig.bench.generator().switch_off();
+  rig.check_off();
+}
+
+TEST_CASE("every mount obeys Malus's law with its zero and direction, and reports a jam") {
+  for (const std::string& model : mounts) {
+    CAPTURE(model);
+    Rig rig(
+        fmt::format("light: {{inputs: [D]}}\nbench: {{waveplate: {{model: none}}, polarizer: {{model: {}, "
+                    "zero_deg: -17, direction: -1}}}}\n"
+                    "simulation: {{faults: {{stuck_after_moves: 4}}}}",
+                    model));
+    rig.bench.start_optics();
+    rig.table().set_sample_in_place(false);
+    CHECK_NEAR(degrees(rig.bench.polarimeter().turn_to({0, radians(45)}).polarizer), 45, 0.02);
+    const double full = rig.light();
+    for (const double angle_deg : {105.0, -45.0}) {
+      rig.bench.polarimeter().turn_to({0, radians(angle_deg)});
+      CHECK_NEAR(rig.light() / full, square(std::cos(radians(angle_deg - 45))), 1e-3);
+    }
+    CHECK_THROWS_AS(rig.bench.polarimeter().turn_to({0, 0.1}), InstrumentError);
+  }
+}
+
+TEST_CASE("every camera is linear in exposure and never gives a frame from before a change") {
+  for (const auto& [model, aravis] :
+       {std::pair{"genicam", true}, {"genicam", false}, {"v4l2", true}, {"command", true}}) {
+    CAPTURE(model, aravis);
+    Rig rig(
+        fmt::format("bench: {{camera: {{model: {}, timeout_s: {}}}}}\nsimulation: {{camera: {{aravis: {}}}, "
+                    "faults: {{stale_frame: 0.2, dropped_frame: 0.1, spacing: 12}}}}",
+                    model, std::string(model) == "command" ? 30 : 0.3, aravis));
+    rig.bench.start_optics();
+    rig.bench.polarimeter().turn_to({0, 0});
+    rig.bench.polarimeter().set_exposure(0.008);
+    const double full = rig.light();
+    REQUIRE(full > 100);
+    for (int step = 0; step < 8; ++step) {
+      rig.table().set_beam_blocked(step % 2 == 0);
+      const double exposure_s = rig.bench.polarimeter().set_exposure(0.001 * (step + 1));
+      CHECK_NEAR(rig.light() / full, step % 2 == 0 ? 0 : exposure_s / 0.008, 2e-3);
+    }
+  }
+}
+
+TEST_CASE("a sweep whose faults pass within the retries finishes with right values") {
+  for (int seed = 0; seed < repetitions(10, 100); ++seed) sweep_with_faults(seed, true);
+}
+
+TEST_CASE("a sweep with lasting faults is right as far as it gets, and never harms the cell") {
+  int stopped = 0;
+  for (int seed = 1000; seed < 1000 + repetitions(12, 100); ++seed)
+    stopped += sweep_with_faults(seed, false) ? 0 : 1;
+  INFO(stopped << " stopped");
+  CHECK(stopped > 0);
+}
+
+}  // namespace twistbench::testing
