@@ -13,16 +13,41 @@ namespace {
 
 constexpr double kPaperTwist = kPi / 4;
 
+// The azimuths within a bin at which the twist jumps from one hand to the other, and the bin's two ends.
+std::vector<double> smooth_stretches(const Plate& plate, double start, double end) {
+  std::vector<double> edges{start, end};
+  const double rate = plate.back.q - plate.front.q;
+  if (rate == 0 || !plate.twists.empty()) return edges;
+  const double period = kPi / std::abs(rate);
+  const double a_jump = (kPi / 2 - plate.back.offset + plate.front.offset) / rate;
+  for (auto k = static_cast<long>(std::ceil((start - a_jump) / period + 1e-9));
+       a_jump + (k + 1e-9) * period < end; ++k) {
+    edges.insert(edges.end() - 1, a_jump + k * period);
+  }
+  return edges;
+}
+
 }  // namespace
 
-std::vector<Alignment> slice_samples(const Plate& plate, int slice) {
-  if (!plate.continuous) return {plate.of_slice(slice)};
-  // The midpoint rule, with each surface turning by at most 0.5° a sample, is good to 1e-4.
+std::vector<SliceSample> slice_samples(const Plate& plate, int slice) {
+  if (!plate.continuous) return {{plate.of_slice(slice)}};
+  // Three Gauss points for each 6° by which a surface turns.
+  constexpr std::array<std::array<double, 2>, 3> kRule{
+      {{0.1127016653792583, 5.0 / 18}, {0.5, 8.0 / 18}, {0.8872983346207417, 5.0 / 18}}};
   const double width = 2 * kPi / plate.slices;
-  const double fastest = std::max(std::abs(plate.front.q), std::abs(plate.back.q));
-  const int count = std::max(1, static_cast<int>(std::ceil(fastest * width / radians(0.5))));
-  std::vector<Alignment> samples(count);
-  for (int i = 0; i < count; ++i) samples[i] = plate.at(width * (slice + (i + 0.5) / count));
+  const double fastest =
+      std::max({std::abs(plate.front.q), std::abs(plate.back.q), std::abs(plate.back.q - plate.front.q)});
+  const std::vector<double> edges = smooth_stretches(plate, width * slice, width * (slice + 1));
+  std::vector<SliceSample> samples;
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
+    const int panels =
+        std::max(1, static_cast<int>(std::ceil(fastest * (edges[i + 1] - edges[i]) / radians(6))));
+    const double step = (edges[i + 1] - edges[i]) / panels;
+    for (int panel = 0; panel < panels; ++panel) {
+      for (const auto& [place, weight] : kRule)
+        samples.push_back({plate.at(edges[i] + step * (panel + place)), weight * step / width});
+    }
+  }
   return samples;
 }
 
@@ -32,6 +57,7 @@ PlateResponse::PlateResponse(Cell cell, double wavelength_nm, Vrms at_leads, con
       voltage_{at_leads.volts * cell_.voltage_gain},
       method_(method) {
   require_switchable(cell_.material);
+  exact_layers_ = exact_layer_count(cell_.material, voltage_, optics_);
   if (auto warning = dispersion_warning(cell_.material, wavelength_nm)) warnings_.insert(*warning);
 }
 
@@ -44,29 +70,32 @@ DirectorProfile PlateResponse::solve(double twist, int layers) {
   return std::move(director.profile);
 }
 
-Jones PlateResponse::unturned(double twist) {
-  if (method_.model == OpticalModel::kExact) {
-    return layered_jones(solve(twist, exact_layer_count(cell_.material, voltage_, optics_)), optics_,
-                         method_.model);
-  }
+DirectorProfile PlateResponse::profile_for(double twist) {
+  if (method_.model == OpticalModel::kExact) return solve(twist, exact_layers_);
   if (!paper_profile_) paper_profile_ = solve(kPaperTwist, kPaperLayers);
   DirectorProfile scaled = *paper_profile_;
   for (double& phi : scaled.phi) phi *= twist / kPaperTwist;
-  return layered_jones(scaled, optics_, method_.model);
+  return scaled;
+}
+
+void PlateResponse::set_optics(const LayerOptics& optics) {
+  optics_ = optics;
+  for (auto& [twist, solved] : by_twist_) solved.jones.reset();
 }
 
 Jones PlateResponse::at(const Alignment& alignment) {
   const double size = std::abs(alignment.twist);
   const long long key = std::llround(size * 1e12);
   auto known = by_twist_.find(key);
-  if (known == by_twist_.end()) known = by_twist_.emplace(key, unturned(size)).first;
-  return (alignment.twist < 0 ? known->second.mirrored() : known->second).turned(alignment.front);
+  if (known == by_twist_.end()) known = by_twist_.emplace(key, Solved{profile_for(size)}).first;
+  auto& [profile, jones] = known->second;
+  if (!jones) jones = layered_jones(profile, optics_, method_.model);
+  return (alignment.twist < 0 ? jones->mirrored() : *jones).turned(alignment.front);
 }
 
-StokesTransfer PlateResponse::of_slice(int slice) {
-  const std::vector<Alignment> samples = slice_samples(cell_.plate, slice);
+StokesTransfer PlateResponse::mean_over(std::span<const SliceSample> samples) {
   StokesTransfer mean;
-  for (const Alignment& sample : samples) mean.add(StokesTransfer::of(at(sample)), 1.0 / samples.size());
+  for (const SliceSample& sample : samples) mean.add(StokesTransfer::of(at(sample.alignment)), sample.weight);
   return mean;
 }
 

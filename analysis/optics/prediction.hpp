@@ -26,6 +26,15 @@ struct PredictionMethod {
   std::optional<GeneticSettings> genetic{};  // absent: the direct solver
 };
 
+// One of the places at which a slice is evaluated. A slice's weights add up to 1.
+struct SliceSample {
+  Alignment alignment;
+  double weight = 1;
+};
+
+// The slice's middle, or on a continuous plate a quadrature over the bin.
+std::vector<SliceSample> slice_samples(const Plate& plate, int slice);
+
 // What a cell does to light of one wavelength at one voltage. Each distinct twist is solved once.
 class PlateResponse {
  public:
@@ -33,20 +42,30 @@ class PlateResponse {
 
   Jones at(const Alignment& alignment);
   // On a continuous plate this is the mean over the bin, which shortens a vector as the measurement does.
-  StokesTransfer of_slice(int slice);
+  StokesTransfer of_slice(int slice) { return mean_over(slice_samples(cell_.plate, slice)); }
+  StokesTransfer mean_over(std::span<const SliceSample> samples);
+
+  // Another thickness or other indices. The directors are kept, with the layers that the first optics needed.
+  void set_optics(const LayerOptics& optics);
 
   const std::set<std::string>& warnings() const { return warnings_; }
 
  private:
   DirectorProfile solve(double twist, int layers);
-  Jones unturned(double twist);
+  DirectorProfile profile_for(double twist);
+
+  struct Solved {
+    DirectorProfile profile;
+    std::optional<Jones> jones{};
+  };
 
   Cell cell_;
   LayerOptics optics_;
   Vrms voltage_;
   PredictionMethod method_;
   std::optional<DirectorProfile> paper_profile_;
-  std::map<long long, Jones> by_twist_;
+  int exact_layers_ = 0;
+  std::map<long long, Solved> by_twist_;
   std::set<std::string> warnings_;
 };
 
@@ -58,8 +77,5 @@ struct Prediction {
 // Every slice at every voltage, on all threads.
 Prediction predict(const Cell& cell, double wavelength_nm, std::span<const Vrms> voltages,
                    const PredictionMethod& method = {});
-
-// The places at which a slice is evaluated: its middle, or on a continuous plate an even spread over the bin.
-std::vector<Alignment> slice_samples(const Plate& plate, int slice);
 
 }  // namespace twistbench

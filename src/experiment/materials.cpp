@@ -23,6 +23,8 @@ Reader index_law(CauchyLaw& law) {
   };
 }
 
+}  // namespace
+
 void write_numbers(const std::vector<double>& numbers, YamlNode& node) {
   node.kind = YamlNode::Kind::kList;
   node.children.assign(numbers.size(), {});
@@ -31,7 +33,10 @@ void write_numbers(const std::vector<double>& numbers, YamlNode& node) {
   if (numbers.size() == 1) node.set_scalar(node.children[0].text);
 }
 
-}  // namespace
+bool is_built_in_material(const std::string& name) {
+  return std::any_of(fs::directory_iterator(data_folder() / "materials"), {},
+                     [&](const fs::path& file) { return fold(file.stem().string()) == fold(name); });
+}
 
 fs::path find_material_file(const std::string& name, const fs::path& folder) {
   std::vector<std::string> known;

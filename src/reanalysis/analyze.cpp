@@ -7,6 +7,7 @@
 #include "src/reanalysis/measure.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/report.hpp"
+#include "src/store/fit_files.hpp"
 #include "src/store/image_folder.hpp"
 #include "src/store/result_tables.hpp"
 #include "src/store/run_capture.hpp"
@@ -76,6 +77,23 @@ Measurements measure(const fs::path& input, const Experiment& experiment, const 
   return measured;
 }
 
+// An earlier analysis's file would pass for this one's, so it goes, unless it is the experiment file in use.
+void write_fit_files(const Results& results, const Experiment& experiment, const fs::path& out) {
+  const auto write_if = [&](bool wanted, const char* name, const std::function<std::string()>& content) {
+    if (wanted) {
+      write_file(out / name, content());
+    } else if (experiment.file.empty() || !lies_within(experiment.file, out / name)) {
+      fs::remove(out / name);
+    }
+  };
+  const auto& predicted = results.predicted;
+  const bool simulated = results.measured.findings.simulated;
+  write_if(predicted && predicted->fit, "fitted.yaml", [&] { return fitted_yaml(experiment, results); });
+  write_if(predicted && !predicted->slice_fits.empty(), "slice_fits.csv",
+           [&] { return labelled_csv(slice_fit_rows(results), simulated); });
+  write_if(!results.jones.empty(), "jones.csv", [&] { return labelled_csv(jones_rows(results), simulated); });
+}
+
 void describe_geometry(const MeasuredGeometry& located) {
   const Geometry& geometry = located.geometry;
   if (located.center_error)
@@ -107,6 +125,7 @@ Results analyze(const fs::path& input, const Experiment& experiment, const fs::p
   stage.publish();
   write_file(out / "slices.csv", slices_csv(results));
   write_file(out / "summary.json", summary_json(results));
+  write_fit_files(results, experiment, out);
   save_figures(results, out / "figures", experiment.analysis.maps);
   write_file(out / "report.html", report_html(results));
   return results;
@@ -116,8 +135,10 @@ int present(const Results& results, const fs::path& out) {
   const Findings& findings = results.measured.findings;
   if (results.measured.geometry) describe_geometry(*results.measured.geometry);
   for (const std::string& warning : findings.warnings) warn(warning);
-  print_data(fmt::format("{}{}Report: {}\n", findings.simulated ? "Simulated data\n" : "",
-                         aligned(overlap_rows(results)), printable((out / "report.html").string())));
+  std::string text = (findings.simulated ? "Simulated data\n" : "") + aligned(overlap_rows(results));
+  if (results.predicted && results.predicted->fit)
+    text += "\n" + aligned(fit_rows(results.predicted->fit->cell));
+  print_data(fmt::format("{}Report: {}\n", text, printable((out / "report.html").string())));
   for (const std::string& problem : findings.problems) say("error: " + problem);
   return findings.problems.empty() ? 0 : 2;
 }

@@ -1,8 +1,11 @@
 #include "src/reanalysis/interpret.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "analysis/errors.hpp"
 #include "analysis/fit/orientation.hpp"
+#include "src/reanalysis/measured_jones.hpp"
 
 namespace twistbench {
 namespace {
@@ -39,50 +42,104 @@ std::optional<std::string> obstacle_to_prediction(const Measurements& measured,
   return std::nullopt;
 }
 
+bool wants_fit(const Experiment& experiment) {
+  return !experiment.analysis.fit.empty() || !experiment.analysis.fit_each_slice.empty();
+}
+
+void append(std::vector<std::string>& texts, const std::vector<std::string>& more) {
+  texts.insert(texts.end(), more.begin(), more.end());
+}
+
+// As the experiment describes it, turned to the rotation that was found.
+Cell nominal_cell(const Experiment& experiment, Measurements& measured,
+                  const std::vector<Observation>& observations) {
+  Cell cell = experiment.complete_cell(experiment.cell);
+  if (measured.geometry) {
+    cell.plate.rotation = measured.geometry->geometry.rotation;
+  } else if (experiment.cell.find_rotation) {
+    if (cell.plate.slices > 1)
+      experiment.refuse("cell.rotation_deg",
+                        "auto needs images; for a table of slices give the angle, or fit rotation_deg");
+    const Orientation orientation =
+        find_orientation(cell, experiment.required_wavelength_nm(), observations, 0);
+    cell.plate.rotation = orientation.rotation;
+    if (orientation.warning) measured.findings.warnings.push_back(*orientation.warning);
+  }
+  return cell;
+}
+
+FitResults fit_and_validate(const FitProblem& problem) {
+  FitResults fit{fit_cell(problem), {}, held_out_overlaps(problem)};
+  fit.comparison = compare(fit.cell.cell, problem.wavelength_nm, problem.observations, {problem.model});
+  double sum = 0;
+  double count = 0;
+  for (const double overlap : fit.held_out) {
+    sum += std::isnan(overlap) ? 0 : overlap;
+    count += std::isnan(overlap) ? 0 : 1;
+  }
+  fit.held_out_mean = sum / count;
+  return fit;
+}
+
+Predictions predict_and_explain(const Experiment& experiment, Measurements& measured) {
+  const AnalysisSpec& analysis = experiment.analysis;
+  std::vector<std::string>& warnings = measured.findings.warnings;
+  FitProblem problem;
+  problem.observations = observations_of(measured);
+  Predictions predicted;
+  predicted.cell = problem.cell = nominal_cell(experiment, measured, problem.observations);
+  predicted.wavelength_nm = problem.wavelength_nm = experiment.required_wavelength_nm();
+  predicted.method = analysis.method;
+  problem.model = analysis.method.model;
+  predicted.nominal = compare(problem.cell, problem.wavelength_nm, problem.observations, analysis.method);
+  predicted.paper = compare(problem.cell, problem.wavelength_nm, problem.observations,
+                            {OpticalModel::kPaper, analysis.method.genetic});
+  append(warnings, predicted.nominal.warnings);
+
+  if (analysis.diagnose) {
+    const bool rotation_found = experiment.cell.find_rotation && problem.cell.plate.slices > 1;
+    predicted.diagnosis = diagnose(
+        problem, {vpp_per_vrms(experiment.sweep.waveform), measured.geometry.has_value(), rotation_found});
+    if (const auto warning = predicted.diagnosis.warning()) warnings.insert(warnings.begin(), *warning);
+  }
+  if (!analysis.fit.empty()) {
+    problem.parameters = fit_parameters(analysis.fit, problem.cell, problem.wavelength_nm);
+    append(warnings, predicted.fit.emplace(fit_and_validate(problem)).cell.warnings);
+    problem.cell = predicted.fit->cell.cell;
+  }
+  predicted.slice_fit_keys = analysis.fit_each_slice;
+  if (!analysis.fit_each_slice.empty())
+    predicted.slice_fits = fit_each_slice(problem, analysis.fit_each_slice);
+  return predicted;
+}
+
 }  // namespace
 
 void require_interpretable(const Experiment& experiment) {
-  if (!experiment.analysis.fit.empty() || !experiment.analysis.fit_each_slice.empty())
-    experiment.refuse("analysis.fit", "fitting is not built yet");
-  if (!experiment.cell.material || slices_unknown(experiment.cell)) return;
-  experiment.complete_cell(experiment.cell);
-  experiment.required_wavelength_nm();
+  if (!wants_fit(experiment) && (!experiment.cell.material || slices_unknown(experiment.cell))) return;
+  const Cell cell = experiment.complete_cell(experiment.cell);
+  fit_parameters(experiment.analysis.fit, cell, experiment.required_wavelength_nm());
+  require_slice_keys(experiment.analysis.fit_each_slice, cell);
 }
 
 Results interpret(Measurements measured, const Experiment& experiment) {
-  Results results{std::move(measured), {}, std::nullopt};
-  std::vector<std::string>& warnings = results.measured.findings.warnings;
+  Results results;
+  results.measured = std::move(measured);
   const Plate& plate = experiment.cell.plate;
   if (has_pattern(experiment.cell) && !slices_unknown(experiment.cell) &&
       std::ssize(results.measured.points.front().slices) == plate.slices) {
     for (int slice = 0; slice < plate.slices; ++slice) results.twists.push_back(plate.of_slice(slice).twist);
   }
-  if (!experiment.cell.material) return results;
-  if (const auto obstacle = obstacle_to_prediction(results.measured, experiment)) {
-    warnings.push_back("there is no prediction, because " + *obstacle);
-    return results;
+  if (experiment.cell.material) {
+    const std::optional<std::string> obstacle = obstacle_to_prediction(results.measured, experiment);
+    if (obstacle && wants_fit(experiment)) throw InputError("there is nothing to fit, because " + *obstacle);
+    if (obstacle) {
+      results.measured.findings.warnings.push_back("there is no prediction, because " + *obstacle);
+    } else {
+      results.predicted = predict_and_explain(experiment, results.measured);
+    }
   }
-
-  const std::vector<Observation> observations = observations_of(results.measured);
-  Predictions& predicted = results.predicted.emplace();
-  predicted.cell = experiment.complete_cell(experiment.cell);
-  predicted.wavelength_nm = experiment.required_wavelength_nm();
-  predicted.method = experiment.analysis.method;
-  if (results.measured.geometry) {
-    predicted.cell.plate.rotation = results.measured.geometry->geometry.rotation;
-  } else if (experiment.cell.find_rotation) {
-    if (plate.slices > 1)
-      experiment.refuse("cell.rotation_deg",
-                        "auto needs images; for a table of slices give the angle, or fit rotation_deg");
-    const Orientation orientation =
-        find_orientation(predicted.cell, predicted.wavelength_nm, observations, 0);
-    predicted.cell.plate.rotation = orientation.rotation;
-    if (orientation.warning) warnings.push_back(*orientation.warning);
-  }
-  predicted.nominal = compare(predicted.cell, predicted.wavelength_nm, observations, predicted.method);
-  predicted.paper = compare(predicted.cell, predicted.wavelength_nm, observations,
-                            {OpticalModel::kPaper, predicted.method.genetic});
-  warnings.insert(warnings.end(), predicted.nominal.warnings.begin(), predicted.nominal.warnings.end());
+  results.jones = measure_jones_matrices(results);
   return results;
 }
 

@@ -81,7 +81,40 @@ Plot overlap_plot(const Results& results) {
   if (predicted.method.model != OpticalModel::kPaper)
     add_series(predicted.paper, "paper's model", 1, Stroke::kDashed);
   add_series(predicted.nominal, "nominal cell", 0, Stroke::kDotsAndLine);
+  if (predicted.fit) add_series(predicted.fit->comparison, "fitted cell", 2, Stroke::kLine);
   return plot;
+}
+
+std::map<std::string, Plot> fit_plots(const Results& results) {
+  std::map<std::string, Plot> plots;
+  if (!results.predicted) return plots;
+  const Predictions& predicted = *results.predicted;
+  for (std::size_t i = 0; i < predicted.slice_fit_keys.size(); ++i) {
+    const bool is_twist = predicted.slice_fit_keys[i] == "twist_deg";
+    Series series{"", 0, Stroke::kDots};
+    for (std::size_t slice = 0; slice < predicted.slice_fits.size(); ++slice) {
+      if (predicted.slice_fits[slice].empty()) continue;
+      const FittedValue& fitted = predicted.slice_fits[slice][i];
+      series.add(slice, fitted.value - (is_twist ? fitted.nominal : 0), fitted.error);
+    }
+    plots["slice_" + predicted.slice_fit_keys[i]] = {
+        "Each slice fitted alone",
+        "slice",
+        is_twist ? "twist minus the cell's (°)" : "thickness (µm)",
+        {series}};
+  }
+  if (results.jones.empty()) return plots;
+  Series nominal{"nominal cell", 0, Stroke::kDots};
+  Series fitted{predicted.fit ? "fitted cell" : "", 2, Stroke::kDots};
+  for (const MeasuredJones& measured : results.jones) {
+    nominal.add(measured.voltage.vpp.volts, measured.fidelity);
+    fitted.add(measured.voltage.vpp.volts, measured.fitted_fidelity);
+  }
+  plots["process_fidelity"] = {"Each slice's measured Jones matrix",
+                               "voltage at the cell (Vpp)",
+                               "process fidelity",
+                               {nominal, fitted}};
+  return plots;
 }
 
 Plot stokes_against_voltage(const Results& results) {
@@ -139,6 +172,7 @@ void save_figures(const Results& results, const fs::path& folder, bool each_poin
   if (results.predicted) save("overlap", {overlap_plot(results).draw(560, 380)}, 1, "");
   if (!sliced && measured.points.size() > 1)
     save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
+  for (const auto& [name, plot] : fit_plots(results)) save(name, {plot.draw(560, 380)}, 1, "");
   if (!each_point) return;
   const auto sectors = results.predicted && measured.geometry
                            ? predicted_sectors(results, results.predicted->cell)

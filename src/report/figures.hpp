@@ -12,6 +12,9 @@ Plot overlap_plot(const Results& results);
 // For a single vector a point, against voltage.
 Plot stokes_against_voltage(const Results& results);
 
+// Each slice's own fitted values and the process fidelities, where there are any, by the name of their file.
+std::map<std::string, Plot> fit_plots(const Results& results);
+
 // What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the
 // slices.
 std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell);

@@ -115,6 +115,10 @@ std::string page_data(const Results& results) {
   Json models = Json::array();
   if (const auto& predicted = results.predicted)
     models.push_back(model_json(results, "nominal cell", predicted->cell, predicted->nominal));
+  if (results.predicted && results.predicted->fit) {
+    models.push_back(model_json(results, "fitted cell", results.predicted->fit->cell.cell,
+                                results.predicted->fit->comparison));
+  }
   std::vector<double> twists_deg(results.twists.size());
   std::ranges::transform(results.twists, twists_deg.begin(), degrees);
   std::vector<std::string> palette(7);

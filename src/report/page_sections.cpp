@@ -19,8 +19,12 @@ std::string verdict(const Results& results) {
   if (!results.predicted) return fmt::format("Measurements of {}, without a prediction.", scope);
   if (std::isnan(results.predicted->nominal.overlap_mean))
     return fmt::format("{}. There is no overlap, since not all of s1, s2 and s3 were measured.", scope);
-  return fmt::format("The mean overlap with the nominal cell is <strong>{}</strong>, over {}.",
-                     fixed(results.predicted->nominal.overlap_mean, 4), scope);
+  const auto& fit = results.predicted->fit;
+  return fmt::format("The mean overlap with the nominal cell is <strong>{}</strong>, over {}.{}",
+                     fixed(results.predicted->nominal.overlap_mean, 4), scope,
+                     fit ? fmt::format(" With the fitted cell it is <strong>{}</strong>.",
+                                       fixed(fit->comparison.overlap_mean, 4))
+                         : "");
 }
 
 std::string warning_list(const Findings& findings) {

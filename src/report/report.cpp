@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "src/report/fit_section.hpp"
 #include "src/report/page_assets.hpp"
 #include "src/report/page_data.hpp"
 #include "src/report/page_sections.hpp"
@@ -24,10 +25,10 @@ std::string page(std::string_view head, std::string_view body) {
 
 std::string report_html(const Results& results) {
   return page(
-      "", fmt::format(R"({}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
+      "", fmt::format(R"({}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
 {}</script>)",
-                      overview_section(results), page_explorer(), source_section(results), page_data(results),
-                      page_scripts()));
+                      overview_section(results), page_explorer(), fit_section(results),
+                      source_section(results), page_data(results), page_scripts()));
 }
 
 std::string waiting_report_html() {

@@ -21,11 +21,51 @@ Json point_json(const Results& results, std::size_t p) {
       {"paper_overlap_mean", (results.predicted ? results.predicted->paper.points[p] : none).overlap_mean},
       {"vrms", label.voltage ? Json(label.voltage->vrms.volts) : Json()},
       {"point", label.number}};
+  if (results.predicted && results.predicted->fit) {
+    const FitResults& fit = *results.predicted->fit;
+    point["fit_overlap_mean"] = fit.comparison.points[p].overlap_mean;
+    point["held_out_overlap_mean"] = fit.held_out.empty() ? kUnknownValue : fit.held_out[p];
+  }
   if (label.settling) {
     point["settle_s"] = label.settling->seconds;
     point["settle_timed_out"] = label.settling->timed_out;
   }
   return point;
+}
+
+void add_fit(const Predictions& predicted, Json& summary) {
+  const CellFit& fit = predicted.fit->cell;
+  Json correlations;
+  Json rivals = Json::array();
+  for (std::size_t i = 0; i < fit.values.size(); ++i) {
+    const FittedValue& fitted = fit.values[i];
+    summary["fit"][fitted.key] = {{"value", fitted.value},
+                                  {"error", fitted.error},
+                                  {"nominal", fitted.nominal},
+                                  {"determined", fitted.determined}};
+    for (std::size_t j = 0; j < fit.values.size(); ++j)
+      correlations[fitted.key][fit.values[j].key] = fit.correlations[i][j];
+    for (std::size_t r = 0; r < fit.rivals.size(); ++r) {
+      rivals[r]["values"][fitted.key] = fit.rivals[r].values[i];
+      rivals[r]["misfit_ratio"] = fit.rivals[r].sum_of_squares_ratio;
+    }
+  }
+  summary["fit_quality"] = {{"overlap_before", predicted.nominal.overlap_mean},
+                            {"overlap_after", predicted.fit->comparison.overlap_mean},
+                            {"overlap_held_out", predicted.fit->held_out_mean},
+                            {"rms_residual", fit.rms_residual},
+                            {"reduced_chi_squared", fit.reduced_chi_squared},
+                            {"correlations", correlations},
+                            {"rivals", rivals}};
+}
+
+Json diagnosis_json(const Diagnosis& diagnosis) {
+  Json suspicions = Json::array();
+  for (const Suspicion& suspicion : diagnosis.suspicions) {
+    suspicions.push_back(
+        {{"mistake", suspicion.mistake}, {"overlap", suspicion.overlap}, {"change", suspicion.remedy}});
+  }
+  return {{"overlap_without_mistake", diagnosis.overlap_without_mistake}, {"suspicions", suspicions}};
 }
 
 Json geometry_json(const Results& results) {
@@ -75,6 +115,8 @@ std::string summary_json(const Results& results) {
     summary["method"] = predicted->method.genetic ? "ga" : "direct";
     summary["overlap_mean"] = predicted->nominal.overlap_mean;
     summary["paper_overlap_mean"] = predicted->paper.overlap_mean;
+    summary["diagnosis"] = diagnosis_json(predicted->diagnosis);
+    if (predicted->fit) add_fit(*predicted, summary);
   }
   return dump_json(summary);
 }

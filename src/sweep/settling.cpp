@@ -72,7 +72,7 @@ class VisitTaker {
 
   void watch_one_setting(double give_up_at, double window, double tolerance) {
     FrameDigest before = digest_of(photographer_.take(false));
-    
+
     while (clock_.now() + window < give_up_at) {
       wait_until(clock_.now() + window);
       FrameDigest now = digest_of(photographer_.take(false));

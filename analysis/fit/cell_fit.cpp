@@ -1,0 +1,188 @@
+#include "analysis/fit/cell_fit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/errors.hpp"
+#include "analysis/fit/search.hpp"
+#include "analysis/fit/uncertainty.hpp"
+#include "analysis/parallel.hpp"
+
+namespace twistbench {
+namespace {
+
+std::string describe(const FitProblem& problem, std::span<const double> values) {
+  std::string text;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    text += fmt::format("{}{} = {:.5g}", i > 0 ? ", " : "", problem.parameters[i].key, values[i]);
+  return text;
+}
+
+// The indices enter the retardance almost only through thickness × birefringence. What is left is a few parts
+// in a thousand, which no real cell follows well enough to tell them apart.
+void judge_determination(const FitProblem& problem, const Uncertainty& uncertainty, CellFit& fit) {
+  const auto sets_optical_path = [&](std::size_t i) {
+    return problem.parameters[i].reach == FitParameter::Reach::kOptics;
+  };
+  const auto path_parameters =
+      std::ranges::count(problem.parameters, FitParameter::Reach::kOptics, &FitParameter::reach);
+  for (std::size_t i = 0; i < fit.values.size(); ++i) {
+    FittedValue& fitted = fit.values[i];
+    const Unknown& range = problem.parameters[i].range;
+    fitted.determined =
+        fitted.error < 0.1 * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
+    if (!fitted.determined) {
+      std::string partners;
+      for (std::size_t j = 0; j < fit.values.size(); ++j) {
+        const bool tied =
+            std::abs(uncertainty.correlations[i][j]) > 0.5 || (sets_optical_path(i) && sets_optical_path(j));
+        if (j != i && tied) partners += (partners.empty() ? "" : ", ") + fit.values[j].key;
+      }
+      fit.warnings.push_back(fmt::format("the data cannot determine {}{}", fitted.key,
+                                         partners.empty()
+                                             ? ", so its fitted value means little"
+                                             : " together with " + partners + "; fix all but one of them"));
+    } else if (fitted.value >= range.high || (fitted.value <= range.low && fitted.key != "pretilt_deg")) {
+      fit.warnings.push_back(
+          fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again", fitted.key,
+                      fitted.value));
+    }
+  }
+}
+
+void find_rivals(const FitProblem& problem, const std::vector<LeastSquaresSolution>& minima,
+                 const Uncertainty& uncertainty, CellFit& fit) {
+  const double best = minima.front().sum_of_squares;
+  // Where the model and not the noise limits the fit, a small share of the misfit decides nothing.
+  const double margin =
+      std::max(16 * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
+  for (const LeastSquaresSolution& other : std::span(minima).subspan(1)) {
+    bool elsewhere = false;
+    for (std::size_t i = 0; i < fit.values.size(); ++i) {
+      elsewhere = elsewhere || (fit.values[i].determined &&
+                                std::abs(other.values[i] - fit.values[i].value) > 4 * fit.values[i].error);
+    }
+    if (!elsewhere || other.sum_of_squares > best + margin) continue;
+    fit.rivals.push_back({other.values, other.sum_of_squares / best});
+    fit.warnings.push_back(
+        fmt::format("a rival solution fits about as well: {}; more voltages or another input would decide",
+                    describe(problem, other.values)));
+  }
+}
+
+void note_hands(const FitProblem& problem, CellFit& fit) {
+  for (int slice = 0; slice < problem.cell.plate.slices; ++slice) {
+    const double before = problem.cell.plate.of_slice(slice).twist;
+    const double after = fit.cell.plate.of_slice(slice).twist;
+    if (std::abs(after - before) > radians(150)) {
+      fit.warnings.push_back(
+          fmt::format("the data give slice {} the other hand: a twist of {:.4g}° instead of {:.4g}°", slice,
+                      degrees(after), degrees(before)));
+    }
+  }
+}
+
+// Of minima that fit alike, the nearest to the nominal cell goes first.
+void prefer_nominal(const FitProblem& problem, double noise_variance,
+                    std::vector<LeastSquaresSolution>& minima) {
+  const double level = minima.front().sum_of_squares + noise_variance;
+  const auto distance = [&](const LeastSquaresSolution& solution) {
+    double sum = solution.sum_of_squares > level ? std::numeric_limits<double>::infinity() : 0;
+    for (std::size_t i = 0; i < solution.values.size(); ++i) {
+      const Unknown& range = problem.parameters[i].range;
+      sum += square((solution.values[i] - range.start) / (range.high - range.low));
+    }
+    return sum;
+  };
+  std::iter_swap(minima.begin(), std::ranges::min_element(minima, {}, distance));
+}
+
+}  // namespace
+
+CellFit fit_cell(const FitProblem& problem) {
+  Misfit misfit(problem);
+  if (misfit.residual_count() == 0) throw InputError("there is no measured vector to fit");
+  std::vector<LeastSquaresSolution> minima = search_minima(problem);
+  if (minima.empty()) throw SolverError("the fit found no cell that could be solved");
+  prefer_nominal(problem, misfit.weighted() ? 1 : 1e-8, minima);
+  const std::vector<double>& best = minima.front().values;
+  const Uncertainty uncertainty = estimate_uncertainty(misfit, unknowns_at(problem, best));
+
+  CellFit fit;
+  fit.cell = misfit.cell_at(best);
+  fit.correlations = uncertainty.correlations;
+  for (std::size_t i = 0; i < best.size(); ++i)
+    fit.values.push_back(
+        {problem.parameters[i].key, problem.parameters[i].range.start, best[i], uncertainty.errors[i]});
+  fit.reduced_chi_squared = uncertainty.reduced_chi_squared;
+  fit.rms_residual =
+      2 *
+      std::sqrt(std::abs(
+          1 - compare(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}).overlap_mean));
+  judge_determination(problem, uncertainty, fit);
+  find_rivals(problem, minima, uncertainty, fit);
+  note_hands(problem, fit);
+  return fit;
+}
+
+std::vector<double> held_out_overlaps(const FitProblem& problem) {
+  const DistinctVoltages voltages(problem.observations);
+  const std::size_t folds = std::min<std::size_t>(voltages.levels.size(), 3);
+  if (folds < 2) return {};
+  std::vector<double> overlaps(problem.observations.size(), kUnknownValue);
+  parallel_for(folds, [&](std::size_t fold) {
+    FitProblem shown{problem.cell, problem.wavelength_nm, problem.model, problem.parameters, {}};
+    std::vector<Observation> hidden;
+    for (std::size_t p = 0; p < overlaps.size(); ++p)
+      (voltages.index[p] % folds == fold ? hidden : shown.observations).push_back(problem.observations[p]);
+    const std::vector<LeastSquaresSolution> minima = search_minima(shown);
+    if (minima.empty()) return;
+    const Comparison comparison =
+        compare(Misfit(shown).cell_at(minima.front().values), problem.wavelength_nm, hidden, {problem.model});
+    for (std::size_t p = 0, next = 0; p < overlaps.size(); ++p) {
+      if (voltages.index[p] % folds == fold) overlaps[p] = comparison.points[next++].overlap_mean;
+    }
+  });
+  return overlaps;
+}
+
+void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
+  for (const std::string& key : keys) {
+    if (key != "thickness_um" && key != "twist_deg")
+      throw InputError(
+          fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
+    if (cell.plate.continuous)
+      throw InputError(
+          "the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
+  }
+}
+
+std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem,
+                                                     std::span<const std::string> keys) {
+  require_slice_keys(keys, problem.cell);
+  std::vector<std::vector<FittedValue>> fits(problem.cell.plate.slices);
+  parallel_for(fits.size(), [&](std::size_t slice) {
+    const Alignment alignment = problem.cell.plate.of_slice(static_cast<int>(slice));
+    FitProblem alone{problem.cell, problem.wavelength_nm, problem.model};
+    alone.cell.plate = Plate();
+    alone.cell.plate.front.offset = alignment.front;
+    alone.cell.plate.twists = {alignment.twist};
+    alone.parameters = fit_parameters(keys, alone.cell, problem.wavelength_nm);
+    for (const Observation& observation : problem.observations)
+      alone.observations.push_back({observation.voltage, observation.input, {observation.slices[slice]}});
+    if (Misfit(alone).residual_count() == 0) return;
+    CellFit fit = fit_cell(alone);
+    for (std::size_t i = 0; i < fit.values.size(); ++i) {
+      for (const RivalSolution& rival : fit.rivals) {
+        fit.values[i].determined = fit.values[i].determined &&
+                                   std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
+      }
+    }
+    fits[slice] = std::move(fit.values);
+  });
+  return fits;
+}
+
+}  // namespace twistbench

@@ -1,0 +1,189 @@
+#include "analysis/fit/misfit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "analysis/errors.hpp"
+
+namespace twistbench {
+namespace {
+
+// No bench is better than this, and noiseless data must not get an infinite weight.
+constexpr double kLeastError = 1e-5;
+
+// Evenly spread over a sorted set, always with its last.
+template <class Value>
+std::set<Value> spread_over(const std::set<Value>& all, std::size_t count) {
+  if (all.size() <= count) return all;
+  const std::vector<Value> sorted(all.begin(), all.end());
+  std::set<Value> some;
+  for (std::size_t i = 0; i < count; ++i)
+    some.insert(sorted[sorted.size() - 1 - i * (sorted.size() - 1) / std::max<std::size_t>(count - 1, 1)]);
+  return some;
+}
+
+// The standard error across the vector, in either direction.
+double sideways_error(const SliceVector& slice) {
+  double variance = 0;
+  const Stokes direction = unit(slice.s);
+  for (int i = 0; i < 3; ++i) {
+    if (!slice.complete()) {
+      variance = std::fmax(variance, 2 * slice.covariance[i][i]);
+      continue;
+    }
+    for (int j = 0; j < 3; ++j)
+      variance +=
+          ((i == j ? 1 : 0) - direction[i] * direction[j]) * slice.covariance[i][j] / dot(slice.s, slice.s);
+  }
+  return std::sqrt(variance / 2);
+}
+
+}  // namespace
+
+FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
+  constexpr int kInputsAtAVoltage = 3;
+  constexpr int kSlicesOfATwist = 4;
+  const auto size_of_twist = [&](int slice) {
+    return std::lround(std::abs(cell.plate.of_slice(slice).twist) * 1e6);
+  };
+  std::set<double> levels;
+  for (const Observation& observation : observations) levels.insert(observation.voltage.volts);
+  levels = spread_over(levels, voltages);
+  std::map<long, std::set<int>> slices_by_twist;
+  std::set<long> sizes;
+  for (int slice = 0; slice < cell.plate.slices; ++slice) {
+    slices_by_twist[size_of_twist(slice)].insert(slice);
+    sizes.insert(size_of_twist(slice));
+  }
+  std::set<int> slices;
+  for (const long size : spread_over(sizes, twists))
+    slices.merge(
+        spread_over(slices_by_twist[size], sizes.size() == 1 ? 4 * kSlicesOfATwist : kSlicesOfATwist));
+
+  FitProblem thin{cell, wavelength_nm, model, parameters, {}};
+  std::map<double, std::set<Stokes>> inputs_at;
+  for (const Observation& observation : observations) {
+    if (!levels.contains(observation.voltage.volts)) continue;
+    std::set<Stokes>& inputs = inputs_at[observation.voltage.volts];
+    if (std::ssize(inputs) == kInputsAtAVoltage || !inputs.insert(observation.input).second) continue;
+    Observation& kept = thin.observations.emplace_back(observation);
+    for (int slice = 0; slice < cell.plate.slices; ++slice) {
+      if (!slices.contains(slice)) kept.slices[slice] = {};
+    }
+  }
+  return thin;
+}
+
+Misfit::Misfit(const FitProblem& problem)
+    : problem_(problem), voltages_(problem.observations), cell_(problem.cell) {
+  for (int slice = 0; slice < cell_.plate.slices; ++slice) {
+    for (std::size_t p = 0; p < problem.observations.size(); ++p) {
+      const SliceVector& vector = problem.observations[p].slices[slice];
+      const auto known = std::ranges::count_if(vector.s, [](double part) { return std::isfinite(part); });
+      if (known == 0 || length(vector.s) == 0) continue;
+      const double error = sideways_error(vector);
+      weighted_ = weighted_ && std::isfinite(error) && (vector.complete() || error > 0);
+      terms_.push_back({slice, voltages_.index[p], problem.observations[p].input,
+                        vector.complete() ? unit(vector.s) : vector.s, 1 / std::max(error, kLeastError)});
+      measurements_ += static_cast<int>(std::min<std::ptrdiff_t>(known, 2));
+    }
+  }
+  for (Term& term : terms_) term.weight = weighted_ ? term.weight : 1;
+  const bool offsets_move = std::ranges::any_of(problem.parameters, [](const FitParameter& parameter) {
+    return parameter.key.ends_with("offset_deg");
+  });
+  hand_margin_ = radians(offsets_move ? 10 : 1);
+}
+
+void Misfit::move_to(std::span<const double> values) {
+  bool new_directors = responses_.empty();
+  bool new_optics = false;
+  cell_ = problem_.cell;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const FitParameter& parameter = problem_.parameters[i];
+    parameter.apply(cell_, values[i]);
+    const bool changed = !responses_.empty() && values[i] != values_[i];
+    new_directors = new_directors || (changed && parameter.reach == FitParameter::Reach::kDirector);
+    new_optics = new_optics || (changed && parameter.reach == FitParameter::Reach::kOptics);
+  }
+  values_.assign(values.begin(), values.end());
+  if (new_directors) {
+    responses_.clear();
+    for (const Vrms voltage : voltages_.levels)
+      responses_.emplace_back(cell_, problem_.wavelength_nm, voltage, PredictionMethod{problem_.model});
+  } else if (new_optics) {
+    for (PlateResponse& response : responses_)
+      response.set_optics({cell_.material, cell_.thickness_um, problem_.wavelength_nm});
+  }
+}
+
+double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>& samples,
+                    std::span<double> residuals) {
+  double sum = 0;
+  StokesTransfer transfer;
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    const Term& term = terms[t];
+    if (t == 0 || term.voltage != terms[t - 1].voltage)
+      transfer = responses_[term.voltage].mean_over(samples);
+    Stokes predicted = transfer(term.input);
+    if (samples.size() > 1 && std::isfinite(length(term.measured))) predicted = unit(predicted);
+    for (int k = 0; k < 3; ++k) {
+      const double difference = term.measured[k] - predicted[k];
+      sum += square(residuals[3 * t + k] = std::isnan(difference) ? 0 : term.weight * difference);
+    }
+  }
+  return sum;
+}
+
+bool Misfit::operator()(std::span<const double> values, std::span<double> residuals) {
+  try {
+    move_to(values);
+    flipped_twists_.assign(cell_.plate.slices, kUnknownValue);
+    for (auto first = terms_.begin(); first != terms_.end();) {
+      const std::span<const Term> terms(first, std::find_if(first, terms_.end(), [&](const Term& term) {
+                                          return term.slice != first->slice;
+                                        }));
+      const std::span<double> own = residuals.subspan(3 * (first - terms_.begin()), 3 * terms.size());
+      std::vector<SliceSample> samples = slice_samples(cell_.plate, first->slice);
+      const double sum = fill(terms, samples, own);
+      double& twist = samples.front().alignment.twist;
+      if (!cell_.plate.continuous && cell_.plate.twists.empty() && std::abs(twist) > kPi / 2 - hand_margin_) {
+        twist -= std::copysign(kPi, twist);
+        std::vector<double> other(own.size());
+        if (fill(terms, samples, other) < sum * (1 - 1e-9)) {
+          std::ranges::copy(other, own.begin());
+          flipped_twists_[first->slice] = twist;
+        }
+      }
+      first += std::ssize(terms);
+    }
+    return true;
+  } catch (const InputError&) {
+    responses_.clear();
+    return false;
+  } catch (const SolverError&) {
+    responses_.clear();
+    return false;
+  }
+}
+
+double Misfit::sum_of_squares(std::span<const double> values) {
+  scratch_.resize(residual_count());
+  if (!(*this)(values, scratch_)) return std::numeric_limits<double>::infinity();
+  return std::inner_product(scratch_.begin(), scratch_.end(), scratch_.begin(), 0.0);
+}
+
+Cell Misfit::cell_at(std::span<const double> values) {
+  sum_of_squares(values);
+  Cell cell = cell_;
+  if (std::ranges::all_of(flipped_twists_, [](double twist) { return std::isnan(twist); })) return cell;
+  for (int slice = 0; slice < cell.plate.slices; ++slice) {
+    cell.plate.twists.push_back(std::isnan(flipped_twists_[slice]) ? cell_.plate.of_slice(slice).twist
+                                                                   : flipped_twists_[slice]);
+  }
+  return cell;
+}
+
+}  // namespace twistbench

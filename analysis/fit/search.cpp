@@ -1,0 +1,125 @@
+#include "analysis/fit/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace twistbench {
+namespace {
+
+using Values = std::vector<double>;
+
+struct Node {
+  std::vector<int> indices;
+  double cost = 0;
+};
+
+Values values_at(const FitProblem& problem, const std::vector<int>& indices) {
+  Values values(indices.size());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = problem.parameters[i].grid[indices[i]];
+  return values;
+}
+
+// The cheapest parameters change fastest, so that directors and optics are reused.
+std::vector<Node> score_grid(const FitProblem& problem) {
+  const std::vector<FitParameter>& parameters = problem.parameters;
+  std::vector<std::size_t> order(parameters.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) { return parameters[i].reach; });
+  Misfit misfit(problem);
+  std::vector<Node> nodes;
+  std::vector<int> indices(parameters.size());
+  for (std::size_t carry = 0; carry < order.size();) {
+    nodes.push_back({indices, misfit.sum_of_squares(values_at(problem, indices))});
+    for (carry = 0;
+         carry < order.size() && ++indices[order[carry]] == std::ssize(parameters[order[carry]].grid);
+         ++carry)
+      indices[order[carry]] = 0;
+  }
+  return nodes;
+}
+
+std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
+  std::vector<Node> nodes = score_grid(problem);
+  std::ranges::stable_sort(nodes, {}, &Node::cost);
+  std::vector<const Node*> chosen;
+  std::vector<Values> starts;
+  for (const Node& node : nodes) {
+    const auto is_neighbour = [&](const Node* other) {
+      for (std::size_t i = 0; i < node.indices.size(); ++i) {
+        const bool is_scan = problem.parameters[i].grid.size() > 5;
+        if (std::abs(node.indices[i] - other->indices[i]) > (is_scan ? 2 : 0) &&
+            problem.parameters[i].key != "pretilt_deg")
+          return false;
+      }
+      return true;
+    };
+    if (std::ranges::any_of(chosen, is_neighbour)) continue;
+    chosen.push_back(&node);
+    starts.push_back(values_at(problem, node.indices));
+    if (starts.size() == count) break;
+  }
+  return starts;
+}
+
+bool same_place(const FitProblem& problem, const Values& a, const Values& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const Unknown& range = problem.parameters[i].range;
+    if (std::abs(a[i] - b[i]) > 4e-3 * (range.high - range.low)) return false;
+  }
+  return true;
+}
+
+std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::vector<Values>& starts,
+                                         int iterations, double tolerance) {
+  Misfit misfit(problem);
+  std::vector<LeastSquaresSolution> solutions;
+  if (misfit.residual_count() == 0) return solutions;
+  solutions.reserve(starts.size());
+  for (const Values& start : starts)
+    solutions.push_back(minimise(std::ref(misfit), misfit.residual_count(), unknowns_at(problem, start),
+                                 iterations, tolerance));
+  std::ranges::stable_sort(solutions, {}, &LeastSquaresSolution::sum_of_squares);
+  std::vector<LeastSquaresSolution> distinct;
+  for (LeastSquaresSolution& solution : solutions) {
+    const auto is_known = [&](const LeastSquaresSolution& better) {
+      return same_place(problem, better.values, solution.values);
+    };
+    if (std::isfinite(solution.sum_of_squares) && std::ranges::none_of(distinct, is_known))
+      distinct.push_back(std::move(solution));
+  }
+  return distinct;
+}
+
+}  // namespace
+
+std::vector<Unknown> unknowns_at(const FitProblem& problem, std::span<const double> values) {
+  std::vector<Unknown> unknowns;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    unknowns.push_back(problem.parameters[i].range);
+    unknowns.back().start = values[i];
+  }
+  return unknowns;
+}
+
+std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const SearchEffort& effort) {
+  // One slice has so few terms that more of its voltages can be afforded.
+  FitProblem thin =
+      problem.thinned(problem.cell.plate.slices == 1 ? 3 * effort.voltages : effort.voltages, effort.twists);
+  if (Misfit(thin).residual_count() == 0) thin = problem;
+  Values nominal;
+  for (const FitParameter& parameter : problem.parameters) nominal.push_back(parameter.range.start);
+  std::vector<Values> starts = best_valleys(thin, effort.starts);
+  starts.insert(starts.begin(), nominal);
+  const std::vector<LeastSquaresSolution> rough = polish(thin, starts, 20, 1e-3);
+  std::vector<Values> finalists;
+  for (const LeastSquaresSolution& solution : rough) {
+    // What fits a part of the data far worse will not win on the whole.
+    const bool hopeless =
+        solution.sum_of_squares > 30 * rough.front().sum_of_squares + (Misfit(thin).weighted() ? 100 : 1e-4);
+    if (finalists.size() < effort.finalists && !hopeless) finalists.push_back(solution.values);
+  }
+  return polish(problem, finalists, 60, 1e-7);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,4 @@
+find_package(benchmark REQUIRED)
+add_executable(twistbench_benchmarks benchmarks.cpp)
+twistbench_configure(twistbench_benchmarks)
+target_link_libraries(twistbench_benchmarks PRIVATE twistbench::application benchmark::benchmark)

@@ -1,0 +1,159 @@
+"""Runs twistbench beside the scripts that a lab would write, and prints the ratios."""
+import argparse
+import datetime
+import json
+import os
+import pathlib
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+ROOT = pathlib.Path(__file__).resolve().parents[1]
+PROGRAM = ROOT / "build/twistbench"
+BASELINES = pathlib.Path(os.environ.get("TWISTBENCH_SHARED", ROOT.parent / "shared")) / "baselines"
+CELL = "cell: {material: 6CHBT, thickness_um: 35, back: {q: 0.5}, slices: 16}\nlight: {wavelength_nm: 632}\n"
+
+
+def output_of(*command: object, vrms: str = "2") -> str:
+    result = subprocess.run([str(part) for part in command], capture_output=True, text=True,
+                            env={**os.environ, "BENCHMARK_VRMS": vrms})
+    if result.returncode != 0:
+        sys.exit(f"{command[0]} failed:\n{result.stderr}")
+    return result.stdout
+
+
+def baseline(script: pathlib.Path, *arguments: object) -> dict[str, float]:
+    """The lines of a name and seconds that a baseline prints."""
+    lines = output_of(sys.executable, "-B", script, *arguments).splitlines()
+    return {line.split()[0]: float(line.split()[1]) for line in lines}
+
+
+def ours(name: str, vrms: str = "2") -> float:
+    """The median seconds of one of benchmarks.cpp's cases."""
+    report = output_of(ROOT / "build/twistbench_benchmarks", f"--benchmark_filter={name}", "--benchmark_format=json",
+                       "--benchmark_repetitions=3", vrms=vrms)
+    runs = [run for run in json.loads(report)["benchmarks"] if run["run_type"] == "iteration"]
+    if any(run.get("error_occurred") for run in runs):
+        sys.exit(f"{name} gave a wrong result")
+    return statistics.median(float(run["real_time"]) for run in runs) * 1e-9
+
+
+def show(name: str, theirs: float, mine: float, target: str) -> None:
+    ratio = f"{theirs / mine:.1f} times faster" if theirs > mine else f"{mine / theirs:.3f} times as long"
+    print(f"{name:<36}{theirs * 1e3:>11.2f} ms{mine * 1e3:>12.4f} ms   {ratio:<24}{target}", flush=True)
+
+
+def solver(options: argparse.Namespace) -> None:
+    flat = baseline(options.director_script)
+    show("direct profiles", sum(flat.values()), ours("direct_profiles/flat", ",".join(flat)), "300 times faster")
+    show("genetic profiles", sum(flat.values()), ours("genetic", ",".join(flat)), "at most 20 times as long")
+    tilted = baseline(options.director_script, 2)
+    show("direct profiles, 2° of pretilt", sum(tilted.values()), ours("pretilted", ",".join(tilted)), "50 times faster")
+
+
+def fit(options: argparse.Namespace) -> None:
+    one_profile = statistics.mean(baseline(options.director_script).values())
+    show("three-parameter fit", one_profile, ours("three_parameter_fit"), "under 320 times as long")
+
+
+def analyse_copies(folder: pathlib.Path, points: int) -> tuple[float, float]:
+    """The median seconds and the peak MiB of `analyze --no-maps` on so many links to one point."""
+    images = folder / f"{points}-points"
+    for point in range(points):
+        (images / f"{point + 1}Vpp").mkdir(parents=True)
+        for frame in (folder / "run/points/00001").iterdir():
+            os.link(frame, images / f"{point + 1}Vpp" / frame.name)
+    os.link(folder / "run/darks/1-1.tif", images / "dark.tif")
+    # No cell is given, since the baseline predicts nothing either.
+    (images / "experiment.yaml").write_text("cell: {slices: 16}\nimages: {radius_px: [10, 1000]}")
+    seconds = []
+    peak_mib = 0.0
+    for _ in range(3):
+        start = time.perf_counter()
+        child = subprocess.Popen([PROGRAM, "analyze", images, "--out", folder / "out", "--no-maps"],
+                                 stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status != 0:
+            sys.exit("analyze failed")
+        seconds.append(time.perf_counter() - start)
+        peak_mib = max(peak_mib, usage.ru_maxrss / 1024)
+    return statistics.median(seconds), peak_mib
+
+
+def images(options: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        (folder / "large.yaml").write_text(
+            CELL + "sweep: {vpp: [6], settle_s: 0}\nbench: {camera: {exposure_ms: 10}}\nanalysis: {maps: false}\n"
+            "simulation: {relaxation: false, camera: {size_px: [2448, 2048]}, beam: {wedge_shift_px: 3}}")
+        output_of(PROGRAM, "sweep", folder / "large.yaml", "--simulate", "--out", folder / "run")
+        numpy = baseline(options.slices_script, *(folder / f"run/points/00001/{state}.tif" for state in "HVDARL"))
+        show("frames to maps", numpy["maps_s"], ours("frames_to_maps"), "5 times faster")
+        few, many = analyse_copies(folder, 10), analyse_copies(folder, 100)
+        show("each further point", numpy["files_to_slices_s"], (many[0] - few[0]) / 90, "4 times faster")
+        print(f"peak memory: {few[1]:.0f} MiB at 10 points and {many[1]:.0f} MiB at 100; the target is under 500")
+
+
+def instrument_waits(run: pathlib.Path) -> float:
+    """From the transcript: the mounts' moves and the pauses that they need, the exposures, and the cell's settling."""
+    total = 0.0
+    exposure = 0.01
+    moving: dict[str, float] = {}
+    stopped: dict[str, float] = {}
+    stepped_at = None
+    for line in (run / "transcript.log").read_text().splitlines():
+        stamp, device, way, text = line.split(" ", 3)
+        now = datetime.datetime.fromisoformat(stamp.rstrip("Z")).timestamp()
+        if device == "generator" and way == ">" and text.startswith("VOLT ") and moving == {} and stopped:
+            stepped_at = now
+        elif text.startswith("ExposureTime"):
+            exposure = float(text.split()[1]) * 1e-6
+        elif text.startswith("frame of"):
+            total += exposure
+            stepped_at = None
+        elif way == ">" and text[1:3] in ("ma", "ho"):
+            moving[device] = now
+        elif way == "<" and "PO" in text and device in moving:
+            start = moving.pop(device)
+            # A move during the settling wait is not counted twice.
+            total += now - start if stepped_at is None else 0
+            total += max(0.0, min(0.1 - exposure, start - stopped.get(device, start))) if (
+                stopped and max(stopped, key=lambda name: stopped[name]) == device and stepped_at is None) else 0
+            stopped[device] = now
+    return total
+
+
+def sweep(_: argparse.Namespace) -> None:
+    voltages, settle_s = [3, 4, 5, 6, 9, 12], 5
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        (folder / "timed.yaml").write_text(
+            CELL + f"sweep: {{vpp: {voltages}, settle_s: {settle_s}}}\n"
+            "simulation: {real_time: true, relaxation: false}")
+        start = time.perf_counter()
+        output_of(PROGRAM, "sweep", folder / "timed.yaml", "--simulate", "--out", folder / "run")
+        took = time.perf_counter() - start
+        waits = instrument_waits(folder / "run") + settle_s * len(voltages)
+        show("real-time sweep, against its waits", waits, took, "at most 1.05 times as long")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (solver, images, sweep, fit)}
+    parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
+    parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director_scipy.py",
+                        help="prints 'VRMS SECONDS' for each 45° profile; its optional argument is the pretilt")
+    parser.add_argument("--slices-script", type=pathlib.Path, default=BASELINES / "slices_numpy.py",
+                        help="takes six image files; prints 'maps_s SECONDS' and 'files_to_slices_s SECONDS'")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"unknown part: {', '.join(unknown)}")
+    print(f"{'':<36}{'baseline':>14}{'twistbench':>15}   {'ratio':<24}target")
+    for name in options.parts or parts:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
