@@ -101,12 +101,17 @@ void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, do
     spread(*path, 0.3 * (path->key == "thickness_um" ? path->range.start : std::abs(optics.n_e - optics.n_o)),
            steps(0.3));
   }
-  if (FitParameter* drive = first_of({"voltage_gain", "material.k1_pn", "material.eps_parallel"})) {
+  FitParameter* drive = first_of({"voltage_gain", "material.k1_pn", "material.eps_parallel"});
+  if (drive != nullptr) {
     spread(*drive, (drive->key == "voltage_gain" ? 0.22 : 0.4) * drive->range.start, steps(0.18));
   }
-  if (FitParameter* pretilt = first_of({"pretilt_deg"}))
-    pretilt->grid = {std::max(pretilt->range.start - 1, 0.7),
-                     std::min(pretilt->range.start + 3, pretilt->range.high)};
+  if (FitParameter* pretilt = first_of({"pretilt_deg"})) {
+    // It acts much like a higher voltage, so a scan of the drive nearly covers it.
+    const double start = pretilt->range.start;
+    if (drive != nullptr) pretilt->grid = {std::max(start - 1, 0.7), start + 3};
+    for (int step = 0; drive == nullptr && step < 24; ++step)
+      pretilt->grid.push_back(std::max(start - 6, 0.0) + 0.5 * step);
+  }
   if (FitParameter* twist = first_of({"twist_deg"})) {
     spread(*twist, 20, 1);
     if (std::abs(twist->range.start) > 75) twist->grid.push_back(-twist->range.start);

@@ -47,10 +47,9 @@ std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
   for (const Node& node : nodes) {
     const auto is_neighbour = [&](const Node* other) {
       for (std::size_t i = 0; i < node.indices.size(); ++i) {
-        const bool is_scan = problem.parameters[i].grid.size() > 5;
-        if (std::abs(node.indices[i] - other->indices[i]) > (is_scan ? 2 : 0) &&
-            problem.parameters[i].key != "pretilt_deg")
-          return false;
+        // Two values only bracket one valley, a few are valleys of their own, and many are a scan.
+        const std::size_t size = problem.parameters[i].grid.size();
+        if (std::abs(node.indices[i] - other->indices[i]) > (size > 2 && size <= 5 ? 0 : 2)) return false;
       }
       return true;
     };
@@ -119,6 +118,8 @@ std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const
         solution.sum_of_squares > 30 * rough.front().sum_of_squares + (Misfit(thin).weighted() ? 100 : 1e-4);
     if (finalists.size() < effort.finalists && !hopeless) finalists.push_back(solution.values);
   }
+  // Where many orders fit alike, the nominal one must not be crowded out.
+  if (effort.finalists > 1 && finalists.size() == effort.finalists) finalists.push_back(nominal);
   return polish(problem, finalists, 60, 1e-7);
 }
 

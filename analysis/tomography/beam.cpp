@@ -33,9 +33,13 @@ Patch broadest_patch(const cv::Mat& light, double lowest, double highest) {
     cv::Mat statistics;
     cv::Mat centroids;
     const int count = cv::connectedComponentsWithStats(light > level, labels, statistics, centroids);
+    std::vector<double> sums(count);
+    for (std::size_t i = 0; i < light.total(); ++i) sums[labels.ptr<int>()[i]] += light.ptr<float>()[i];
     for (int label = 1; label < count; ++label) {
-      const double score = statistics.at<int>(label, cv::CC_STAT_AREA) * std::sqrt(level);
-      if (score > best.score) best = {score, level, labels == label};
+      const int area = statistics.at<int>(label, cv::CC_STAT_AREA);
+      const double score = area * std::sqrt(level);
+      // A faint halo around much brighter things is no beam. A Gaussian's edge is at 0.31 of its mean.
+      if (score > best.score && level > 0.2 * sums[label] / area) best = {score, level, labels == label};
     }
   }
   return best;

@@ -17,12 +17,11 @@ struct Grain {
 };
 
 Image<std::complex<double>> directed_change(const SurveyPoint& point, std::span<const PixelVector> shifts,
-                                            const BeamOutline& beam) {
-  constexpr double kSmoothing = 1.5;
-  const Image<float> intensity = smoothed(point.intensity(shifts), kSmoothing);
+                                            const BeamOutline& beam, double smoothing) {
+  const Image<float> intensity = smoothed(point.intensity(shifts), smoothing);
   Image<std::complex<double>> change(intensity.width, intensity.height);
   for (std::size_t f = 0; f < point.light.size(); ++f) {
-    Image<float> share = smoothed(shifted(point.light[f], shifts[point.settings[f]]), kSmoothing);
+    Image<float> share = smoothed(shifted(point.light[f], shifts[point.settings[f]]), smoothing);
     for (std::size_t i = 0; i < share.pixels.size(); ++i) {
       share.pixels[i] = (share.pixels[i] - beam.floor / 2) / (intensity.pixels[i] - beam.floor);
     }
@@ -110,13 +109,12 @@ double center_error(std::span<const Grain> grains, PixelVector center, double ra
   return std::sqrt(scatter / (kSubsets * (kSubsets - 1)));
 }
 
-}  // namespace
-
-std::optional<PatternCenter> find_pattern_center(std::span<const SurveyPoint> points,
-                                                 std::span<const PixelVector> shifts, const BeamOutline& beam,
-                                                 int slices) {
+std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points,
+                                             std::span<const PixelVector> shifts, const BeamOutline& beam,
+                                             int slices, double smoothing) {
   std::vector<Image<std::complex<double>>> changes(points.size());
-  parallel_for(points.size(), [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam); });
+  parallel_for(points.size(),
+               [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam, smoothing); });
   for (std::size_t p = 1; p < points.size(); ++p)
     std::ranges::transform(changes[0].pixels, changes[p].pixels, changes[0].pixels.begin(), std::plus());
 
@@ -143,6 +141,16 @@ std::optional<PatternCenter> find_pattern_center(std::span<const SurveyPoint> po
   found.error = center_error(grains, found.center, beam.radius);
   found.boundary_angle = std::arg(repetition) / slices;
   return found;
+}
+
+}  // namespace
+
+std::optional<PatternCenter> find_pattern_center(std::span<const SurveyPoint> points,
+                                                 std::span<const PixelVector> shifts, const BeamOutline& beam,
+                                                 int slices) {
+  const std::optional<PatternCenter> sharp = center_at_scale(points, shifts, beam, slices, 1.5);
+  // Noise, speckle and diffraction rings can hide a gentle pattern until they are smoothed away.
+  return sharp ? sharp : center_at_scale(points, shifts, beam, slices, std::max(beam.radius / 25, 3.0));
 }
 
 }  // namespace twistbench

@@ -1,0 +1,7 @@
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+find_dependency(fmt)
+find_dependency(Ceres 2.1)
+include(${CMAKE_CURRENT_LIST_DIR}/opencv.cmake)
+twistbench_find_opencv(core imgproc)
+include(${CMAKE_CURRENT_LIST_DIR}/twistbench-targets.cmake)

@@ -1,0 +1,5 @@
+add_executable(twistbench_fuzzer fuzzer.cpp ../support/parser_targets.cpp)
+twistbench_configure(twistbench_fuzzer)
+target_include_directories(twistbench_fuzzer PRIVATE ..)
+target_link_libraries(twistbench_fuzzer PRIVATE twistbench::application)
+target_link_options(twistbench_fuzzer PRIVATE -fsanitize=fuzzer)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(outside LANGUAGES CXX)
+find_package(twistbench REQUIRED)
+add_executable(predict predict.cpp)
+target_link_libraries(predict PRIVATE twistbench::analysis)
