@@ -11,7 +11,7 @@ namespace twistbench::simulated {
 namespace {
 
 constexpr int kPulsesPerTurn = 143360;
-enum Status { kOk = 0, kMechanicalTimeout = 2, kBadCommand = 3, kOutOfRange = 4, kBusy = 9 };
+enum Status { kOk = 0, kMechanicalTimeout = 2, kBadCommand = 3, kBadValue = 4, kBusy = 9 };
 
 class Ell14 {
  public:
@@ -25,7 +25,7 @@ class Ell14 {
     std::uint32_t data = 0;
     const char* end = request.data() + request.size();
     if (request.size() > 3 && std::from_chars(request.data() + 3, end, data, 16).ptr != end) {
-      report(kOutOfRange, send);
+      report(kBadValue, send);
     } else if (command == "in") {
       reply(fmt::format("IN0E1140000{}202015010168{:08X}", setup_.bus_address, kPulsesPerTurn), send);
     } else if (command == "gs") {
@@ -58,13 +58,12 @@ class Ell14 {
 
   void move(long long target, bool homing, const Send& send) {
     if (latched_ != kOk || std::abs(target) > 2 * kPulsesPerTurn) {
-      report(latched_ != kOk ? latched_ : kOutOfRange, send);
+      report(latched_ != kOk ? latched_ : kBadValue, send);
       return;
     }
-    // The real mount does this too, when it is hurried.
-    if (setup_.time.now() - last_move_end_ < 0.05) target = 0;
     Random& random = setup_.dice.random();
-    if (random.chance(0.1)) report(kBusy, send);
+    if (random.chance(setup_.faults.hurried_move) && setup_.time.now() - last_move_end_ < 0.05) target = 0;
+    if (random.chance(setup_.faults.busy_reply)) report(kBusy, send);
     const double eighths = std::abs(target - position_) * 8.0 / kPulsesPerTurn;
     setup_.time.sleep(homing ? 1 : 0.2 + 0.08 * eighths);
     last_move_end_ = setup_.time.now();

@@ -15,7 +15,9 @@ struct Faults {
   double dropped_link = 0;
   double stale_frame = 0;
   double dropped_frame = 0;
-  double stuck_move = 0;  // the mount stops short, and frees itself for the next move
+  double busy_reply = 0;    // an ELL14 says that it is busy before it answers a move
+  double hurried_move = 0;  // an ELL14 goes to 0 if a move follows another within 50 ms
+  double stuck_move = 0;    // the mount stops short, and frees itself for the next move
 
   int spacing = 0;                          // after a fault, this many of that device's replies are sound
   std::optional<double> late_by_s{};        // absent: 1.5 times the driver's timeout

@@ -31,7 +31,7 @@ std::string canonical(std::string header) {
 class ScpiGenerator : public LineInstrument {
  public:
   ScpiGenerator(const ScpiModel& model, GeneratorSetup setup)
-      : model_(model), source_(std::move(setup), model.lowest_vpp, kHighestVpp), local_(model.starts_local) {
+      : model_(model), source_(std::move(setup), model.lowest_vpp, kHighestVpp) {
     source_.channel(1).on |= !has_switch();
     // A Tektronix's square wave is always symmetric.
     if (!model.headers.contains("FUNC:SQU:DCYC") && !model.headers.contains("PULS:DCYC")) {
@@ -74,17 +74,14 @@ class ScpiGenerator : public LineInstrument {
     const int channel_number = std::max(command.channel, 1);
     Channel& channel = source_.channel(channel_number);
     const std::string argument = command.arguments.empty() ? "" : short_form(command.arguments[0]);
-    if (header == "SYST:REM" || header == "SYST:LOC") {
-      local_ = header == "SYST:LOC";
-    } else if (model_.stored_headers.contains(header)) {
+    if (model_.stored_headers.contains(header)) {
       std::string& stored = stored_.try_emplace({channel_number, header}, "0").first->second;
       if (command.query) return stored;
       stored = argument == "ON" || argument == "OFF" ? std::to_string(static_cast<int>(argument == "ON"))
                                                      : argument;
     } else if (command.query) {
       return answer(header, argument, channel);
-    } else if (local_) {
-      complain("+550,\"Command not allowed in local\"");
+
     } else if (is_apply) {
       apply(header.substr(5), command.arguments, channel);
     } else {
@@ -177,7 +174,7 @@ class ScpiGenerator : public LineInstrument {
     if (model_.refuses_out_of_range) channel.vpp = before;
   }
 
-  bool set_word(const std::string& header, const std::string& word, Channel& channel) const {
+  static bool set_word(const std::string& header, const std::string& word, Channel& channel) {
     static const std::set<std::string> shapes{"SIN",  "SQU", "RAMP", "TRI", "PULS",
                                               "NOIS", "DC",  "USER", "ARB"};
     if ((header == "FUNC" || header == "FUNC:SHAP") && shapes.contains(word)) {
@@ -243,7 +240,7 @@ class ScpiGenerator : public LineInstrument {
 
   const ScpiModel& model_;
   SignalSource source_;
-  bool local_;
+
   std::deque<std::string> errors_;
   std::map<std::pair<int, std::string>, std::string> stored_;
 };

@@ -41,9 +41,10 @@ std::map<std::string, ScpiModel> make_models() {
         .digits = 3,
         .line_end = "\r\n",
         .plus_sign = true,
-        .starts_local = true,
-        .headers = with(common, {"VOLT:UNIT", "OUTP:LOAD", "PULS:DCYC", "APPL", "SYST:REM", "SYST:LOC"}),
-        .stored_headers = {"AM:STAT", "FM:STAT", "BM:STAT", "SWE:STAT", "SYST:BEEP"}}},
+
+        .headers = with(common, {"VOLT:UNIT", "OUTP:LOAD", "PULS:DCYC", "APPL"}),
+        .stored_headers = {"AM:STAT", "FM:STAT", "BM:STAT", "SWE:STAT", "SYST:BEEP", "SYST:REM",
+                           "SYST:LOC"}}},
       {"keysight-33220a",
        {.identity = "Agilent Technologies,33220A,MY00000001,2.02-2.02-22-2",
         .lowest_vpp = 0.02,

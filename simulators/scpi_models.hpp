@@ -16,9 +16,9 @@ struct ScpiModel {
   std::string line_end = "\n";
   int reply_decimals = 6;
   bool plus_sign = false;
-  bool words_for_switch = false;         // ON and OFF, not 1 and 0
-  std::string high_z_reply{};            // empty: 9.9E37
-  bool starts_local = false;             // refuses settings until SYST:REM
+  bool words_for_switch = false;  // ON and OFF, not 1 and 0
+  std::string high_z_reply{};     // empty: 9.9E37
+
   bool refuses_out_of_range = false;     // instead of clamping
   std::set<std::string> headers;         // that it acts on, in the simulator's canonical spelling
   std::set<std::string> stored_headers;  // that it only remembers

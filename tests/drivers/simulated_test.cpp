@@ -99,7 +99,7 @@ std::string faulty_experiment(int seed, bool passing) {
                                        "dead_after_replies: 45"});
   for (const char* fault : {"late_reply", "lost_reply", "garbled_reply", "dropped_link"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, passing ? 0.01 : 0.03));
-  for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move"})
+  for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move", "busy_reply"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, 0.1));
   const std::string patience = fmt::format("timeout_s: 0.02, retries: {}", passing ? 5 : 2);
   return paper_cell() +
@@ -199,7 +199,7 @@ TEST_CASE("every mount obeys Malus's law with its zero and direction, and report
     Rig rig(
         fmt::format("light: {{inputs: [D]}}\nbench: {{waveplate: {{model: none}}, polarizer: {{model: {}, "
                     "zero_deg: -17, direction: -1}}}}\n"
-                    "simulation: {{faults: {{stuck_after_moves: 4}}}}",
+                    "simulation: {{faults: {{stuck_after_moves: 4, hurried_move: 1}}}}",
                     model));
     rig.bench.start_optics();
     rig.table().set_sample_in_place(false);

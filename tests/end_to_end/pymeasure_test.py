@@ -41,13 +41,11 @@ class PyMeasureTest(unittest.TestCase):
 
     def test_33120a(self):
         with simulated("keysight-33120a") as adapter:
-            adapter.write("SYST:REM")
             generator = HP33120A(adapter)
             self.assertIn("33120A", generator.id)
             self.set_and_read(generator, frequency=4000, amplitude=2.5, offset=0.5)
             self.assertEqual((generator.min_amplitude, generator.max_amplitude), (0.05, 10))
-            generator.shape = "square"
-            self.assertEqual(generator.ask("FUNC:SHAP?").strip(), "SQU")
+            self.set_and_read(generator, shape="square", amplitude_units="Vrms")
 
     def test_33220a(self):
         with simulated("keysight-33220a") as adapter:
