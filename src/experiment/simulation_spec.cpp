@@ -8,7 +8,7 @@ namespace {
 
 using namespace fields;
 
-constexpr Range kPosition{-10000, 10000};
+constexpr Range kOnTheTable{-10000, 10000};
 
 Reader camera(SimulationSpec& simulation) {
   simulated::Sensor& sensor = simulation.sensor;
@@ -31,7 +31,7 @@ Reader camera(SimulationSpec& simulation) {
 Reader beam(simulated::Beam& target) {
   const auto position = [](auto& place) {
     return [&place](const YamlNode& node) {
-      const PixelVector pair = as_pair(node, kPosition, "[column, row]");
+      const PixelVector pair = as_pair(node, kOnTheTable, "[column, row]");
       place = std::array{pair.x, pair.y};
     };
   };
@@ -68,6 +68,8 @@ Reader faults(simulated::Faults& target) {
                   {"dropped_link", number(target.dropped_link, kChance)},
                   {"stale_frame", number(target.stale_frame, kChance)},
                   {"dropped_frame", number(target.dropped_frame, kChance)},
+                  {"busy_reply", number(target.busy_reply, kChance)},
+                  {"hurried_move", number(target.hurried_move, kChance)},
                   {"stuck_move", number(target.stuck_move, kChance)},
                   {"spacing", integer(target.spacing, kCount)},
                   {"late_by_s", number(target.late_by_s, {0, 600})},

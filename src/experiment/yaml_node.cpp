@@ -204,7 +204,10 @@ YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
-    throw InputError(fmt::format("{}:{}: not valid YAML: {}", file_name, error.mark.line + 1, error.msg));
+    const bool odd_blanks =
+        text.find("\n\t") != std::string::npos || text.find("\u00A0") != std::string::npos;
+    throw InputError(fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1, error.msg,
+                                 odd_blanks ? "; replace its tabs and no-break spaces by plain spaces" : ""));
   }
   YamlNode root = builder.take_root();
   assign_paths(root);

@@ -35,7 +35,7 @@ class TextMatrixFile : public ImageFile {
   void read(int /*page*/, RawImage& image) override {
     Image<float> matrix;
     for_each_line(text_, [&](std::string_view line, int number) {
-      line = line.substr(0, line.find_first_of("#%"));
+      line = without_comment(line);
       if (line.size() > 64 * kMaxImageSide)
         refuse(fmt::format("line {} is over the limit of {} pixels a row", number, kMaxImageSide));
       if (matrix.height > 0 || find_first_row(line, number)) add_row(line, number, matrix);

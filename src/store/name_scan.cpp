@@ -70,7 +70,8 @@ class Scanner {
   std::size_t word_end(std::size_t at, std::string_view word) const {
     if (word.empty() || !rest(at).starts_with(word)) return 0;
     const char next = peek(at + word.size());
-    return (is_digit(word.back()) ? is_digit(next) : is_letter(next)) ? 0 : at + word.size();
+    const bool runs_on = is_digit(word.back()) ? is_digit(next) : is_letter(next);
+    return runs_on ? 0 : at + word.size();
   }
 
   const UnitWord* unit_at(std::size_t at) const {

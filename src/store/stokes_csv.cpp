@@ -36,7 +36,7 @@ class StokesTable {
       return;
     }
     split_cells(line, separator_, cells_);
-    if (cells_.empty() || cells_[0].starts_with('#')) return;
+    if (cells_.empty() || trim(without_comment(line)).empty()) return;
     if (cells_.size() > width_)
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons",
                          cells_.size(), width_));
@@ -113,8 +113,9 @@ class StokesTable {
     if (cell(column).empty() || fold(cell(column)) == "nan") return kUnknownValue;
     const std::optional<double> value = parse_number(cell(column), true);
     if (!value || *value < low || *value > high) {
-      refuse(fmt::format("{}: expected a number from {} to {}, found '{}'", column, low, high,
-                         cell(column).substr(0, 40)));
+      const std::string range = high < 1e300 ? fmt::format(" from {} to {}", low, high) : "";
+      refuse(fmt::format("{}: expected a {}number{}, found '{}'", column,
+                         low >= 0 && range.empty() ? "positive " : "", range, cell(column).substr(0, 40)));
     }
     return *value;
   }

@@ -17,6 +17,15 @@ std::string_view bare(std::string_view cell) {
 
 }  // namespace
 
+std::string_view without_comment(std::string_view line) {
+  const std::size_t mark = line.find_first_of("#%");
+  if (mark == std::string_view::npos) return line;
+  const std::string_view word = line.substr(mark + 1, line.find_first_of(" \t,;|", mark) - mark - 1);
+  const bool is_error = word.starts_with("N/") || word == "NV" || word.ends_with('!') || word.ends_with('?');
+  const bool follows_a_blank = mark == 0 || line[mark - 1] == ' ' || line[mark - 1] == '\t';
+  return follows_a_blank && !is_error ? line.substr(0, mark) : line;
+}
+
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
   std::size_t start = 0;

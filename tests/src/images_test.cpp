@@ -48,23 +48,27 @@ std::string packed_row(const Counts& image, int x0, int y, int width, const Tiff
   return bytes;
 }
 
+constexpr int kBlock = 48;
+
+void describe_page(TIFF* file, const Counts& image, const TiffForm& form) {
+  const std::map<int, int> tags{
+      {TIFFTAG_IMAGEWIDTH, image.width},
+      {TIFFTAG_IMAGELENGTH, image.height},
+      {TIFFTAG_BITSPERSAMPLE, form.bits},
+      {TIFFTAG_COMPRESSION, form.compression},
+      {TIFFTAG_SAMPLESPERPIXEL, form.channels},
+      {TIFFTAG_PHOTOMETRIC, form.channels == 1 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB},
+      {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
+      {TIFFTAG_SAMPLEFORMAT, form.bits == 32 ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT},
+      {form.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, kBlock}};
+  for (const auto& [tag, value] : tags) TIFFSetField(file, tag, value);
+  if (form.tiled) TIFFSetField(file, TIFFTAG_TILEWIDTH, kBlock);
+}
+
 void save_tiff(const std::vector<Counts>& pages, const fs::path& path, const TiffForm& form = {}) {
-  constexpr int kBlock = 48;
   TIFF* file = TIFFOpen(path.c_str(), form.mode);
   for (const Counts& image : pages) {
-    for (const auto& [tag, value] : std::map<int, int>{
-             {TIFFTAG_IMAGEWIDTH, image.width},
-             {TIFFTAG_IMAGELENGTH, image.height},
-             {TIFFTAG_BITSPERSAMPLE, form.bits},
-             {TIFFTAG_COMPRESSION, form.compression},
-             {TIFFTAG_SAMPLESPERPIXEL, form.channels},
-             {TIFFTAG_PHOTOMETRIC, form.channels == 1 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB},
-             {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
-             {TIFFTAG_SAMPLEFORMAT, form.bits == 32 ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT},
-             {form.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, kBlock}}) {
-      TIFFSetField(file, tag, value);
-    }
-    if (form.tiled) TIFFSetField(file, TIFFTAG_TILEWIDTH, kBlock);
+    describe_page(file, image, form);
     const int width = form.tiled ? kBlock : image.width;
     for (int y = 0, index = 0; y < image.height; y += kBlock) {
       for (int x = 0; x < image.width; x += width, ++index) {
@@ -236,6 +240,8 @@ TEST_CASE("a truncated or oversized file is refused by name") {
   lab.write("big.png", std::string("\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\1\0\0\0\1\0\0", 24));
   for (const char* name : {"big.pgm", "big.npy", "big.png"})
     CHECK_THROWS_WITH(read_counts(lab / name), mentions("over the limit"));
+  lab.write("error.csv", "#N/A,2,3,4,5\n1,2,3,4,5\n1,2,3,4,5\n");
+  CHECK_THROWS_WITH(read_counts(lab / "error.csv"), mentions("line 1"));
   lab.write("grouped.txt", "1,234\t999\n12\t2,000\n");
   CHECK_THROWS_WITH(read_counts(lab / "grouped.txt"), mentions("thousands"));
 }

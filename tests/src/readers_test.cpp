@@ -167,6 +167,7 @@ TEST_CASE("a doubtful Stokes table is refused with its line") {
   CHECK_THROWS_WITH(read("volts,s1,s2,s3\n1,1,0,0"), mentions("vpp or vrms"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,5,0,6,0,8,0"), mentions("t.csv:2: 7 cells"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,1,0,0\n2,x,0,0"), mentions("t.csv:3: s1"));
+  CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n# a note\n#DIV/0!,1,0,0\n2,1,0,0"), mentions("t.csv:3: vpp"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,60,80,0"), mentions("s0"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,1,0,0\n2,0.6,0."), mentions("t.csv:3"));
 }
