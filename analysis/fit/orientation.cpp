@@ -44,7 +44,7 @@ Orientation find_orientation(const Cell& cell, double wavelength_nm,
   std::vector<Vrms> voltages;
   for (const Observation& observation : observations) voltages.push_back(observation.voltage);
 
-  const int count = bins == 1 ? 180 : bins;
+  const int count = bins > 1 ? bins : 180;
   Orientation found;
   found.step = (bins == 1 ? kPi : 2 * kPi) / count;
   const auto rotation = [&](double candidate) {

@@ -9,11 +9,10 @@ namespace twistbench {
 namespace {
 
 bool is_full_scale(float value) {
-  for (const unsigned bits : {8U, 10U, 12U, 14U, 16U}) {
+  return std::ranges::any_of(std::array{8U, 10U, 12U, 14U, 16U}, [value](unsigned bits) {
     const unsigned top = (1U << bits) - 1;
-    if (value == static_cast<float>(top) || value == static_cast<float>(top << (16 - bits))) return true;
-  }
-  return false;
+    return value == static_cast<float>(top) || value == static_cast<float>(top << (16 - bits));
+  });
 }
 
 TWISTBENCH_VECTORIZED float highest(const RawImage& image) {

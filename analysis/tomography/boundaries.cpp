@@ -9,7 +9,7 @@
 namespace twistbench {
 namespace {
 
-constexpr int kRings = 12;
+constexpr int kCrossingRings = 12;
 
 // A short stretch of one boundary in one setting's frames.
 struct Crossing {
@@ -30,8 +30,8 @@ std::vector<Crossing> lay_out_crossings(const Spokes& spokes, int slices, double
   for (int setting = 0; setting < std::ssize(spokes.centers); ++setting) {
     for (int spoke = 0; spoke < slices; ++spoke) {
       const double angle = spokes.angle + 2 * kPi * spoke / slices;
-      for (int ring = 1; ring < kRings; ++ring) {
-        const double length = outer_radius / kRings;
+      for (int ring = 1; ring < kCrossingRings; ++ring) {
+        const double length = outer_radius / kCrossingRings;
         const int half_width =
             static_cast<int>(std::min<double>(widest, ring * length * std::min(3.8 / slices, 0.7)));
         if (half_width >= 3)

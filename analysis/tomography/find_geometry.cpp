@@ -30,9 +30,8 @@ class GeometryFinder {
       if (request_.find_shifts) find_shifts(std::vector<bool>(request_.settings));
       if (request_.stepped || (request_.patterned && !request_.center)) locate_pattern();
     } else if (!request_.center || !request_.radii) {
-      throw InputError(
-          "no beam was found in the frames, so neither was the plate's centre; give images.center_px and "
-          "images.radius_px");
+      use_whole_frame();
+      return std::move(found_);
     }
     settle_center();
     settle_radii();
@@ -41,6 +40,24 @@ class GeometryFinder {
   }
 
  private:
+  // Light that fills the frame evenly has no outline.
+  void use_whole_frame() {
+    if (request_.patterned && !request_.center) {
+      throw InputError(
+          "no beam was found in the frames, so neither was the plate's centre; give images.center_px and "
+          "images.radius_px");
+    }
+    const Image<float>& frame = points_.front().light.front();
+    Geometry& geometry = found_.geometry;
+    geometry.center =
+        request_.center.value_or(PixelVector{(frame.width - 1) / 2.0, (frame.height - 1) / 2.0});
+    geometry.inner_radius = request_.radii ? (*request_.radii)[0] : 0;
+    geometry.outer_radius = request_.radii ? (*request_.radii)[1] : std::min(frame.width, frame.height) / 2.0;
+    found_.warnings.emplace_back(
+        "no beam stands out in the frames, so the middle of the frame was used; images.center_px and "
+        "images.radius_px choose the region");
+  }
+
   void find_shifts(const std::vector<bool>& held) {
     // Noise alone lets the fit gain a little. Real shifts leave far less.
     constexpr double kConvincingMisfit = 0.8;

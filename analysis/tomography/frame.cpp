@@ -7,14 +7,12 @@
 namespace twistbench {
 namespace {
 
-constexpr float kMasked = std::numeric_limits<float>::quiet_NaN();
-
 template <class Value>
 inline void subtract(const Value* raw, const float* dark, const Frame& frame, int count, float* out) {
   const float level = frame.background->level;
   const float saturation = frame.saturation;
   const float scale = frame.scale;
-  if (dark != nullptr) {
+  if (dark != nullptr) {  // NOLINT(bugprone-branch-clone): the check does not look inside simd loops
 #pragma omp simd
     for (int i = 0; i < count; ++i) {
       const float value = raw[i];

@@ -8,6 +8,8 @@
 
 namespace twistbench {
 
+inline constexpr float kMasked = std::numeric_limits<float>::quiet_NaN();
+
 // What the camera reads without light.
 struct Background {
   Image<float> counts;  // NaN at hot pixels; empty if `level` holds everywhere

@@ -8,7 +8,6 @@
 namespace twistbench {
 namespace {
 
-constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
 constexpr int kBandRows = 64;
 
 // One stretch of a row of S0 to S3, small enough to stay in the first-level cache while the frames add to it.
@@ -18,14 +17,14 @@ using Sums = std::array<std::array<float, kStretch>, 4>;
 std::vector<std::array<float, 4>> float_weights(const StokesEstimator& estimator) {
   std::vector<std::array<float, 4>> weights(estimator.weights[0].size());
   for (std::size_t f = 0; f < weights.size(); ++f) {
-    for (int k = 0; k < 4; ++k) weights[f][k] = estimator.measurable[k] ? estimator.weights[k][f] : kUnknown;
+    for (int k = 0; k < 4; ++k) weights[f][k] = estimator.measurable[k] ? estimator.weights[k][f] : kMasked;
   }
   return weights;
 }
 
 TWISTBENCH_VECTORIZED void add_frame(const float* light, const std::array<float, 4> weight, int count,
                                      bool first, Sums& sums) {
-  if (first) {
+  if (first) {  // NOLINT(bugprone-branch-clone): the check does not look inside simd loops
 #pragma omp simd
     for (int i = 0; i < count; ++i) {
       for (int k = 0; k < 4; ++k) sums[k][i] = weight[k] * light[i];
@@ -42,7 +41,7 @@ TWISTBENCH_VECTORIZED void normalise(const Sums& sums, int count, const std::arr
 #pragma omp simd
   for (int i = 0; i < count; ++i) {
     const float reciprocal = 1 / sums[0][i];
-    const float inverse = sums[0][i] != 0 ? reciprocal : kUnknown;
+    const float inverse = sums[0][i] != 0 ? reciprocal : kMasked;
     out[0][i] = sums[0][i];
     for (int k = 1; k < 4; ++k) out[k][i] = sums[k][i] * inverse;
   }
@@ -96,7 +95,7 @@ void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& e
 StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator,
                            const Viewport& view) {
   StokesMaps preview;
-  preview.fill(Image<float>(view.cells, view.cells, kUnknown));
+  preview.fill(Image<float>(view.cells, view.cells, kMasked));
   const double step = view.side / view.cells;
   StretchReader reader(frames, estimator);
   for (int row = 0; row < view.cells; ++row) {

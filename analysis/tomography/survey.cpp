@@ -6,11 +6,6 @@
 #include <opencv2/imgproc.hpp>
 
 namespace twistbench {
-namespace {
-
-constexpr float kMasked = std::numeric_limits<float>::quiet_NaN();
-
-}  // namespace
 
 Crop Crop::around(PixelVector center, double reach, ImageSize image, int longest_side) {
   const auto clip = [](double value, int size) {

@@ -230,7 +230,9 @@ int main(int argc,
   try {
     return CommandLine().run(argc, argv);
   } catch (const Stopped& stop) {
-    return fail(stop, 128 + stop.signal());
+    show_status("");
+    say("Stopped by signal " + std::to_string(stop.signal()) + ".");
+    return 128 + stop.signal();
   } catch (const InputError& error) {
     return fail(error, 2);
   } catch (const SetupError& error) {

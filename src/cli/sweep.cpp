@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/errors.hpp"
+#include "drivers/stop.hpp"
 #include "src/cli/commands.hpp"
 #include "src/reanalysis/analyze.hpp"
 #include "src/reanalysis/interpret.hpp"
@@ -74,6 +75,9 @@ int sweep_command(const SweepOptions& options) {
     if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
     acquire(plan, experiment, bench, *run);
   }
+  // With the output off, a signal may end the process at once again.
+  exit_on_signals();
+  throw_if_stop_requested();
   // From the run's own copy of the experiment, as any later analysis will be.
   const fs::path results = run->folder() / "results";
   try {

@@ -82,7 +82,7 @@ void PointLoader::read(const FrameSource& source, Slot& slot) const {
   slot.repeats = 0;
   for (const fs::path& path : source.files) {
     const auto file = ImageFile::open(path, images_.channel);
-    if (source.page && file->pages() % source.stack_pages != 0) {
+    if (source.page && file->pages() % std::max(source.stack_pages, 1) != 0) {
       throw InputError(
           fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. For one file a "
                       "setting, put {{index}} in images.pattern",

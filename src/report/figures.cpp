@@ -145,6 +145,7 @@ std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const
     drawn.plate.continuous = false;
   }
   std::vector<Vrms> voltages;
+  voltages.reserve(results.measured.points.size());
   for (const MeasuredPoint& point : results.measured.points) voltages.push_back(point.label.voltage->vrms);
   const Prediction prediction =
       predict(drawn, results.predicted->wavelength_nm, voltages, {results.predicted->method.model});

@@ -88,7 +88,7 @@ TEST_CASE("real camera data give their known answers") {
             .at(0);
     CHECK_NEAR(row["s1"], s1, 0.01);
     CHECK_NEAR(row["s2"], s2, 0.01);
-    CHECK(row.text("s3") + row.text("dop") + row.text("vpp") == "");
+    for (const char* unknown : {"s3", "dop", "vpp"}) CHECK(row.text(unknown).empty());
   }
   // The raw frames also hold a brighter reference spot, which must not be taken for the beam.
   analyse(lab, *captures / "radial-beam-raw",
@@ -103,9 +103,9 @@ TEST_CASE("the geometry is found for other centres, rotations, charges and seeds
   const Lab lab;
   for (int seed = 0; seed < repetitions(8, 80); ++seed) {
     Random random(seed, 77);
-    const auto [front, back] =
-        std::array<std::array<double, 2>, 5>{{{0, 0.5}, {0.5, 0}, {0, 1}, {1, 0.5}, {-0.5, 0}}}[seed % 5];
-    const int slices = std::array{16, 8, 12, 24}[seed % 4];
+    const double front = std::array{0.0, 0.5, 0.0, 1.0, -0.5}.at(seed % 5);
+    const double back = std::array{0.5, 0.0, 1.0, 0.5, 0.0}.at(seed % 5);
+    const int slices = std::array{16, 8, 12, 24}.at(seed % 4);
     const double rotation = random.uniform(-85, 85);
     const PixelVector center{random.uniform(115, 175), random.uniform(105, 135)};
     const auto cell = [&](const std::string& more) {
@@ -162,7 +162,7 @@ TEST_CASE("four projections are enough, and what a scheme cannot measure stays e
                           clean_images("dark: dark.png, states: {H: H, V: V, D: D, A: A}"))
                       .at(1);
   CHECK_NEAR(row["s2"], truth[1]["s2"], 0.005);
-  CHECK(row.text("s3") + row.text("s3_err") + row.text("overlap") == "");
+  for (const char* unknown : {"s3", "s3_err", "overlap"}) CHECK(row.text(unknown).empty());
 }
 
 TEST_CASE("the keys for a mirrored image and the other hand do what they say") {
@@ -209,6 +209,16 @@ TEST_CASE("doubtful data get their warnings") {
                     mentions("images.center_px"));
   CHECK_THROWS_WITH(lab.sweep(fixed_exposure + quick_sweep("6", "cell: {back: {q: 0}}")),
                     mentions("centre could not be found"));
+}
+
+TEST_CASE("light that fills the frame evenly is measured over the frame") {
+  const Lab lab;
+  for (const auto& [state, count] : {std::pair{"H", "800"}, {"V", "200"}, {"D", "500"}, {"R", "100"}}) {
+    lab.write(fmt::format("in/{}.txt", state),
+              fmt::format("{0} {0} {0} {0}\n{0} {0} {0} {0}\n{0} {0} {0} {0}\n", count));
+  }
+  CHECK(largest_difference(analyse(lab, "in"), parse_csv("s1,s2,s3\n0.6,0,-0.8")) < 1e-6);
+  CHECK_THAT(warnings(lab), mentions("no beam stands out"));
 }
 
 TEST_CASE("a reference region divides out the laser's drift") {

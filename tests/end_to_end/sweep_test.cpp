@@ -21,7 +21,7 @@ struct OutsideBench {
       : experiment(parse_experiment(yaml, "outside.yaml")),
         bench(experiment, resolve_bench(experiment, {.simulate = true}), clock) {}
 
-  std::string generator() {
+  std::string generator() const {
     return fmt::format("generator: {{model: keysight-33500, address: '{}', max_vpp: 10, timeout_s: 0.5}}",
                        bench.addresses().at("generator"));
   }

@@ -25,7 +25,10 @@ RunningProgram::RunningProgram(const fs::path& folder, const std::vector<std::st
   for (const fs::path& stream : streams) write_file(stream, &stream == streams.data() ? input : "");
   id_ = ::fork();
   if (id_ != 0) return;
-  for (int i = 0; i < 3; ++i) ::dup2(::open(streams[i].c_str(), O_RDWR), i);
+  for (int i = 0; i < 3; ++i) {
+    const int stream = ::open(streams[i].c_str(), O_RDWR);
+    if (stream < 0 || ::dup2(stream, i) < 0) ::_exit(127);
+  }
   if (before_start) before_start();
   if (::chdir(folder.c_str()) == 0) ::execv(program.c_str(), pointers.data());
   ::_exit(127);

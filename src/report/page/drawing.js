@@ -11,39 +11,60 @@ function colourAt(scale, share) {
 /** @param {number} low @param {number} high @returns {number[]} */
 function ticksBetween(low, high) {
   const decade = 10 ** Math.floor(Math.log10((high - low) / 7));
-  const step = [1, 2, 5, 10].map((factor) => factor * decade).find((size) => (high - low) / size <= 7) ?? decade;
+  const step =
+      [1, 2, 5, 10].map((factor) => factor * decade).find((size) => (high - low) / size <= 7) ?? decade;
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => +((first + i) * step).toPrecision(8));
+  return Array.from(
+      {length: Math.floor(high / step + 1e-9) - first + 1}, (_, i) => +((first + i) * step).toPrecision(8));
 }
 
 class Sheet {
-  /** Draws into `figure`, which gets a caption and a button to save it the first time.
-   * @param {HTMLElement} figure @param {number} width @param {number} height @param {string} caption @param {number} density */
+  /**
+   * Draws into `figure`, which gets a caption and a button to save it the first time.
+   * @param {HTMLElement} figure @param {number} width @param {number} height @param {string}
+   *     caption @param {number} density
+   */
   constructor(figure, width, height, caption, density = 2) {
     const canvas = figure.querySelector("canvas") ?? figure.appendChild(document.createElement("canvas"));
-    const label = figure.querySelector("figcaption") ?? figure.appendChild(document.createElement("figcaption"));
-    Object.assign(canvas, { width: density * width, height: density * height, role: "img", ariaLabel: caption });
+    const label =
+        figure.querySelector("figcaption") ?? figure.appendChild(document.createElement("figcaption"));
+    Object.assign(
+        canvas, {width: density * width, height: density * height, role: "img", ariaLabel: caption});
     canvas.style.width = `${width}px`;
-    const button = Object.assign(document.createElement("button"), { textContent: "Save PNG" });
-    button.onclick = () => Object.assign(document.createElement("a"), { href: canvas.toDataURL(), download: `${figure.id || "maps"}.png` }).click();
+    const button = Object.assign(document.createElement("button"), {textContent: "Save PNG"});
+    button.onclick = () => Object
+                               .assign(
+                                   document.createElement("a"),
+                                   {href: canvas.toDataURL(), download: `${figure.id || "maps"}.png`})
+                               .click();
     label.replaceChildren(caption, button);
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.pen.scale(density, density);
     this.box(0, 0, width, height, "#fff");
-    if (data.simulated) this.text("simulated", width - 2, height - 7, { align: "right", colour: "#888", size: 10 });
+    if (data.simulated)
+      this.text("simulated", width - 2, height - 7, {align: "right", colour: "#888", size: 10});
   }
 
-  /** @param {number} x @param {number} y @param {number} width @param {number} height @param {string} colour */
+  /**
+   * @param {number} x @param {number} y @param {number} width @param {number} height @param {string} colour
+   */
   box(x, y, width, height, colour) {
     this.pen.fillStyle = colour;
     this.pen.fillRect(x, y, width, height);
   }
 
-  /** @param {string | number} text @param {number} x @param {number} y
-   * @param {{align?: CanvasTextAlign, colour?: string, size?: number, upright?: boolean}} style */
-  text(text, x, y, { align = "center", colour = "#1c1c1c", size = 12, upright = false } = {}) {
+  /**
+   * @param {string | number} text @param {number} x @param {number} y
+   * @param {{align?: CanvasTextAlign, colour?: string, size?: number, upright?: boolean}} style
+   */
+  text(text, x, y, {align = "center", colour = "#1c1c1c", size = 12, upright = false} = {}) {
     this.pen.save();
-    Object.assign(this.pen, { textAlign: align, textBaseline: "middle", fillStyle: colour, font: `${size}px Helvetica, Arial, sans-serif` });
+    Object.assign(this.pen, {
+      textAlign: align,
+      textBaseline: "middle",
+      fillStyle: colour,
+      font: `${size}px Helvetica, Arial, sans-serif`
+    });
     this.pen.translate(x, y);
     if (upright) this.pen.rotate(-Math.PI / 2);
     this.pen.fillText(String(text), 0, 0);
@@ -52,35 +73,47 @@ class Sheet {
 
   /** @param {number[][]} points @param {string} colour @param {number} width */
   line(points, colour, width = 1) {
-    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width });
+    Object.assign(this.pen, {strokeStyle: colour, lineWidth: width});
     this.pen.beginPath();
     for (const [x, y] of points) this.pen.lineTo(x, y);
     this.pen.stroke();
   }
 
-  /** @param {number} x @param {number} y @param {number} radius @param {string} colour @param {boolean} filled */
+  /**
+   * @param {number} x @param {number} y @param {number} radius @param {string} colour @param {boolean}
+   *     filled
+   */
   circle(x, y, radius, colour, filled = false) {
-    Object.assign(this.pen, { strokeStyle: colour, fillStyle: colour, lineWidth: 1.2 });
+    Object.assign(this.pen, {strokeStyle: colour, fillStyle: colour, lineWidth: 1.2});
     this.pen.beginPath();
     this.pen.arc(x, y, radius, 0, 2 * Math.PI);
-    if (filled) this.pen.fill();
-    else this.pen.stroke();
+    if (filled)
+      this.pen.fill();
+    else
+      this.pen.stroke();
   }
 
-  /** @param {number} x @param {number} y @param {number} height @param {number[][]} scale @param {number} low @param {number} high @param {string} label */
+  /**
+   * @param {number} x @param {number} y @param {number} height @param {number[][]} scale @param {number}
+   *     low @param {number} high @param {string} label
+   */
   colourBar(x, y, height, scale, low, high, label) {
     for (let i = 0; i < height; i++) this.box(x, y + i, 12, 1.5, `rgb(${colourAt(scale, 1 - i / height)})`);
-    for (const tick of ticksBetween(low, high)) this.text(tick, x + 16, y + (height * (high - tick)) / (high - low), { align: "left", size: 11 });
-    this.text(label, x - 8, y + height / 2, { upright: true, size: 11 });
+    for (const tick of ticksBetween(low, high))
+      this.text(tick, x + 16, y + (height * (high - tick)) / (high - low), {align: "left", size: 11});
+    this.text(label, x - 8, y + height / 2, {upright: true, size: 11});
   }
 
-  /** Draws labelled axes around a rectangle, and returns the map from values to positions.
-   * @param {number[]} frame left, top, right, bottom @param {number[]} xRange @param {number[]} yRange @param {string[]} labels
-   * @param {string} grid its colour @returns {(x: number, y: number) => number[]} */
+  /**
+   * Draws labelled axes around a rectangle, and returns the map from values to positions.
+   * @param {number[]} frame left, top, right, bottom @param {number[]} xRange @param {number[]}
+   *     yRange @param {string[]} labels
+   * @param {string} grid its colour @returns {(x: number, y: number) => number[]}
+   */
   axes([left, top, right, bottom], xRange, yRange, labels, grid = "#e4e4e4") {
-    const place = (/** @type {number} */ x, /** @type {number} */ y) => [
-      left + ((right - left) * (x - xRange[0])) / (xRange[1] - xRange[0]),
-      bottom + ((top - bottom) * (y - yRange[0])) / (yRange[1] - yRange[0]),
+    const place = (/** @type {number} */ x, /** @type {number} */ y) =>
+        [left + ((right - left) * (x - xRange[0])) / (xRange[1] - xRange[0]),
+         bottom + ((top - bottom) * (y - yRange[0])) / (yRange[1] - yRange[0]),
     ];
     for (const tick of ticksBetween(Math.min(...xRange), Math.max(...xRange))) {
       this.line(yRange.map((y) => place(tick, y)), grid);
@@ -88,11 +121,11 @@ class Sheet {
     }
     for (const tick of ticksBetween(Math.min(...yRange), Math.max(...yRange))) {
       this.line(xRange.map((x) => place(x, tick)), grid);
-      this.text(tick, left - 5, place(0, tick)[1], { align: "right" });
+      this.text(tick, left - 5, place(0, tick)[1], {align: "right"});
     }
     this.line([[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], "#555");
     this.text(labels[0], (left + right) / 2, bottom + 28);
-    this.text(labels[1], left - 42, (top + bottom) / 2, { upright: true });
+    this.text(labels[1], left - 42, (top + bottom) / 2, {upright: true});
     return place;
   }
 
@@ -100,7 +133,7 @@ class Sheet {
   legend(names, x, y) {
     names.forEach((name, i) => {
       this.circle(x + 75 * i, y, 4, data.colours.series[i], true);
-      this.text(name, x + 75 * i + 8, y, { align: "left" });
+      this.text(name, x + 75 * i + 8, y, {align: "left"});
     });
   }
 }

@@ -12,7 +12,8 @@ const choice = {
 };
 /** @type {string[]} */
 const inputs = [...new Set(data.points.map((/** @type {{input: string}} */ point) => point.input))];
-const pointsOf = (/** @type {string} */ input) => [...data.points.keys()].filter((index) => data.points[index].input === input);
+const pointsOf = (/** @type {string} */ input) => [...data.points.keys()].filter(
+    (index) => data.points[index].input === input);
 const tableRows = [...element("overlaps").querySelectorAll("tr")].slice(1);
 
 /** @param {string} id @param {string[]} names @param {number} chosen */
@@ -22,7 +23,8 @@ function fillSelect(id, names, chosen) {
 }
 
 function remember() {
-  history.replaceState(null, "", `#${choice.point},${choice.model},${choice.yaw.toFixed(2)},${choice.pitch.toFixed(2)}`);
+  history.replaceState(
+      null, "", `#${choice.point},${choice.model},${choice.yaw.toFixed(2)},${choice.pitch.toFixed(2)}`);
 }
 
 function showPoint() {
@@ -30,19 +32,21 @@ function showPoint() {
   const indices = pointsOf(input);
   const repeated = new Set(indices.map((index) => data.points[index].vpp)).size < indices.length;
   const nameOf = (/** @type {number} */ index) => {
-    const { vpp, number } = data.points[index];
-    return (vpp === null ? "none" : `${+vpp.toPrecision(6)} Vpp`) + (repeated ? ` (point ${number})` : "");
+    const {vpp, number} = data.points[index];
+    return (vpp === null ? "none" : `${+ vpp.toPrecision(6)} Vpp`) + (repeated ? ` (point ${number})` : "");
   };
   fillSelect("voltage", indices.map(nameOf), indices.indexOf(choice.point));
   fillSelect("input", inputs, inputs.indexOf(input));
   fillSelect("model", data.models.map((/** @type {{name: string}} */ model) => model.name), choice.model);
-  Object.assign(control("slider"), { max: indices.length - 1, value: indices.indexOf(choice.point) });
+  Object.assign(control("slider"), {max: indices.length - 1, value: indices.indexOf(choice.point)});
   tableRows.forEach((row, index) => row.classList.toggle("chosen", index === choice.point));
 
   const view = new PointView(choice.point, choice.model);
   element("chosen-overlap").textContent = view.overlapText;
   if (data.geometry) {
-    drawMaps(element("maps"), view, 165, 3, `Stokes maps at ${view.title}. The difference is measured minus predicted; grey is not measured.`);
+    drawMaps(
+        element("maps"), view, 165, 3,
+        `Stokes maps at ${view.title}. The difference is measured minus predicted; grey is not measured.`);
     drawEllipses(element("ellipses"), view);
   }
   drawSphere(element("sphere"), view, choice);
@@ -58,14 +62,17 @@ function showPoint() {
 function fillGallery() {
   const step = Math.ceil(data.points.length / 400);
   const gallery = element("gallery");
-  const figures = Array.from({ length: Math.ceil(data.points.length / step) }, () => document.createElement("figure"));
+  const figures =
+      Array.from({length: Math.ceil(data.points.length / step)}, () => document.createElement("figure"));
   gallery.replaceChildren(...figures);
   const drawFrom = (/** @type {number} */ i) => {
     if (!figures[i]?.isConnected) return;
     const view = new PointView(i * step, choice.model);
     drawMaps(figures[i], view, 92, 2, [view.title, view.overlapText].filter(Boolean).join(": "));
-    if (i % 16 === 15) setTimeout(drawFrom, 0, i + 1);
-    else drawFrom(i + 1);
+    if (i % 16 === 15)
+      setTimeout(drawFrom, 0, i + 1);
+    else
+      drawFrom(i + 1);
   };
   drawFrom(0);
 }
@@ -78,11 +85,13 @@ function choosePoint(point) {
 }
 
 for (const id of ["voltage", "slider"]) {
-  control(id).oninput = control(id).onchange = () => choosePoint(pointsOf(data.points[choice.point].input)[+control(id).value]);
+  control(id).oninput = control(id).onchange = () =>
+      choosePoint(pointsOf(data.points[choice.point].input)[+control(id).value]);
 }
 control("input").onchange = () => {
   const indices = pointsOf(inputs[+control("input").value]);
-  choosePoint(indices.find((index) => data.points[index].vpp === data.points[choice.point].vpp) ?? indices[0]);
+  choosePoint(
+      indices.find((index) => data.points[index].vpp === data.points[choice.point].vpp) ?? indices[0]);
 };
 control("model").onchange = () => {
   choice.model = +control("model").value;
@@ -92,7 +101,9 @@ control("model").onchange = () => {
 tableRows.forEach((row, index) => (row.onclick = () => choosePoint(index)));
 
 showPoint();
-makeTurnable(element("sphere"), choice, () => drawSphere(element("sphere"), new PointView(choice.point, choice.model), choice));
+makeTurnable(
+    element("sphere"), choice,
+    () => drawSphere(element("sphere"), new PointView(choice.point, choice.model), choice));
 element("all-points").hidden = !data.geometry || data.points.length === 1;
 if (!element("all-points").hidden) fillGallery();
 if (data.inProgress) {

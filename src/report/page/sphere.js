@@ -1,26 +1,39 @@
 // The Poincaré sphere.
 
 /** @param {HTMLElement} figure @param {PointView} view @param {{yaw: number, pitch: number}} turn */
-function drawSphere(figure, view, { yaw, pitch }) {
+function drawSphere(figure, view, {yaw, pitch}) {
   const size = 440;
   const radius = 175;
-  const sheet = new Sheet(figure, size + 60, size, "Poincaré sphere: each measured slice (dot) is joined to its prediction (ring). Drag it or use the arrow keys to turn it.");
-  /** Screen position, and height towards the viewer. @param {number[]} s @returns {number[]} */
+  const sheet = new Sheet(
+      figure, size + 60, size,
+      "Poincaré sphere: each measured slice (dot) is joined to its prediction (ring). Drag it or use the arrow keys to turn it.");
+  /**
+   * Screen position, and height towards the viewer.
+   * @param {number[]} s @returns {number[]}
+   */
   const project = ([s1, s2, s3]) => {
     const across = s2 * Math.cos(yaw) - s1 * Math.sin(yaw);
     const toward = s1 * Math.cos(yaw) + s2 * Math.sin(yaw);
-    return [size / 2 + radius * across, size / 2 - radius * (s3 * Math.cos(pitch) - toward * Math.sin(pitch)), toward * Math.cos(pitch) + s3 * Math.sin(pitch)];
+    return [
+      size / 2 + radius * across, size / 2 - radius * (s3 * Math.cos(pitch) - toward * Math.sin(pitch)),
+      toward * Math.cos(pitch) + s3 * Math.sin(pitch)
+    ];
   };
   sheet.circle(size / 2, size / 2, radius, "#f5f7fa", true);
   sheet.circle(size / 2, size / 2, radius, "#888");
   ["HV", "DA", "RL"].forEach((names, axis) => {
     const along = (/** @type {number} */ length) => project([0, 1, 2].map((k) => (k === axis ? length : 0)));
-    const around = (/** @type {number} */ step) => project([0, 1, 2].map((k) => (k === axis ? 0 : Math.cos((step * Math.PI) / 45 + (k === (axis + 1) % 3 ? 0 : Math.PI / 2)))));
-    for (let step = 0; step < 90; step++) sheet.line([around(step), around(step + 1)], around(step)[2] > 0 ? "#999" : "#dcdcdc");
+    const around = (/** @type {number} */ step) => project([0, 1, 2].map(
+        (k) =>
+            (k === axis ? 0 : Math.cos((step * Math.PI) / 45 + (k === (axis + 1) % 3 ? 0 : Math.PI / 2)))));
+    for (let step = 0; step < 90; step++)
+      sheet.line([around(step), around(step + 1)], around(step)[2] > 0 ? "#999" : "#dcdcdc");
     sheet.line([along(-1), along(1)], "#ccc");
     [1.13, -1.13].forEach((length, end) => {
       const [x, y, height] = along(length);
-      sheet.text(end === 0 ? `${names[end]} (s${axis + 1})` : names[end], x, y, { size: 14, colour: height > -0.01 ? "#1c1c1c" : "#888" });
+      sheet.text(
+          end === 0 ? `${names[end]} (s${axis + 1})` : names[end], x, y,
+          {size: 14, colour: height > -0.01 ? "#1c1c1c" : "#888"});
     });
   });
   const count = view.measured.length;
@@ -58,7 +71,7 @@ function makeTurnable(figure, turn, redraw) {
   };
   canvas.onlostpointercapture = () => (canvas.onpointermove = null);
   canvas.onkeydown = (event) => {
-    const step = { ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -15], ArrowDown: [0, 15] }[event.key];
+    const step = {ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -15], ArrowDown: [0, 15]}[event.key];
     if (!step) return;
     event.preventDefault();
     turnBy(step[0], step[1]);
