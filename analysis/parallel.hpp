@@ -9,8 +9,8 @@ namespace twistbench {
 void set_thread_count(int count);
 int thread_count();
 
-// Runs work(0) ... work(count - 1) in any order. If several throw, the lowest index's exception is rethrown,
-// so not even an error depends on the number of threads. A nested call runs on its caller's thread.
+// Runs work(0) ... work(count - 1) in any order. If several throw, the lowest index's exception is rethrown, so not
+// even an error depends on the number of threads. A nested call runs on its caller's thread.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& work);
 
 }  // namespace twistbench

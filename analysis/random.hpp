@@ -17,9 +17,7 @@ class Random {
   std::uint64_t bits() { return mix(state_ += 0x9E3779B97F4A7C15ULL); }
   double uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
-  int below(int count) {
-    return static_cast<int>(((bits() >> 32) * static_cast<std::uint64_t>(count)) >> 32);
-  }
+  int below(int count) { return static_cast<int>(((bits() >> 32) * static_cast<std::uint64_t>(count)) >> 32); }
   bool chance(double probability) { return uniform() < probability; }
 
   double normal() {

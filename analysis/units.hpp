@@ -20,21 +20,15 @@ struct Vpp {
 
 enum class Waveform { kSine, kSquare };
 
-constexpr double vpp_per_vrms(Waveform waveform) {
-  return waveform == Waveform::kSine ? 2 * std::numbers::sqrt2 : 2;
-}
+constexpr double vpp_per_vrms(Waveform waveform) { return waveform == Waveform::kSine ? 2 * std::numbers::sqrt2 : 2; }
 
 // One drive level, stated both ways.
 struct Voltage {
   Vpp vpp;
   Vrms vrms;
 
-  static constexpr Voltage of(Vpp level, Waveform waveform) {
-    return {level, {level.volts / vpp_per_vrms(waveform)}};
-  }
-  static constexpr Voltage of(Vrms level, Waveform waveform) {
-    return {{level.volts * vpp_per_vrms(waveform)}, level};
-  }
+  static constexpr Voltage of(Vpp level, Waveform waveform) { return {level, {level.volts / vpp_per_vrms(waveform)}}; }
+  static constexpr Voltage of(Vrms level, Waveform waveform) { return {{level.volts * vpp_per_vrms(waveform)}, level}; }
 };
 
 }  // namespace twistbench

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-// Marks a hot loop to be compiled for several x86-64 levels, of which the loader picks one. The build thus
-// stays portable. Sanitizers cannot run the loader's resolvers.
+// Marks a hot loop to be compiled for several x86-64 levels, of which the loader picks one. The build thus stays
+// portable. Sanitizers cannot run the loader's resolvers.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && \
     !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
 #define TWISTBENCH_VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))

@@ -67,13 +67,13 @@ void three_parameter_fit(benchmark::State& state) {
   problem.cell.thickness_um = 35;
   problem.cell.plate.front.q = 0.5;
   problem.cell.plate.slices = 16;
-  problem.parameters = fit_parameters(std::vector<std::string>{"thickness_um", "pretilt_deg", "voltage_gain"},
-                                      problem.cell, 632);
+  problem.parameters =
+      fit_parameters(std::vector<std::string>{"thickness_um", "pretilt_deg", "voltage_gain"}, problem.cell, 632);
   const Cell truth{problem.cell.material, 38.3, radians(1.5), 0.93, problem.cell.plate};
   Random random(2);
   for (int step = 0; step < 20; ++step) {
-    Observation& observation = problem.observations.emplace_back(
-        Observation{{0.7 + 0.18 * step}, {1, 0, 0}, std::vector<SliceVector>(16)});
+    Observation& observation =
+        problem.observations.emplace_back(Observation{{0.7 + 0.18 * step}, {1, 0, 0}, std::vector<SliceVector>(16)});
     PlateResponse response(truth, 632, observation.voltage);
     for (int slice = 0; slice < 16; ++slice) {
       observation.slices[slice].s = response.of_slice(slice)(observation.input);

@@ -27,8 +27,7 @@ void Polarimeter::retry(const char* action, const std::function<void()>& attempt
     } catch (const TransientError& error) {
       context_.record(Traffic::kNote, fmt::format("{}: {}", action, error.what()));
       if (failures == context_.retries) {
-        throw InstrumentError(
-            fmt::format("camera: {} failed {} times: {}", action, failures + 1, error.what()));
+        throw InstrumentError(fmt::format("camera: {} failed {} times: {}", action, failures + 1, error.what()));
       }
     }
   }
@@ -40,8 +39,7 @@ double Polarimeter::set_exposure(double seconds) {
     actual = camera_.set_exposure(seconds);
     // Cameras round to a line time, or under V4L2 to 0.1 ms.
     if (!(actual > 0 && std::abs(actual - seconds) <= 0.02 * seconds + 6e-5)) {
-      throw TransientError(
-          fmt::format("it reads back as {:.6g} ms instead of {:.6g} ms", actual * 1e3, seconds * 1e3));
+      throw TransientError(fmt::format("it reads back as {:.6g} ms instead of {:.6g} ms", actual * 1e3, seconds * 1e3));
     }
   });
   return actual;

@@ -31,14 +31,12 @@ Process::Process(const std::vector<std::string>& arguments) : output_(::memfd_cr
   posix_spawnattr_t attributes;
   ::posix_spawnattr_init(&attributes);
   ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  const int error =
-      ::posix_spawnp(&id_, arguments.at(0).c_str(), &actions, &attributes, pointers.data(), environ);
+  const int error = ::posix_spawnp(&id_, arguments.at(0).c_str(), &actions, &attributes, pointers.data(), environ);
   ::posix_spawnattr_destroy(&attributes);
   ::posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
     ::close(output_);
-    throw SetupError(
-        fmt::format("cannot start {}: {}", arguments[0], std::generic_category().message(error)));
+    throw SetupError(fmt::format("cannot start {}: {}", arguments[0], std::generic_category().message(error)));
   }
 }
 

@@ -8,8 +8,8 @@
 
 namespace twistbench {
 
-// Another program, started from an argument list and never through a shell. It gets no standard input, and
-// its own process group, which is killed if it outlives this object.
+// Another program, started from an argument list and never through a shell. It gets no standard input, and its own
+// process group, which is killed if it outlives this object.
 class Process {
  public:
   // Throws SetupError if the program cannot be started.

@@ -15,10 +15,8 @@ class FrameService : public LineInstrument {
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
-    const std::optional<double> exposure_s =
-        line.starts_with("FRAME ") ? parse_number(line.substr(6)) : std::nullopt;
-    const Shot shot =
-        exposure_s > 0 && exposure_s <= 60 ? camera_.shoot(*exposure_s) : Shot{Shot::Fate::kDropped, {}};
+    const std::optional<double> exposure_s = line.starts_with("FRAME ") ? parse_number(line.substr(6)) : std::nullopt;
+    const Shot shot = exposure_s > 0 && exposure_s <= 60 ? camera_.shoot(*exposure_s) : Shot{Shot::Fate::kDropped, {}};
     if (shot.fate != Shot::Fate::kFresh) {
       send("0 0\n");
       return;

@@ -17,8 +17,7 @@ struct Shot {
 // The sensor behind every simulated camera, with its faults.
 class Camera {
  public:
-  Camera(OpticalTable& table, const Faults& faults, FaultDice dice)
-      : table_(table), faults_(faults), dice_(dice) {}
+  Camera(OpticalTable& table, const Faults& faults, FaultDice dice) : table_(table), faults_(faults), dice_(dice) {}
 
   const Sensor& sensor() const { return table_.scene().sensor; }
   Shot shoot(double exposure_s);
@@ -30,8 +29,8 @@ class Camera {
   std::vector<std::uint16_t> last_;
 };
 
-// Serves frames to a capture program. "FRAME <seconds>" is answered by "<width> <height>" and on the next
-// line the counts, two bytes each with the low one first; or by "0 0" if there is no fresh frame.
+// Serves frames to a capture program. "FRAME <seconds>" is answered by "<width> <height>" and on the next line the
+// counts, two bytes each with the low one first; or by "0 0" if there is no fresh frame.
 std::unique_ptr<Instrument> make_frame_service(Camera camera);
 
 }  // namespace twistbench::simulated

@@ -15,9 +15,7 @@ enum Status { kOk = 0, kMechanicalTimeout = 2, kBadCommand = 3, kBadValue = 4, k
 
 class Ell14 {
  public:
-  explicit Ell14(MountSetup setup) : setup_(std::move(setup)) {
-    stand_at(setup_.dice.random().below(kPulsesPerTurn));
-  }
+  explicit Ell14(MountSetup setup) : setup_(std::move(setup)) { stand_at(setup_.dice.random().below(kPulsesPerTurn)); }
 
   void execute(const std::string& request, const Send& send) {
     if (request[0] != setup_.bus_address) return;
@@ -44,9 +42,7 @@ class Ell14 {
 
  private:
   void reply(const std::string& text, const Send& send) const { send(setup_.bus_address + text + "\r\n"); }
-  void report(Status status, const Send& send) const {
-    reply(fmt::format("GS{:02X}", static_cast<int>(status)), send);
-  }
+  void report(Status status, const Send& send) const { reply(fmt::format("GS{:02X}", static_cast<int>(status)), send); }
   void report_position(const Send& send) const {
     reply(fmt::format("PO{:08X}", static_cast<std::uint32_t>(position_)), send);
   }

@@ -29,8 +29,7 @@ struct Faults {
 // Decides, repeatably, which of one device's events go wrong.
 class FaultDice {
  public:
-  FaultDice(std::uint64_t seed, std::uint64_t device, int spacing)
-      : random_(seed, ~device), spacing_(spacing) {}
+  FaultDice(std::uint64_t seed, std::uint64_t device, int spacing) : random_(seed, ~device), spacing_(spacing) {}
 
   // Call once for each event, before its `strikes`.
   void next_event() { ++since_fault_; }

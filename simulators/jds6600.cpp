@@ -25,8 +25,7 @@ class Jds6600 : public LineInstrument {
     const std::string values = line.substr(5, line.size() - 6);
     const std::size_t comma = std::min(values.find(','), values.size());
     const std::optional<double> first = parse_number(values.substr(0, comma));
-    if (first)
-      write(number, *first, comma < values.size() ? parse_number(values.substr(comma + 1)) : std::nullopt);
+    if (first) write(number, *first, comma < values.size() ? parse_number(values.substr(comma + 1)) : std::nullopt);
     source_.publish();
     send(++writes_ % 2 == 0 ? ":ok\r\n" : ":ok.\n");
   }
@@ -73,8 +72,6 @@ class Jds6600 : public LineInstrument {
 
 }  // namespace
 
-std::unique_ptr<Instrument> make_jds6600(GeneratorSetup setup) {
-  return std::make_unique<Jds6600>(std::move(setup));
-}
+std::unique_ptr<Instrument> make_jds6600(GeneratorSetup setup) { return std::make_unique<Jds6600>(std::move(setup)); }
 
 }  // namespace twistbench::simulated

@@ -72,8 +72,7 @@ class KinesisMount : public Instrument {
  private:
   double counts_per_degree() const { return stepper_ ? 409600 / 3.0 : 1919.6418578623391; }
   std::string position() const {
-    return bytes_of(1, 2) +
-           bytes_of(static_cast<std::uint32_t>(std::llround(position_deg_ * counts_per_degree())), 4);
+    return bytes_of(1, 2) + bytes_of(static_cast<std::uint32_t>(std::llround(position_deg_ * counts_per_degree())), 4);
   }
 
   std::uint32_t status_bits() const {

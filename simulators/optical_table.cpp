@@ -34,8 +34,7 @@ double OpticalTable::relaxed_vrms() const {
 void OpticalTable::set_drive(const Drive& drive) {
   const std::scoped_lock lock(mutex_);
   const double gain = scene_.amplifier_gain;
-  if (history_.size() == kLongestHistory)
-    history_.erase(history_.begin(), history_.begin() + kLongestHistory / 2);
+  if (history_.size() == kLongestHistory) history_.erase(history_.begin(), history_.begin() + kLongestHistory / 2);
   history_.push_back({drive.vpp * gain, drive.vrms * gain, drive.dc_v * gain, drive.frequency_hz});
   const double target = std::hypot(drive.vrms, drive.dc_v) * gain;
   if (target == target_vrms_) return;
@@ -121,8 +120,8 @@ std::vector<std::uint16_t> OpticalTable::expose(double exposure_s) {
   const auto [power, s1, s2, s3] = light_on_sample();
   const double waveplate_angle = optic_angle(Optic::kWaveplate);
   const double polarizer_angle = optic_angle(Optic::kPolarizer);
-  const StokesTransfer waveplate = StokesTransfer::of(
-      scene_.waveplate.present ? Jones::waveplate(scene_.retardance, waveplate_angle) : Jones{});
+  const StokesTransfer waveplate =
+      StokesTransfer::of(scene_.waveplate.present ? Jones::waveplate(scene_.retardance, waveplate_angle) : Jones{});
   std::array<std::vector<double>, 4> passed;
   for (int sector = 0; sector < renderer_.sectors(); ++sector) {
     const Stokes leaving = sample_in_place_ ? sample_transfers()[sector]({s1, s2, s3}) : Stokes{s1, s2, s3};

@@ -19,14 +19,12 @@ Renderer::Renderer(const Scene& scene)
       dark_(static_cast<std::size_t>(scene.sensor.width) * scene.sensor.height, scene.sensor.dark_counts) {
   Random random(scene.seed);
   for (int i = 0; i < scene.sensor.hot_pixels; ++i) {
-    dark_[random.below(static_cast<int>(dark_.size()))] +=
-        std::ldexp(random.uniform(0.2, 1.2), scene.sensor.bits);
+    dark_[random.below(static_cast<int>(dark_.size()))] += std::ldexp(random.uniform(0.2, 1.2), scene.sensor.bits);
   }
 }
 
 const std::vector<Renderer::Pixel>& Renderer::layout(std::array<double, 2> shift) {
-  const std::array key{std::lround(shift[0] * kShiftStepsPerPixel),
-                       std::lround(shift[1] * kShiftStepsPerPixel)};
+  const std::array key{std::lround(shift[0] * kShiftStepsPerPixel), std::lround(shift[1] * kShiftStepsPerPixel)};
   if (const auto known = layouts_.find(key); known != layouts_.end()) return known->second;
   if (layouts_.size() * dark_.size() > 8'000'000) layouts_.clear();
 
@@ -51,15 +49,15 @@ const std::vector<Renderer::Pixel>& Renderer::layout(std::array<double, 2> shift
       pixels.push_back(
           {wrapped(std::floor(position)), wrapped(std::floor(position) + (within < 0.5 ? -1 : 1)),
            static_cast<float>(std::erfc(to_boundary / (std::numbers::sqrt2 * std::max(beam.blur, 1e-6))) / 2),
-           static_cast<float>(std::exp(-2 * (square(right - beam.offset[0]) + square(down - beam.offset[1])) /
-                                       square(waist)))});
+           static_cast<float>(
+               std::exp(-2 * (square(right - beam.offset[0]) + square(down - beam.offset[1])) / square(waist)))});
     }
   }
   return pixels;
 }
 
-std::vector<std::uint16_t> Renderer::draw(const std::array<std::vector<double>, 4>& passed,
-                                          std::array<double, 2> shift, double exposure_s) {
+std::vector<std::uint16_t> Renderer::draw(const std::array<std::vector<double>, 4>& passed, std::array<double, 2> shift,
+                                          double exposure_s) {
   const Sensor& sensor = scene_.sensor;
   Random random(scene_.seed, ++frames_drawn_);
   const double peak = scene_.beam.peak_counts * exposure_s / kReferenceExposureS *
@@ -72,13 +70,11 @@ std::vector<std::uint16_t> Renderer::draw(const std::array<std::vector<double>, 
     for (int column = 0; column < sensor.width; ++column, ++i) {
       const Pixel& pixel = pixels[i];
       const std::vector<double>& share = passed[2 * (row % 2) + column % 2];
-      const double signal = peak * pixel.brightness *
-                            std::lerp(share[pixel.sector], share[pixel.neighbour], pixel.neighbour_share);
-      const double variance =
-          std::max(signal, 0.0) / sensor.electrons_per_count + square(sensor.read_noise_counts);
+      const double signal =
+          peak * pixel.brightness * std::lerp(share[pixel.sector], share[pixel.neighbour], pixel.neighbour_share);
+      const double variance = std::max(signal, 0.0) / sensor.electrons_per_count + square(sensor.read_noise_counts);
       const double noise = sensor.noise ? std::sqrt(variance) * random.normal() : 0;
-      counts[i] =
-          static_cast<std::uint16_t>(std::lround(std::clamp(dark_[i] + signal + noise, 0.0, ceiling)));
+      counts[i] = static_cast<std::uint16_t>(std::lround(std::clamp(dark_[i] + signal + noise, 0.0, ceiling)));
     }
   }
   return counts;

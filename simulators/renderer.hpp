@@ -16,8 +16,8 @@ class Renderer {
   int sectors() const { return sectors_; }
 
   // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell.
-  std::vector<std::uint16_t> draw(const std::array<std::vector<double>, 4>& passed,
-                                  std::array<double, 2> shift, double exposure_s);
+  std::vector<std::uint16_t> draw(const std::array<std::vector<double>, 4>& passed, std::array<double, 2> shift,
+                                  double exposure_s);
 
  private:
   struct Pixel {

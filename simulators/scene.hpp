@@ -26,12 +26,11 @@ inline constexpr double kReferenceExposureS = 0.01;
 struct Beam {
   std::optional<std::array<double, 2>> plate_center{};  // absent: a little off the middle of the sensor
   std::array<double, 2> offset{3, -2};                  // of the beam from the plate's centre
-  std::optional<double> waist{};  // 1/e² radius; absent: 0.4 of the sensor's shorter side
-  double peak_counts = 3000;      // in the reference exposure
-  double blur = 1;                // the standard deviation of a boundary's image
-  double wedge_shift =
-      0;               // the radius of the circle on which each analyser optic moves the image as it turns
-  double flicker = 0;  // the relative standard deviation of the power from frame to frame
+  std::optional<double> waist{};                        // 1/e² radius; absent: 0.4 of the sensor's shorter side
+  double peak_counts = 3000;                            // in the reference exposure
+  double blur = 1;                                      // the standard deviation of a boundary's image
+  double wedge_shift = 0;  // the radius of the circle on which each analyser optic moves the image as it turns
+  double flicker = 0;      // the relative standard deviation of the power from frame to frame
 };
 
 // How an optic truly sits in its mount: the mount's angle is zero + direction × the optic's.

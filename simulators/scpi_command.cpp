@@ -37,16 +37,14 @@ ScpiCommand parse_command(std::string header, const std::string& arguments) {
 
 std::string short_form(const std::string& keyword) {
   static const std::map<std::string, std::string> forms{
-      {"SOURCE", "SOUR"},    {"FUNCTION", "FUNC"}, {"SHAPE", "SHAP"},      {"FREQUENCY", "FREQ"},
-      {"FIXED", "FIX"},      {"VOLTAGE", "VOLT"},  {"LEVEL", "LEV"},       {"IMMEDIATE", "IMM"},
-      {"AMPLITUDE", "AMPL"}, {"OFFSET", "OFFS"},   {"OUTPUT", "OUTP"},     {"STATE", "STAT"},
-      {"IMPEDANCE", "IMP"},  {"SYSTEM", "SYST"},   {"ERROR", "ERR"},       {"REMOTE", "REM"},
-      {"LOCAL", "LOC"},      {"APPLY", "APPL"},    {"SINUSOID", "SIN"},    {"SQUARE", "SQU"},
-      {"PULSE", "PULS"},     {"NOISE", "NOIS"},    {"TRIANGLE", "TRI"},    {"DCYCLE", "DCYC"},
-      {"BURST", "BURS"},     {"SWEEP", "SWE"},     {"MINIMUM", "MIN"},     {"MAXIMUM", "MAX"},
-      {"DEFAULT", "DEF"},    {"INFINITY", "INF"},  {"BEEPER", "BEEP"},     {"COMMUNICATE", "COMM"},
-      {"RLSTATE", "RLST"},   {"SYMMETRY", "SYMM"}, {"TRIGGER", "TRIG"},    {"NCYCLES", "NCYC"},
-      {"PERIOD", "PER"},     {"WIDTH", "WIDT"},    {"TRANSITION", "TRAN"}, {"DISPLAY", "DISP"},
+      {"SOURCE", "SOUR"},    {"FUNCTION", "FUNC"},    {"SHAPE", "SHAP"},    {"FREQUENCY", "FREQ"},  {"FIXED", "FIX"},
+      {"VOLTAGE", "VOLT"},   {"LEVEL", "LEV"},        {"IMMEDIATE", "IMM"}, {"AMPLITUDE", "AMPL"},  {"OFFSET", "OFFS"},
+      {"OUTPUT", "OUTP"},    {"STATE", "STAT"},       {"IMPEDANCE", "IMP"}, {"SYSTEM", "SYST"},     {"ERROR", "ERR"},
+      {"REMOTE", "REM"},     {"LOCAL", "LOC"},        {"APPLY", "APPL"},    {"SINUSOID", "SIN"},    {"SQUARE", "SQU"},
+      {"PULSE", "PULS"},     {"NOISE", "NOIS"},       {"TRIANGLE", "TRI"},  {"DCYCLE", "DCYC"},     {"BURST", "BURS"},
+      {"SWEEP", "SWE"},      {"MINIMUM", "MIN"},      {"MAXIMUM", "MAX"},   {"DEFAULT", "DEF"},     {"INFINITY", "INF"},
+      {"BEEPER", "BEEP"},    {"COMMUNICATE", "COMM"}, {"RLSTATE", "RLST"},  {"SYMMETRY", "SYMM"},   {"TRIGGER", "TRIG"},
+      {"NCYCLES", "NCYC"},   {"PERIOD", "PER"},       {"WIDTH", "WIDT"},    {"TRANSITION", "TRAN"}, {"DISPLAY", "DISP"},
       {"BASIC_WAVE", "BSWV"}};
   const auto known = forms.find(keyword);
   return known == forms.end() ? keyword : known->second;
@@ -54,8 +52,7 @@ std::string short_form(const std::string& keyword) {
 
 std::vector<ScpiCommand> parse_scpi(std::string_view line) {
   std::string text(line);
-  std::ranges::transform(text, text.begin(),
-                         [](unsigned char c) { return static_cast<char>(std::toupper(c)); });
+  std::ranges::transform(text, text.begin(), [](unsigned char c) { return static_cast<char>(std::toupper(c)); });
   std::vector<ScpiCommand> commands;
   std::string path;
   for (const std::string& part : split(text, ';')) {

@@ -13,8 +13,7 @@ struct ScpiCommand {
   std::vector<std::string> arguments;  // in capitals, without blanks
 };
 
-// The commands of one line, which semicolons separate. A header without a leading colon continues the last
-// one's path.
+// The commands of one line, which semicolons separate. A header without a leading colon continues the last one's path.
 std::vector<ScpiCommand> parse_scpi(std::string_view line);
 
 // A keyword in capitals, in its short form if it is a known long one.

@@ -22,8 +22,7 @@ constexpr const char* kOutOfRange = "-222,\"Data out of range\"";
 std::string canonical(std::string header) {
   if (header.starts_with("SOUR:")) header.erase(0, 5);
   for (const std::string_view optional : {":LEV", ":IMM", ":AMPL", ":FIX", ":CW", ":NEXT", ":BOTH"}) {
-    if (const std::size_t at = header.find(optional); at != std::string::npos)
-      header.erase(at, optional.size());
+    if (const std::size_t at = header.find(optional); at != std::string::npos) header.erase(at, optional.size());
   }
   return header == "OUTP:STAT" ? "OUTP" : header;
 }
@@ -77,8 +76,7 @@ class ScpiGenerator : public LineInstrument {
     if (model_.stored_headers.contains(header)) {
       std::string& stored = stored_.try_emplace({channel_number, header}, "0").first->second;
       if (command.query) return stored;
-      stored = argument == "ON" || argument == "OFF" ? std::to_string(static_cast<int>(argument == "ON"))
-                                                     : argument;
+      stored = argument == "ON" || argument == "OFF" ? std::to_string(static_cast<int>(argument == "ON")) : argument;
     } else if (command.query) {
       return answer(header, argument, channel);
 
@@ -109,12 +107,10 @@ class ScpiGenerator : public LineInstrument {
     const double stated = vpp * channel.stated_share();
     if (channel.unit == "VPP") return stated;
     const double vrms = stated / channel.vpp_per_vrms();
-    return channel.unit == "VRMS" ? vrms
-                                  : 10 * std::log10(square(vrms) / channel.load_ohm.value_or(50) * 1000);
+    return channel.unit == "VRMS" ? vrms : 10 * std::log10(square(vrms) / channel.load_ohm.value_or(50) * 1000);
   }
 
-  std::string answer_level(const std::string& header, const std::string& limit,
-                           const Channel& channel) const {
+  std::string answer_level(const std::string& header, const std::string& limit, const Channel& channel) const {
     const double share = channel.stated_share();
     if (header == "VOLT:HIGH") return number((channel.offset_v + channel.vpp / 2) * share);
     if (header == "VOLT:LOW") return number((channel.offset_v - channel.vpp / 2) * share);
@@ -163,9 +159,8 @@ class ScpiGenerator : public LineInstrument {
       complain(kIllegalValue);
       return;
     }
-    double stated = unit == "DBM"
-                        ? std::sqrt(std::pow(10.0, *value / 10) / 1000 * channel.load_ohm.value_or(50))
-                        : *value;
+    double stated =
+        unit == "DBM" ? std::sqrt(std::pow(10.0, *value / 10) / 1000 * channel.load_ohm.value_or(50)) : *value;
     if (unit != "VPP") stated *= channel.vpp_per_vrms();
     stated = parse_number(fmt::format("{:.{}g}", stated, model_.digits)).value_or(kHighestVpp * 2);
     const double before = channel.vpp;
@@ -175,8 +170,7 @@ class ScpiGenerator : public LineInstrument {
   }
 
   static bool set_word(const std::string& header, const std::string& word, Channel& channel) {
-    static const std::set<std::string> shapes{"SIN",  "SQU", "RAMP", "TRI", "PULS",
-                                              "NOIS", "DC",  "USER", "ARB"};
+    static const std::set<std::string> shapes{"SIN", "SQU", "RAMP", "TRI", "PULS", "NOIS", "DC", "USER", "ARB"};
     if ((header == "FUNC" || header == "FUNC:SHAP") && shapes.contains(word)) {
       channel.shape = word;
     } else if (header == "VOLT:UNIT" && (word == "VPP" || word == "VRMS" || word == "DEF" || word == "DBM")) {

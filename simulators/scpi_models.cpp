@@ -14,13 +14,13 @@ Headers with(Headers base, Headers more) {
 
 std::map<std::string, ScpiModel> make_models() {
   const Headers common{"FUNC:SHAP", "FREQ", "VOLT", "VOLT:OFFS", "SYST:ERR"};
-  const Headers keysight = with(
-      common, {"FUNC", "VOLT:UNIT", "OUTP", "OUTP:LOAD", "VOLT:HIGH", "VOLT:LOW", "FUNC:SQU:DCYC", "APPL"});
-  const Headers keysight_stored{
-      "AM:STAT",        "FM:STAT",        "SWE:STAT",  "BURS:STAT",     "BURS:MODE",      "BURS:NCYC",
-      "BURS:INT:PER",   "FUNC:RAMP:SYMM", "PULS:PER",  "FUNC:PULS:PER", "FUNC:PULS:HOLD", "FUNC:PULS:WIDT",
-      "FUNC:PULS:DCYC", "FUNC:PULS:TRAN", "TRIG:SOUR", "OUTP:TRIG",     "SYST:COMM:RLST", "SYST:BEEP",
-      "SYST:BEEP:STAT", "DISP",           "DISP:TEXT", "DISP:TEXT:CLE"};
+  const Headers keysight =
+      with(common, {"FUNC", "VOLT:UNIT", "OUTP", "OUTP:LOAD", "VOLT:HIGH", "VOLT:LOW", "FUNC:SQU:DCYC", "APPL"});
+  const Headers keysight_stored{"AM:STAT",        "FM:STAT",        "SWE:STAT",       "BURS:STAT",      "BURS:MODE",
+                                "BURS:NCYC",      "BURS:INT:PER",   "FUNC:RAMP:SYMM", "PULS:PER",       "FUNC:PULS:PER",
+                                "FUNC:PULS:HOLD", "FUNC:PULS:WIDT", "FUNC:PULS:DCYC", "FUNC:PULS:TRAN", "TRIG:SOUR",
+                                "OUTP:TRIG",      "SYST:COMM:RLST", "SYST:BEEP",      "SYST:BEEP:STAT", "DISP",
+                                "DISP:TEXT",      "DISP:TEXT:CLE"};
   const Headers tektronix = with(common, {"FUNC", "OUTP"});
   const Headers tektronix_stored{"AM:STAT", "FM:STAT", "BURS:STAT", "FREQ:MODE"};
   const ScpiModel rigol{.identity = "Rigol Technologies,DG1062Z,DG1ZA000000001,03.01.12",
@@ -43,8 +43,7 @@ std::map<std::string, ScpiModel> make_models() {
         .plus_sign = true,
 
         .headers = with(common, {"VOLT:UNIT", "OUTP:LOAD", "PULS:DCYC", "APPL"}),
-        .stored_headers = {"AM:STAT", "FM:STAT", "BM:STAT", "SWE:STAT", "SYST:BEEP", "SYST:REM",
-                           "SYST:LOC"}}},
+        .stored_headers = {"AM:STAT", "FM:STAT", "BM:STAT", "SWE:STAT", "SYST:BEEP", "SYST:REM", "SYST:LOC"}}},
       {"keysight-33220a",
        {.identity = "Agilent Technologies,33220A,MY00000001,2.02-2.02-22-2",
         .lowest_vpp = 0.02,

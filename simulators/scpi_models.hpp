@@ -5,8 +5,7 @@
 
 namespace twistbench::simulated {
 
-// What sets one simulated SCPI generator apart. Written from the protocol notes, not from the drivers'
-// dialects.
+// What sets one simulated SCPI generator apart. Written from the protocol notes, not from the drivers' dialects.
 struct ScpiModel {
   std::string identity;
   int channels = 1;

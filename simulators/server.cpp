@@ -23,8 +23,7 @@ namespace {
 constexpr int kIdleMs = 20;
 
 int checked(int result, const char* action) {
-  if (result < 0)
-    throw std::system_error(errno, std::generic_category(), fmt::format("simulator: {}", action));
+  if (result < 0) throw std::system_error(errno, std::generic_category(), fmt::format("simulator: {}", action));
   return result;
 }
 
@@ -78,8 +77,7 @@ void Server::listen_on_loopback() {
 }
 
 void Server::open_terminal() {
-  const int master =
-      checked(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK), "opening a pseudo-terminal");
+  const int master = checked(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK), "opening a pseudo-terminal");
   peers_.push_back(master);
   checked(::grantpt(master), "grantpt");
   checked(::unlockpt(master), "unlockpt");
@@ -102,8 +100,8 @@ void Server::serve() {
     }
     if (requests[0].revents != 0) return;
     // Older connections first, so that commands keep their order across a reconnection.
-    const auto ready = std::find_if(requests.begin() + 2, requests.end(),
-                                    [](const pollfd& peer) { return peer.revents != 0; });
+    const auto ready =
+        std::find_if(requests.begin() + 2, requests.end(), [](const pollfd& peer) { return peer.revents != 0; });
     if (ready != requests.end()) {
       serve_peer(ready->fd);
     } else if (requests[1].revents != 0) {

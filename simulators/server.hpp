@@ -12,8 +12,7 @@ namespace twistbench::simulated {
 
 enum class Wire { kTcp, kPseudoTerminal };
 
-// Serves one instrument from its own thread, on a loopback port or a pseudo-terminal, with the faults of a
-// wire.
+// Serves one instrument from its own thread, on a loopback port or a pseudo-terminal, with the faults of a wire.
 class Server {
  public:
   Server(std::unique_ptr<Instrument> instrument, Wire wire, const Faults& faults, FaultDice dice);

@@ -11,18 +11,15 @@ namespace twistbench::simulated {
 namespace {
 
 const std::map<std::string, std::string>& shapes() {
-  static const std::map<std::string, std::string> by_word{{"SINE", "SIN"},   {"SQUARE", "SQU"},
-                                                          {"RAMP", "RAMP"},  {"PULSE", "PULS"},
-                                                          {"NOISE", "NOIS"}, {"DC", "DC"}};
+  static const std::map<std::string, std::string> by_word{{"SINE", "SIN"},   {"SQUARE", "SQU"}, {"RAMP", "RAMP"},
+                                                          {"PULSE", "PULS"}, {"NOISE", "NOIS"}, {"DC", "DC"}};
   return by_word;
 }
 
 // It has no error queue: what it cannot do, it clamps or ignores in silence.
 class SiglentGenerator : public LineInstrument {
  public:
-  explicit SiglentGenerator(GeneratorSetup setup) : source_(std::move(setup), 0.002, 20) {
-    source_.publish();
-  }
+  explicit SiglentGenerator(GeneratorSetup setup) : source_(std::move(setup), 0.002, 20) { source_.publish(); }
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
@@ -35,8 +32,7 @@ class SiglentGenerator : public LineInstrument {
       const bool is_wave = command.header == "C:BSWV";
       if (!is_wave && command.header != "C:OUTP") continue;
       if (command.query) {
-        send(fmt::format("C{}:{}\n", command.channel,
-                         is_wave ? describe_wave(channel) : describe_output(channel)));
+        send(fmt::format("C{}:{}\n", command.channel, is_wave ? describe_wave(channel) : describe_output(channel)));
       } else {
         change(command.arguments, is_wave, channel);
       }
@@ -54,14 +50,13 @@ class SiglentGenerator : public LineInstrument {
     const double vpp = channel.vpp * channel.stated_share();
     const double offset = channel.offset_v * channel.stated_share();
     if (channel.shape == "DC") return fmt::format("BSWV WVTP,DC,OFST,{:g}V", offset);
-    const auto word =
-        std::ranges::find_if(shapes(), [&](const auto& entry) { return entry.second == channel.shape; });
+    const auto word = std::ranges::find_if(shapes(), [&](const auto& entry) { return entry.second == channel.shape; });
     return fmt::format(
         "BSWV "
-        "WVTP,{},FRQ,{:.10g}HZ,PERI,{:g}S,MAX_OUTPUT_AMP,20V,AMP,{:.5g}V,AMPVRMS,{:.4g}Vrms,OFST,{:g}V,HLEV,{"
-        ":g}V,LLEV,{:g}V,PHSE,0",
-        word->first, channel.frequency_hz, 1 / channel.frequency_hz, vpp, vpp / channel.vpp_per_vrms(),
-        offset, offset + vpp / 2, offset - vpp / 2);
+        "WVTP,{},FRQ,{:.10g}HZ,PERI,{:g}S,MAX_OUTPUT_AMP,20V,AMP,{:.5g}V,AMPVRMS,{:.4g}Vrms,OFST,{:g}V,HLEV,{:g}V,LLEV,"
+        "{:g}V,PHSE,0",
+        word->first, channel.frequency_hz, 1 / channel.frequency_hz, vpp, vpp / channel.vpp_per_vrms(), offset,
+        offset + vpp / 2, offset - vpp / 2);
   }
 
   void change_wave(const std::string& key, const std::string& word, Channel& channel) const {

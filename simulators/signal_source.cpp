@@ -47,8 +47,7 @@ std::optional<double> parse_number(std::string_view text, std::string* suffix) {
   if (text.starts_with('+')) text.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || !std::isfinite(value) || (suffix == nullptr && end != text.end()))
-    return std::nullopt;
+  if (error != std::errc() || !std::isfinite(value) || (suffix == nullptr && end != text.end())) return std::nullopt;
   if (suffix != nullptr) suffix->assign(end, text.end());
   return value;
 }

@@ -24,8 +24,7 @@ struct Harmonics {
   double wave_error = 0;  // of either part of one term
 };
 
-Harmonics fit_harmonics(std::span<const CalibrationSample> samples, double input_angle,
-                        bool polarizer_turns) {
+Harmonics fit_harmonics(std::span<const CalibrationSample> samples, double input_angle, bool polarizer_turns) {
   const auto count = static_cast<Eigen::Index>(samples.size());
   const int waves = polarizer_turns ? 3 : 2;
   if (count <= 2 * waves + 1) throw InputError("a calibration needs more frames than it has unknowns");
@@ -34,8 +33,7 @@ Harmonics fit_harmonics(std::span<const CalibrationSample> samples, double input
   for (Eigen::Index i = 0; i < count; ++i) {
     const auto [q, p, passed] = samples[i];
     const std::array phases{4 * q - 2 * p - 2 * input_angle, 2 * (p - q), 2 * (p - input_angle)};
-    for (int k = 0; k < waves; ++k)
-      design.block<1, 2>(i, 1 + 2 * k) << std::cos(phases[k]), std::sin(phases[k]);
+    for (int k = 0; k < waves; ++k) design.block<1, 2>(i, 1 + 2 * k) << std::cos(phases[k]), std::sin(phases[k]);
     light(i) = passed;
   }
   const Eigen::MatrixXd normal = design.transpose() * design;
@@ -52,21 +50,20 @@ AnalyserCalibration calibrate_analyser(std::span<const CalibrationSample> sample
   const double alignment = std::cos(2 * (samples.front().polarizer - input_angle));
   if (!polarizer_turns && alignment < -0.5) {
     throw InputError(
-        "a fixed polarizer that is crossed with the input cannot tell the retardance from the power; use an "
-        "input within 60° of it");
+        "a fixed polarizer that is crossed with the input cannot tell the retardance from the power; use an input "
+        "within 60° of it");
   }
   const Harmonics fit = fit_harmonics(samples, input_angle, polarizer_turns);
   if (!(fit.mean > 0) || fit.scatter > 0.05 * fit.mean) {
     throw InputError(
-        "the light does not follow the law of a waveplate and a polarizer; check that there is light, that "
-        "the sample is out, "
-        "that the power is steady, and each mount's direction");
+        "the light does not follow the law of a waveplate and a polarizer; check that there is light, that the sample "
+        "is out, that the power is steady, and each mount's direction");
   }
   const double turning = std::abs(fit.waveplate);
   if (std::abs(fit.circular) > 0.25 * fit.mean || turning < 0.05 * fit.mean) {
     throw InputError(
-        "the frames show no linear input passing a waveplate; with a circular input, 84° and 96° of "
-        "retardance look alike");
+        "the frames show no linear input passing a waveplate; with a circular input, 84° and 96° of retardance look "
+        "alike");
   }
 
   AnalyserCalibration found;
@@ -75,8 +72,7 @@ AnalyserCalibration calibrate_analyser(std::span<const CalibrationSample> sample
   double phase_variance = square(fit.wave_error / turning);
   if (polarizer_turns) {
     const double passing = std::abs(fit.polarizer);
-    if (passing < 0.05 * fit.mean)
-      throw InputError("the waveplate acts as a half-wave plate, which cannot measure s3");
+    if (passing < 0.05 * fit.mean) throw InputError("the waveplate acts as a half-wave plate, which cannot measure s3");
     cosine = (passing - turning) / (passing + turning);
     polarizer_phase = std::arg(fit.polarizer);
     found.polarizer_offset = {polarizer_phase / 2, fit.wave_error / passing / 2};
@@ -86,8 +82,8 @@ AnalyserCalibration calibrate_analyser(std::span<const CalibrationSample> sample
     cosine = (1 - contrast * (2 + alignment)) / (1 + contrast * alignment);
   }
   if (std::abs(cosine) > std::cos(radians(10)))
-    throw InputError(fmt::format("the retardance comes out near {}°, which is no quarter-wave plate",
-                                 cosine > 0 ? 0 : 180));
+    throw InputError(
+        fmt::format("the retardance comes out near {}°, which is no quarter-wave plate", cosine > 0 ? 0 : 180));
   found.retardance = {std::acos(cosine), 1.5 * fit.wave_error / fit.mean / std::sqrt(1 - square(cosine))};
   found.waveplate_offset = {std::remainder(std::arg(fit.waveplate) + polarizer_phase, 2 * kPi) / 4,
                             std::sqrt(phase_variance) / 4};

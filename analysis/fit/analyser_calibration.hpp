@@ -24,9 +24,8 @@ struct AnalyserCalibration {
   std::optional<Estimate> polarizer_offset;
 };
 
-// From a linear input at `input_angle` and no sample. With a polarizer that does not turn, its angle is taken
-// as true. Throws InputError if the samples cannot tell, or do not follow the law of a waveplate and a
-// polarizer.
+// From a linear input at `input_angle` and no sample. With a polarizer that does not turn, its angle is taken as true.
+// Throws InputError if the samples cannot tell, or do not follow the law of a waveplate and a polarizer.
 AnalyserCalibration calibrate_analyser(std::span<const CalibrationSample> samples, double input_angle,
                                        bool polarizer_turns);
 

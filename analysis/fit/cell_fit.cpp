@@ -20,8 +20,8 @@ std::string describe(const FitProblem& problem, std::span<const double> values) 
   return text;
 }
 
-// The indices enter the retardance almost only through thickness × birefringence. What is left is a few parts
-// in a thousand, which no real cell follows well enough to tell them apart.
+// The indices enter the retardance almost only through thickness × birefringence. What is left is a few parts in a
+// thousand, which no real cell follows well enough to tell them apart.
 void judge_determination(const FitProblem& problem, const Uncertainty& uncertainty, CellFit& fit) {
   const auto sets_optical_path = [&](std::size_t i) {
     return problem.parameters[i].reach == FitParameter::Reach::kOptics;
@@ -31,8 +31,7 @@ void judge_determination(const FitProblem& problem, const Uncertainty& uncertain
   for (std::size_t i = 0; i < fit.values.size(); ++i) {
     FittedValue& fitted = fit.values[i];
     const Unknown& range = problem.parameters[i].range;
-    fitted.determined =
-        fitted.error < 0.1 * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
+    fitted.determined = fitted.error < 0.1 * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
     if (!fitted.determined) {
       std::string partners;
       for (std::size_t j = 0; j < fit.values.size(); ++j) {
@@ -45,9 +44,8 @@ void judge_determination(const FitProblem& problem, const Uncertainty& uncertain
                                              ? ", so its fitted value means little"
                                              : " together with " + partners + "; fix all but one of them"));
     } else if (fitted.value >= range.high || (fitted.value <= range.low && fitted.key != "pretilt_deg")) {
-      fit.warnings.push_back(
-          fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again", fitted.key,
-                      fitted.value));
+      fit.warnings.push_back(fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again",
+                                         fitted.key, fitted.value));
     }
   }
 }
@@ -56,8 +54,7 @@ void find_rivals(const FitProblem& problem, const std::vector<LeastSquaresSoluti
                  const Uncertainty& uncertainty, CellFit& fit) {
   const double best = minima.front().sum_of_squares;
   // Where the model and not the noise limits the fit, a small share of the misfit decides nothing.
-  const double margin =
-      std::max(16 * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
+  const double margin = std::max(16 * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
   for (const LeastSquaresSolution& other : std::span(minima).subspan(1)) {
     bool elsewhere = false;
     for (std::size_t i = 0; i < fit.values.size(); ++i) {
@@ -77,16 +74,14 @@ void note_hands(const FitProblem& problem, CellFit& fit) {
     const double before = problem.cell.plate.of_slice(slice).twist;
     const double after = fit.cell.plate.of_slice(slice).twist;
     if (std::abs(after - before) > radians(150)) {
-      fit.warnings.push_back(
-          fmt::format("the data give slice {} the other hand: a twist of {:.4g}° instead of {:.4g}°", slice,
-                      degrees(after), degrees(before)));
+      fit.warnings.push_back(fmt::format("the data give slice {} the other hand: a twist of {:.4g}° instead of {:.4g}°",
+                                         slice, degrees(after), degrees(before)));
     }
   }
 }
 
 // Of minima that fit alike, the nearest to the nominal cell goes first.
-void prefer_nominal(const FitProblem& problem, double noise_variance,
-                    std::vector<LeastSquaresSolution>& minima) {
+void prefer_nominal(const FitProblem& problem, double noise_variance, std::vector<LeastSquaresSolution>& minima) {
   const double level = minima.front().sum_of_squares + noise_variance;
   const auto distance = [&](const LeastSquaresSolution& solution) {
     double sum = solution.sum_of_squares > level ? std::numeric_limits<double>::infinity() : 0;
@@ -118,9 +113,8 @@ CellFit fit_cell(const FitProblem& problem) {
         {problem.parameters[i].key, problem.parameters[i].range.start, best[i], uncertainty.errors[i]});
   fit.reduced_chi_squared = uncertainty.reduced_chi_squared;
   fit.rms_residual =
-      2 *
-      std::sqrt(std::abs(
-          1 - compare(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}).overlap_mean));
+      2 * std::sqrt(std::abs(
+              1 - compare(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}).overlap_mean));
   judge_determination(problem, uncertainty, fit);
   find_rivals(problem, minima, uncertainty, fit);
   note_hands(problem, fit);
@@ -151,16 +145,13 @@ std::vector<double> held_out_overlaps(const FitProblem& problem) {
 void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
   for (const std::string& key : keys) {
     if (key != "thickness_um" && key != "twist_deg")
-      throw InputError(
-          fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
+      throw InputError(fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
     if (cell.plate.continuous)
-      throw InputError(
-          "the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
+      throw InputError("the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
   }
 }
 
-std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem,
-                                                     std::span<const std::string> keys) {
+std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys) {
   require_slice_keys(keys, problem.cell);
   std::vector<std::vector<FittedValue>> fits(problem.cell.plate.slices);
   parallel_for(fits.size(), [&](std::size_t slice) {
@@ -176,8 +167,8 @@ std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem,
     CellFit fit = fit_cell(alone);
     for (std::size_t i = 0; i < fit.values.size(); ++i) {
       for (const RivalSolution& rival : fit.rivals) {
-        fit.values[i].determined = fit.values[i].determined &&
-                                   std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
+        fit.values[i].determined =
+            fit.values[i].determined && std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
       }
     }
     fits[slice] = std::move(fit.values);

@@ -28,18 +28,17 @@ struct CellFit {
   std::vector<std::string> warnings;
 };
 
-// Bounded, weighted least squares, searched across the orders of retardance. Throws InputError if the data
-// hold nothing to fit.
+// Bounded, weighted least squares, searched across the orders of retardance. Throws InputError if the data hold nothing
+// to fit.
 CellFit fit_cell(const FitProblem& problem);
 
-// Each point's overlap under a fit that was not shown its voltage: the voltages are dealt into up to three
-// sets, and each set is predicted by a whole new search on the others. Empty with fewer than two voltages.
+// Each point's overlap under a fit that was not shown its voltage: the voltages are dealt into up to three sets, and
+// each set is predicted by a whole new search on the others. Empty with fewer than two voltages.
 std::vector<double> held_out_overlaps(const FitProblem& problem);
 
 // Fits thickness_um, twist_deg or both to each slice alone, with everything else as in the problem's cell.
 // A slice without data gets no values.
-std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem,
-                                                     std::span<const std::string> keys);
+std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys);
 void require_slice_keys(std::span<const std::string> keys, const Cell& cell);
 
 }  // namespace twistbench

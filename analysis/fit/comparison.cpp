@@ -45,8 +45,8 @@ Comparison compare(const Cell& cell, double wavelength_nm, std::span<const Obser
   double sum = 0;
   int count = 0;
   for (std::size_t p = 0; p < observations.size(); ++p) {
-    const PointComparison& point = comparison.points.emplace_back(
-        compare_point(observations[p], prediction.transfers[voltages.index[p]]));
+    const PointComparison& point =
+        comparison.points.emplace_back(compare_point(observations[p], prediction.transfers[voltages.index[p]]));
     if (std::isnan(point.overlap_mean)) continue;
     sum += point.overlap_mean;
     ++count;

@@ -66,8 +66,7 @@ void add_input_hypotheses(const FitProblem& problem, std::vector<Hypothesis>& al
                       "light.inputs"},
                      [input, name](FitProblem& changed) {
                        for (Observation& observation : changed.observations)
-                         observation.input =
-                             observation.input == input ? *named_state(name) : observation.input;
+                         observation.input = observation.input == input ? *named_state(name) : observation.input;
                      }});
     }
   }
@@ -76,9 +75,8 @@ void add_input_hypotheses(const FitProblem& problem, std::vector<Hypothesis>& al
 std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const DiagnosisSetting& setting) {
   std::vector<Hypothesis> all;
   for (int k = 0; k < 3; ++k) {
-    const char* remedy =
-        std::array{"images.states, or bench.polarizer.zero_deg", "images.states, or the mounts' direction",
-                   "images.flip_s3, or images.states"}[k];
+    const char* remedy = std::array{"images.states, or bench.polarizer.zero_deg",
+                                    "images.states, or the mounts' direction", "images.flip_s3, or images.states"}[k];
     all.push_back({{fmt::format("{} and {} swapped", kStateNames[2 * k], kStateNames[2 * k + 1]),
                     setting.from_images || k == 2 ? remedy : fmt::format("the sign of s{}", k + 1)},
                    [k](FitProblem& changed) {
@@ -87,27 +85,23 @@ std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const Diagnosi
                      }
                    }});
   }
-  for (const auto& [mirror, name] :
-       {std::pair{Mirror::kLeftRight, "left-right"}, {Mirror::kTopBottom, "top-bottom"}}) {
+  for (const auto& [mirror, name] : {std::pair{Mirror::kLeftRight, "left-right"}, {Mirror::kTopBottom, "top-bottom"}}) {
     if (problem.cell.plate.slices == 1) break;
-    all.push_back({{fmt::format("a mirrored image ({})", name), "images.mirror"},
-                   [way = mirror, found = setting.rotation_found](FitProblem& changed) {
-                     undo_mirror(changed, way, found);
-                   }});
+    all.push_back(
+        {{fmt::format("a mirrored image ({})", name), "images.mirror"},
+         [way = mirror, found = setting.rotation_found](FitProblem& changed) { undo_mirror(changed, way, found); }});
   }
   all.push_back({{"the plate turned over", "cell.front and cell.back, by exchanging them"}, turn_over});
   add_input_hypotheses(problem, all);
   for (const auto& [factor, mistake, remedy] :
        {std::tuple{2.0, "twice the voltage at the cell",
-                   "cell.voltage_gain or bench.generator.amplifier_gain (a generator set to 50 ohm doubles "
-                   "its volts)"},
+                   "cell.voltage_gain or bench.generator.amplifier_gain (a generator set to 50 ohm doubles its volts)"},
         {0.5, "half the voltage at the cell", "cell.voltage_gain or bench.generator.amplifier_gain"},
         {setting.vpp_per_vrms, "rms volts taken for peak-to-peak",
          "vpp to vrms, in images.pattern, images.voltage_unit or the table's heading"},
         {1 / setting.vpp_per_vrms, "peak-to-peak volts taken for rms",
          "vrms to vpp, in images.pattern, images.voltage_unit or the table's heading"}}) {
-    all.push_back(
-        {{mistake, remedy}, [by = factor](FitProblem& changed) { changed.cell.voltage_gain *= by; }});
+    all.push_back({{mistake, remedy}, [by = factor](FitProblem& changed) { changed.cell.voltage_gain *= by; }});
   }
   return all;
 }
@@ -140,8 +134,7 @@ Refit refit(FitProblem problem, bool reorient) {
   if (minima.empty()) return {};
   Misfit misfit(problem);
   return {minima.front().sum_of_squares / misfit.measurement_count(),
-          compare(misfit.cell_at(minima.front().values), problem.wavelength_nm, problem.observations,
-                  {problem.model})
+          compare(misfit.cell_at(minima.front().values), problem.wavelength_nm, problem.observations, {problem.model})
               .overlap_mean};
 }
 
@@ -149,13 +142,13 @@ Refit refit(FitProblem problem, bool reorient) {
 
 std::optional<std::string> Diagnosis::warning() const {
   if (suspicions.empty()) return std::nullopt;
-  std::string text = suspicions.size() == 1 ? "a set-up mistake explains the data much better"
-                                            : "each of these set-up mistakes explains the data much better, "
-                                              "and the data cannot tell them apart";
+  std::string text =
+      suspicions.size() == 1
+          ? "a set-up mistake explains the data much better"
+          : "each of these set-up mistakes explains the data much better, and the data cannot tell them apart";
   for (const Suspicion& suspicion : suspicions) {
-    text += fmt::format("{} {}, for an overlap of {:.4f} (change {})",
-                        &suspicion == suspicions.data() ? ":" : "; or", suspicion.mistake, suspicion.overlap,
-                        suspicion.remedy);
+    text += fmt::format("{} {}, for an overlap of {:.4f} (change {})", &suspicion == suspicions.data() ? ":" : "; or",
+                        suspicion.mistake, suspicion.overlap, suspicion.remedy);
   }
   return text + fmt::format(". With no mistake, the refitted cell reaches {:.4f}. Nothing was changed",
                             overlap_without_mistake);
@@ -196,9 +189,8 @@ Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting) {
   // Of many hypotheses, one will fit a few measurements well by chance.
   const double convincing = 3 * std::pow(1000.0, 2.0 / spare_measurements);
   const double best = std::max(std::ranges::min(refits, {}, &Refit::sum_of_squares).sum_of_squares, floor);
-  const double without_mistake =
-      std::min(innocent.sum_of_squares,
-               setting.rotation_found ? refits.back().sum_of_squares : innocent.sum_of_squares);
+  const double without_mistake = std::min(
+      innocent.sum_of_squares, setting.rotation_found ? refits.back().sum_of_squares : innocent.sum_of_squares);
   for (std::size_t i = 0; i < hypotheses.size() && without_mistake > convincing * best; ++i) {
     if (refits[i].sum_of_squares > 2 * best || refits[i].overlap < 0.95) continue;
     diagnosis.suspicions.push_back(hypotheses[i].suspicion);

@@ -24,8 +24,8 @@ struct DiagnosisSetting {
   bool rotation_found = false;  // it is then found afresh under each mistake
 };
 
-// Tries the usual set-up mistakes, each after refitting thickness, gain and pretilt, on a bounded part of the
-// data. The problem's own parameters are ignored.
+// Tries the usual set-up mistakes, each after refitting thickness, gain and pretilt, on a bounded part of the data. The
+// problem's own parameters are ignored.
 Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting);
 
 }  // namespace twistbench

@@ -19,8 +19,7 @@ std::optional<Jones> estimate_jones(std::span<const StatePair> pairs) {
   if (svd.info() != Eigen::Success || svd.singularValues()(1) <= kLeastSpread * svd.singularValues()(0))
     return std::nullopt;
   const Eigen::Vector3d proper(1, 1, svd.matrixU().determinant() * svd.matrixV().determinant());
-  const Eigen::Quaterniond turn(
-      Eigen::Matrix3d(svd.matrixU() * proper.asDiagonal() * svd.matrixV().transpose()));
+  const Eigen::Quaterniond turn(Eigen::Matrix3d(svd.matrixU() * proper.asDiagonal() * svd.matrixV().transpose()));
   const double sign = turn.w() < 0 ? -1 : 1;
   return Jones{sign * std::complex(turn.w(), -turn.x()), sign * std::complex(-turn.z(), -turn.y())};
 }

@@ -32,10 +32,8 @@ class BoundedDifferences : public ceres::CostFunction {
       double gradient = 0;
       for (std::size_t i = 0; i < here.size(); ++i) gradient += columns[j][i] * here[i];
       // An unknown that presses against its bound is held, or the others' steps would count on its moving.
-      const bool held =
-          (values[j] <= moved[j].low && gradient > 0) || (values[j] >= moved[j].high && gradient < 0);
-      for (std::size_t i = 0; i < here.size(); ++i)
-        jacobians[0][i * columns.size() + j] = held ? 0 : columns[j][i];
+      const bool held = (values[j] <= moved[j].low && gradient > 0) || (values[j] >= moved[j].high && gradient < 0);
+      for (std::size_t i = 0; i < here.size(); ++i) jacobians[0][i * columns.size() + j] = held ? 0 : columns[j][i];
     }
     return !columns.empty();
   }
@@ -47,15 +45,13 @@ class BoundedDifferences : public ceres::CostFunction {
 
 }  // namespace
 
-std::vector<std::vector<double>> jacobian_columns(const ResidualFunction& function,
-                                                  std::span<const Unknown> unknowns,
+std::vector<std::vector<double>> jacobian_columns(const ResidualFunction& function, std::span<const Unknown> unknowns,
                                                   std::span<const double> residuals) {
   std::vector<double> values(unknowns.size());
   std::ranges::transform(unknowns, values.begin(), &Unknown::start);
   std::vector<std::vector<double>> columns(unknowns.size(), std::vector<double>(residuals.size()));
   for (std::size_t j = 0; j < unknowns.size(); ++j) {
-    const double step =
-        values[j] + unknowns[j].step > unknowns[j].high ? -unknowns[j].step : unknowns[j].step;
+    const double step = values[j] + unknowns[j].step > unknowns[j].high ? -unknowns[j].step : unknowns[j].step;
     values[j] += step;
     if (!function(values, columns[j])) return {};
     values[j] = unknowns[j].start;
@@ -64,8 +60,8 @@ std::vector<std::vector<double>> jacobian_columns(const ResidualFunction& functi
   return columns;
 }
 
-LeastSquaresSolution minimise(const ResidualFunction& function, int residual_count,
-                              std::span<const Unknown> unknowns, int max_iterations, double tolerance) {
+LeastSquaresSolution minimise(const ResidualFunction& function, int residual_count, std::span<const Unknown> unknowns,
+                              int max_iterations, double tolerance) {
   LeastSquaresSolution solution{{}, std::numeric_limits<double>::infinity()};
   for (const Unknown& unknown : unknowns)
     solution.values.push_back(std::clamp(unknown.start, unknown.low, unknown.high));

@@ -22,14 +22,12 @@ struct LeastSquaresSolution {
 };
 
 // The nearest minimum within the bounds. It stops when a step gains less than `tolerance` of the sum.
-LeastSquaresSolution minimise(const ResidualFunction& function, int residual_count,
-                              std::span<const Unknown> unknowns, int max_iterations = 50,
-                              double tolerance = 1e-10);
+LeastSquaresSolution minimise(const ResidualFunction& function, int residual_count, std::span<const Unknown> unknowns,
+                              int max_iterations = 50, double tolerance = 1e-10);
 
 // One column for each unknown, by a one-sided difference at its `start` that stays within its bounds.
 // `residuals` are those at the start. Empty if a step is infeasible.
-std::vector<std::vector<double>> jacobian_columns(const ResidualFunction& function,
-                                                  std::span<const Unknown> unknowns,
+std::vector<std::vector<double>> jacobian_columns(const ResidualFunction& function, std::span<const Unknown> unknowns,
                                                   std::span<const double> residuals);
 
 }  // namespace twistbench

@@ -34,8 +34,7 @@ double sideways_error(const SliceVector& slice) {
       continue;
     }
     for (int j = 0; j < 3; ++j)
-      variance +=
-          ((i == j ? 1 : 0) - direction[i] * direction[j]) * slice.covariance[i][j] / dot(slice.s, slice.s);
+      variance += ((i == j ? 1 : 0) - direction[i] * direction[j]) * slice.covariance[i][j] / dot(slice.s, slice.s);
   }
   return std::sqrt(variance / 2);
 }
@@ -45,9 +44,7 @@ double sideways_error(const SliceVector& slice) {
 FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   constexpr int kInputsAtAVoltage = 3;
   constexpr int kSlicesOfATwist = 4;
-  const auto size_of_twist = [&](int slice) {
-    return std::lround(std::abs(cell.plate.of_slice(slice).twist) * 1e6);
-  };
+  const auto size_of_twist = [&](int slice) { return std::lround(std::abs(cell.plate.of_slice(slice).twist) * 1e6); };
   std::set<double> levels;
   for (const Observation& observation : observations) levels.insert(observation.voltage.volts);
   levels = spread_over(levels, voltages);
@@ -59,8 +56,7 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   }
   std::set<int> slices;
   for (const long size : spread_over(sizes, twists))
-    slices.merge(
-        spread_over(slices_by_twist[size], sizes.size() == 1 ? 4 * kSlicesOfATwist : kSlicesOfATwist));
+    slices.merge(spread_over(slices_by_twist[size], sizes.size() == 1 ? 4 * kSlicesOfATwist : kSlicesOfATwist));
 
   FitProblem thin{cell, wavelength_nm, model, parameters, {}};
   std::map<double, std::set<Stokes>> inputs_at;
@@ -76,8 +72,7 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   return thin;
 }
 
-Misfit::Misfit(const FitProblem& problem)
-    : problem_(problem), voltages_(problem.observations), cell_(problem.cell) {
+Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem.observations), cell_(problem.cell) {
   for (int slice = 0; slice < cell_.plate.slices; ++slice) {
     for (std::size_t p = 0; p < problem.observations.size(); ++p) {
       const SliceVector& vector = problem.observations[p].slices[slice];
@@ -91,9 +86,8 @@ Misfit::Misfit(const FitProblem& problem)
     }
   }
   for (Term& term : terms_) term.weight = weighted_ ? term.weight : 1;
-  const bool offsets_move = std::ranges::any_of(problem.parameters, [](const FitParameter& parameter) {
-    return parameter.key.ends_with("offset_deg");
-  });
+  const bool offsets_move = std::ranges::any_of(
+      problem.parameters, [](const FitParameter& parameter) { return parameter.key.ends_with("offset_deg"); });
   hand_margin_ = radians(offsets_move ? 10 : 1);
 }
 
@@ -119,14 +113,12 @@ void Misfit::move_to(std::span<const double> values) {
   }
 }
 
-double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>& samples,
-                    std::span<double> residuals) {
+double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>& samples, std::span<double> residuals) {
   double sum = 0;
   StokesTransfer transfer;
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const Term& term = terms[t];
-    if (t == 0 || term.voltage != terms[t - 1].voltage)
-      transfer = responses_[term.voltage].mean_over(samples);
+    if (t == 0 || term.voltage != terms[t - 1].voltage) transfer = responses_[term.voltage].mean_over(samples);
     Stokes predicted = transfer(term.input);
     if (samples.size() > 1 && std::isfinite(length(term.measured))) predicted = unit(predicted);
     for (int k = 0; k < 3; ++k) {
@@ -142,9 +134,8 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
     move_to(values);
     flipped_twists_.assign(cell_.plate.slices, kUnknownValue);
     for (auto first = terms_.begin(); first != terms_.end();) {
-      const std::span<const Term> terms(first, std::find_if(first, terms_.end(), [&](const Term& term) {
-                                          return term.slice != first->slice;
-                                        }));
+      const std::span<const Term> terms(
+          first, std::find_if(first, terms_.end(), [&](const Term& term) { return term.slice != first->slice; }));
       const std::span<double> own = residuals.subspan(3 * (first - terms_.begin()), 3 * terms.size());
       std::vector<SliceSample> samples = slice_samples(cell_.plate, first->slice);
       const double sum = fill(terms, samples, own);

@@ -18,8 +18,8 @@ struct FitProblem {
   FitProblem thinned(std::size_t voltages, std::size_t twists) const;
 };
 
-// The weighted differences between measured and predicted directions. It keeps the last directors, so a run
-// of values that differ only in thickness or angle is cheap.
+// The weighted differences between measured and predicted directions. It keeps the last directors, so a run of values
+// that differ only in thickness or angle is cheap.
 class Misfit {
  public:
   explicit Misfit(const FitProblem& problem);
@@ -48,8 +48,7 @@ class Misfit {
   };
 
   void move_to(std::span<const double> values);
-  double fill(std::span<const Term> terms, const std::vector<SliceSample>& samples,
-              std::span<double> residuals);
+  double fill(std::span<const Term> terms, const std::vector<SliceSample>& samples, std::span<double> residuals);
 
   const FitProblem& problem_;
   DistinctVoltages voltages_;

@@ -10,8 +10,7 @@ DistinctVoltages::DistinctVoltages(std::span<const Observation> observations) {
   for (const Observation& observation : observations) volts.insert(observation.voltage.volts);
   for (const double level : volts) levels.push_back({level});
   for (const Observation& observation : observations) {
-    index.push_back(std::ranges::lower_bound(levels, observation.voltage.volts, {}, &Vrms::volts) -
-                    levels.begin());
+    index.push_back(std::ranges::lower_bound(levels, observation.voltage.volts, {}, &Vrms::volts) - levels.begin());
   }
 }
 

@@ -13,8 +13,7 @@ Stokes turned(const Stokes& state, double cosine, double sine) {
 }
 
 // The squared distance to the prediction of a plate at `rotation`, whose slice 0 is then the bin `first_bin`.
-double misfit(const Prediction& unrotated, std::span<const Observation> observations, double rotation,
-              int first_bin) {
+double misfit(const Prediction& unrotated, std::span<const Observation> observations, double rotation, int first_bin) {
   const double cosine = std::cos(2 * rotation);
   const double sine = std::sin(2 * rotation);
   double sum = 0;
@@ -32,8 +31,8 @@ double misfit(const Prediction& unrotated, std::span<const Observation> observat
 
 }  // namespace
 
-Orientation find_orientation(const Cell& cell, double wavelength_nm,
-                             std::span<const Observation> observations, double first_boundary) {
+Orientation find_orientation(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+                             double first_boundary) {
   const int bins = static_cast<int>(observations.front().slices.size());
   const bool smooth = bins == 1 || cell.plate.continuous;
   Cell trial = cell;
@@ -56,8 +55,7 @@ Orientation find_orientation(const Cell& cell, double wavelength_nm,
   for (int step = -steps; step <= steps; ++step) {
     trial.thickness_um = cell.thickness_um * (1 + 0.25 * step / steps);
     const Prediction unrotated = predict(trial, wavelength_nm, voltages);
-    for (int k = 0; k < count; ++k)
-      misfits[k] = std::min(misfits[k], misfit(unrotated, observations, rotation(k), k));
+    for (int k = 0; k < count; ++k) misfits[k] = std::min(misfits[k], misfit(unrotated, observations, rotation(k), k));
   }
 
   // A symmetric plate fits alike at several rotations, of which the smallest is the natural one.
@@ -69,14 +67,13 @@ Orientation find_orientation(const Cell& cell, double wavelength_nm,
   }
   const auto neighbour = [&](int k, int way) { return misfits[(k + count + way) % count]; };
   const double bend = neighbour(best, -1) - 2 * misfits[best] + neighbour(best, 1);
-  found.rotation =
-      rotation(best + (smooth && bend > 0 ? (neighbour(best, -1) - neighbour(best, 1)) / (2 * bend) : 0));
+  found.rotation = rotation(best + (smooth && bend > 0 ? (neighbour(best, -1) - neighbour(best, 1)) / (2 * bend) : 0));
   for (int k = 0; k < count; ++k) {
     const bool own_valley = !smooth || (misfits[k] < neighbour(k, -1) && misfits[k] < neighbour(k, 1));
     if (!is_twin(k) && own_valley && misfits[k] < 1.5 * least) {
       found.warning = fmt::format(
-          "the rotation is uncertain: {:.1f}° was chosen, but {:.1f}° fits nearly as well; give "
-          "cell.rotation_deg if you know it",
+          "the rotation is uncertain: {:.1f}° was chosen, but {:.1f}° fits nearly as well; give cell.rotation_deg if "
+          "you know it",
           degrees(found.rotation), degrees(rotation(k)));
     }
   }

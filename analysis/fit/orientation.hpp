@@ -13,10 +13,10 @@ struct Orientation {
   std::optional<std::string> warning;  // if a different rotation fits nearly as well
 };
 
-// Boundaries give a plate's rotation only up to a whole slice. This picks the rotation whose prediction fits
-// best, allowing for a thickness that is up to a quarter off. The observed bins start at `first_boundary`; on
-// a continuous plate they may be finer than its slices. A uniform cell is tried at every degree.
-Orientation find_orientation(const Cell& cell, double wavelength_nm,
-                             std::span<const Observation> observations, double first_boundary);
+// Boundaries give a plate's rotation only up to a whole slice. This picks the rotation whose prediction fits best,
+// allowing for a thickness that is up to a quarter off. The observed bins start at `first_boundary`; on a continuous
+// plate they may be finer than its slices. A uniform cell is tried at every degree.
+Orientation find_orientation(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+                             double first_boundary);
 
 }  // namespace twistbench

@@ -81,13 +81,11 @@ void spread(FitParameter& parameter, double reach, int steps_each_way) {
 }
 
 // Retardance wraps, and two things move it far: the cell's optical thickness, and the voltage in units of the
-// threshold. One parameter of each kind is scanned in steps of under a radian; the others follow in the
-// polish.
+// threshold. One parameter of each kind is scanned in steps of under a radian; the others follow in the polish.
 void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, double wavelength_nm) {
   const auto first_of = [&](std::initializer_list<const char*> keys) -> FitParameter* {
     for (const char* key : keys) {
-      if (const auto found = std::ranges::find(parameters, key, &FitParameter::key);
-          found != parameters.end())
+      if (const auto found = std::ranges::find(parameters, key, &FitParameter::key); found != parameters.end())
         return &*found;
     }
     return nullptr;
@@ -96,8 +94,7 @@ void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, do
   const auto steps = [&](double share) {
     return std::clamp(static_cast<int>(share * optics.flat_retardance() / 0.8), 4, 60);
   };
-  if (FitParameter* path =
-          first_of({"thickness_um", "material.birefringence", "material.n_e", "material.n_o"})) {
+  if (FitParameter* path = first_of({"thickness_um", "material.birefringence", "material.n_e", "material.n_o"})) {
     spread(*path, 0.3 * (path->key == "thickness_um" ? path->range.start : std::abs(optics.n_e - optics.n_o)),
            steps(0.3));
   }
@@ -126,8 +123,7 @@ void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, do
 
 }  // namespace
 
-std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, const Cell& nominal,
-                                         double wavelength_nm) {
+std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, const Cell& nominal, double wavelength_nm) {
   const std::vector<FitParameter> all = every_parameter(nominal, wavelength_nm);
   std::vector<FitParameter> chosen;
   for (const std::string& given : keys) {

@@ -22,7 +22,6 @@ struct FitParameter {
 };
 
 // Throws InputError for a key that is unknown, repeated or meaningless for this cell.
-std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, const Cell& nominal,
-                                         double wavelength_nm);
+std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, const Cell& nominal, double wavelength_nm);
 
 }  // namespace twistbench

@@ -31,8 +31,7 @@ std::vector<Node> score_grid(const FitProblem& problem) {
   std::vector<int> indices(parameters.size());
   for (std::size_t carry = 0; carry < order.size();) {
     nodes.push_back({indices, misfit.sum_of_squares(values_at(problem, indices))});
-    for (carry = 0;
-         carry < order.size() && ++indices[order[carry]] == std::ssize(parameters[order[carry]].grid);
+    for (carry = 0; carry < order.size() && ++indices[order[carry]] == std::ssize(parameters[order[carry]].grid);
          ++carry)
       indices[order[carry]] = 0;
   }
@@ -69,15 +68,15 @@ bool same_place(const FitProblem& problem, const Values& a, const Values& b) {
   return true;
 }
 
-std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::vector<Values>& starts,
-                                         int iterations, double tolerance) {
+std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::vector<Values>& starts, int iterations,
+                                         double tolerance) {
   Misfit misfit(problem);
   std::vector<LeastSquaresSolution> solutions;
   if (misfit.residual_count() == 0) return solutions;
   solutions.reserve(starts.size());
   for (const Values& start : starts)
-    solutions.push_back(minimise(std::ref(misfit), misfit.residual_count(), unknowns_at(problem, start),
-                                 iterations, tolerance));
+    solutions.push_back(
+        minimise(std::ref(misfit), misfit.residual_count(), unknowns_at(problem, start), iterations, tolerance));
   std::ranges::stable_sort(solutions, {}, &LeastSquaresSolution::sum_of_squares);
   std::vector<LeastSquaresSolution> distinct;
   for (LeastSquaresSolution& solution : solutions) {

@@ -11,8 +11,7 @@ struct SearchEffort {
   std::size_t finalists = 4;  // those that are then polished on all of it
 };
 
-// Distinct minima across the orders of retardance, the best first. Empty if no cell within the bounds can be
-// solved.
+// Distinct minima across the orders of retardance, the best first. Empty if no cell within the bounds can be solved.
 std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const SearchEffort& effort = {});
 
 // The parameters' ranges, starting at these values.

@@ -14,10 +14,8 @@ struct CurveSample {
 };
 
 // Both need at least four samples above threshold, and β a twist that is not 0.
-SeriesCoefficients fit_beta_series(const Material& material, double twist,
-                                   std::span<const CurveSample> betas);
-SeriesCoefficients fit_tilt_series(const Material& material, double twist,
-                                   std::span<const CurveSample> max_tilts);
+SeriesCoefficients fit_beta_series(const Material& material, double twist, std::span<const CurveSample> betas);
+SeriesCoefficients fit_tilt_series(const Material& material, double twist, std::span<const CurveSample> max_tilts);
 
 // The coefficient of determination; 1 for a perfect match of constant samples.
 double r_squared(std::span<const CurveSample> samples, const std::function<double(Vrms)>& model);

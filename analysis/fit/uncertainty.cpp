@@ -14,35 +14,32 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
   for (const Unknown& unknown : unknowns) values.push_back(unknown.start);
   Eigen::VectorXd residuals(misfit.residual_count());
   const std::span<double> here(residuals.data(), residuals.size());
-  const auto columns = misfit(values, here) ? jacobian_columns(std::ref(misfit), unknowns, here)
-                                            : std::vector<std::vector<double>>{};
+  const auto columns =
+      misfit(values, here) ? jacobian_columns(std::ref(misfit), unknowns, here) : std::vector<std::vector<double>>{};
   if (columns.empty()) throw SolverError("the fitted cell lies at the edge of what can be solved");
   // In units of each unknown's whole range.
   Eigen::MatrixXd jacobian(residuals.size(), size);
   for (Eigen::Index j = 0; j < size; ++j)
-    jacobian.col(j) =
-        Eigen::VectorXd::Map(columns[j].data(), residuals.size()) * (unknowns[j].high - unknowns[j].low);
+    jacobian.col(j) = Eigen::VectorXd::Map(columns[j].data(), residuals.size()) * (unknowns[j].high - unknowns[j].low);
 
   Uncertainty result;
   const double freedom = misfit.measurement_count() - static_cast<double>(size);
   // Without errors or spare measurements, nothing says how good the data are.
   constexpr double kAssumedError = 0.01;
   const double scatter = freedom > 0 ? residuals.squaredNorm() / freedom : kUnknownValue;
-  result.residual_variance = misfit.weighted()
-                                 ? std::fmax(scatter, 1)
-                                 : std::fmax(freedom > 0 ? scatter : square(kAssumedError), 1e-12);
+  result.residual_variance =
+      misfit.weighted() ? std::fmax(scatter, 1) : std::fmax(freedom > 0 ? scatter : square(kAssumedError), 1e-12);
   if (misfit.weighted()) result.reduced_chi_squared = scatter;
   result.noise_limited = misfit.weighted() && !(scatter > 1.5);
 
-  // The derivatives are good to about 1e-3, so a combination that shows more faintly than that may be their
-  // error.
+  // The derivatives are good to about 1e-3, so a combination that shows more faintly than that may be their error.
   Eigen::MatrixXd curvature = jacobian.transpose() * jacobian / result.residual_variance;
   const Eigen::VectorXd norms = curvature.diagonal().cwiseSqrt().cwiseMax(1e-150);
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> modes(norms.cwiseInverse().asDiagonal() * curvature *
                                                              norms.cwiseInverse().asDiagonal());
   const Eigen::VectorXd strengths = (modes.eigenvalues().array() < 1e-6).select(0, modes.eigenvalues());
-  curvature = norms.asDiagonal() * modes.eigenvectors() * strengths.asDiagonal() *
-              modes.eigenvectors().transpose() * norms.asDiagonal();
+  curvature = norms.asDiagonal() * modes.eigenvectors() * strengths.asDiagonal() * modes.eigenvectors().transpose() *
+              norms.asDiagonal();
   constexpr double kBoundsAsPrior = 4;
   curvature.diagonal().array() += kBoundsAsPrior;
   const Eigen::MatrixXd covariance = curvature.ldlt().solve(Eigen::MatrixXd::Identity(size, size));
@@ -55,8 +52,7 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
   Eigen::VectorXd by_voltage = Eigen::VectorXd::Zero(size);
   const auto samples = static_cast<double>(pulls.size());
   for (const auto& [voltage, pull] : pulls)
-    by_voltage +=
-        (covariance * pull).cwiseAbs2() * samples / std::max(samples - static_cast<double>(size), 1.0);
+    by_voltage += (covariance * pull).cwiseAbs2() * samples / std::max(samples - static_cast<double>(size), 1.0);
 
   for (Eigen::Index i = 0; i < size; ++i) {
     const bool shared_misfit = misfit.weighted() && !result.noise_limited && covariance(i, i) < 0.01;

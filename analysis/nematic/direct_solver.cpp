@@ -31,8 +31,7 @@ struct Fold {
   double jump_down_drive;
 };
 
-// Up to 120°, a seeded survey of materials in the tests finds folds only where the onset stiffness is
-// negative.
+// Up to 120°, a seeded survey of materials in the tests finds folds only where the onset stiffness is negative.
 bool may_fold(const Problem& problem, const DirectorCase& cell) {
   return problem.stiffness < 0.1 * std::max(problem.threshold, 1.0) || std::abs(cell.twist) > radians(120);
 }
@@ -59,12 +58,10 @@ std::optional<Fold> find_fold(HalfCell& half, const Problem& problem) {
 }
 
 std::string fold_warning(const Material& material, const DirectorCase& cell, const Fold& fold) {
-  const auto volts = [&](double drive) {
-    return splay_threshold(material).volts * std::sqrt(std::max(drive, 0.0));
-  };
+  const auto volts = [&](double drive) { return splay_threshold(material).volts * std::sqrt(std::max(drive, 0.0)); };
   return fmt::format(
-      "at {:.6g}° of twist this material has two stable states between about {:.4f} and {:.4f} V rms, so the "
-      "answer there is not unique; the state given is the one reached by raising the voltage from zero",
+      "at {:.6g}° of twist this material has two stable states between about {:.4f} and {:.4f} V rms, so the answer "
+      "there is not unique; the state given is the one reached by raising the voltage from zero",
       std::abs(degrees(cell.twist)), volts(fold.jump_down_drive), volts(fold.jump_up_drive));
 }
 
@@ -79,8 +76,7 @@ double estimate_top(const Problem& problem, double surface) {
   const double near_threshold = std::sqrt(excess / stiffness);
   const double far_above = kPi / 2 * std::sqrt(excess / (1 + problem.ratios.kappa));
   const double share = 1 / (1 + square(near_threshold / 3));
-  return std::max(share * near_threshold + (1 - share) * far_above,
-                  surface + std::cbrt(surface / stiffness) / 2);
+  return std::max(share * near_threshold + (1 - share) * far_above, surface + std::cbrt(surface / stiffness) / 2);
 }
 
 // Leaves `half` in the state that the voltage holds, searching from `start` towards the side where it lies.
@@ -165,9 +161,9 @@ Director solve_branch(const Material& material, const DirectorCase& cell, const 
     if (fold) start = past_jump || fold->lower_top == 0 ? std::max(fold->upper_top, 1e-6) : fold->lower_top;
     if (find_state(half, problem, start) && half.verified()) return sample_state(half, problem, cell, layers);
   }
-  throw SolverError(fmt::format(
-      "no director profile could be verified at {:.6g}° of twist, {:.6g}° of pretilt and {:.6g} V rms",
-      degrees(cell.twist), degrees(cell.pretilt), cell.voltage.volts));
+  throw SolverError(
+      fmt::format("no director profile could be verified at {:.6g}° of twist, {:.6g}° of pretilt and {:.6g} V rms",
+                  degrees(cell.twist), degrees(cell.pretilt), cell.voltage.volts));
 }
 
 }  // namespace
@@ -176,8 +172,7 @@ Director solve_direct(const Material& material, const DirectorCase& cell, int la
   require_solvable(material, cell, layers);
   // A pretilt this small moves nothing by 1e-10 rad, even at threshold, and its square would underflow.
   const DirectorCase solved{cell.twist, cell.voltage, cell.pretilt < 1e-33 ? 0 : cell.pretilt};
-  const Problem problem{MaterialRatios(material),
-                        square(cell.voltage.volts / splay_threshold(material).volts),
+  const Problem problem{MaterialRatios(material), square(cell.voltage.volts / splay_threshold(material).volts),
                         threshold_ratio_squared(material, cell.twist), onset_stiffness(material, cell.twist)};
   std::optional<Fold> fold;
   if (may_fold(problem, solved)) {

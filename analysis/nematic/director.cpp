@@ -11,8 +11,7 @@ namespace {
 
 void require_within(const char* name, double value, double low, double high, const char* unit) {
   if (value >= low && value <= high) return;
-  throw InputError(
-      fmt::format("the {} is {:.10g}{}; the solver takes {} to {}{}", name, value, unit, low, high, unit));
+  throw InputError(fmt::format("the {} is {:.10g}{}; the solver takes {} to {}{}", name, value, unit, low, high, unit));
 }
 
 }  // namespace

@@ -42,8 +42,8 @@ void require_solvable(const Material& material, const DirectorCase& cell, int la
 // The same tilt at every depth, and a twist that grows evenly.
 Director uniform_director(double tilt, double twist, int layers);
 
-// Fills the back half of a profile from the front half, for a twist of either sign. The front half's `phi`
-// is given for the positive twist.
+// Fills the back half of a profile from the front half, for a twist of either sign. The front half's `phi` is given for
+// the positive twist.
 void mirror_front_half(DirectorProfile& profile, double twist);
 
 }  // namespace twistbench

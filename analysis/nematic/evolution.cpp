@@ -28,8 +28,7 @@ void evaluate(Population& population, const EvolutionTask& task) {
   }
 }
 
-void select_by_tournament(const Population& population, Population& pool, int tournament_size,
-                          Random& random) {
+void select_by_tournament(const Population& population, Population& pool, int tournament_size, Random& random) {
   const int size = static_cast<int>(population.size());
   for (Individual& place : pool) {
     place = population[random.below(size)];
@@ -40,8 +39,7 @@ void select_by_tournament(const Population& population, Population& pool, int to
   }
 }
 
-void blend_pairs(Population& pool, const EvolutionTask& task, const GeneticSettings& settings,
-                 Random& random) {
+void blend_pairs(Population& pool, const EvolutionTask& task, const GeneticSettings& settings, Random& random) {
   for (std::size_t i = 0; i + 1 < pool.size(); i += 2) {
     if (!random.chance(settings.crossover_probability)) continue;
     const double low = std::min(pool[i].gene, pool[i + 1].gene);
@@ -56,8 +54,7 @@ void blend_pairs(Population& pool, const EvolutionTask& task, const GeneticSetti
 void mutate(Population& pool, const EvolutionTask& task, const GeneticSettings& settings, Random& random) {
   for (Individual& individual : pool) {
     if (!random.chance(settings.mutation_probability)) continue;
-    individual =
-        newborn(individual.gene + settings.mutation_mean + settings.mutation_sigma * random.normal(), task);
+    individual = newborn(individual.gene + settings.mutation_mean + settings.mutation_sigma * random.normal(), task);
   }
 }
 
@@ -78,8 +75,7 @@ void require_valid(const GeneticSettings& settings) {
   require(within(settings.population, 2, 1e5), "population", "from 2 to 100000");
   require(within(settings.generations, 1, 1e5), "generations", "from 1 to 100000");
   require(within(settings.depth_generations, 1, 1e5), "depth_generations", "from 1 to 100000");
-  require(within(settings.tournament_size, 1, settings.population), "tournament_size",
-          "from 1 to the population");
+  require(within(settings.tournament_size, 1, settings.population), "tournament_size", "from 1 to the population");
   require(within(settings.elites, 0, settings.population - 1), "elites", "from 0 to under the population");
   require(within(settings.crossover_probability, 0, 1), "crossover_probability", "from 0 to 1");
   require(within(settings.mutation_probability, 0, 1), "mutation_probability", "from 0 to 1");
@@ -95,8 +91,7 @@ void require_valid(const GeneticSettings& settings) {
 
 Individual evolve(const EvolutionTask& task, const GeneticSettings& settings, Random& random) {
   Population population(settings.population);
-  for (Individual& individual : population)
-    individual = newborn(random.uniform(task.first_low, task.first_high), task);
+  for (Individual& individual : population) individual = newborn(random.uniform(task.first_low, task.first_high), task);
   evaluate(population, task);
   Population offspring(population.size());
   for (int generation = 0; generation < task.generations; ++generation) {

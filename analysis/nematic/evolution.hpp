@@ -21,8 +21,7 @@ struct EvolutionTask {
   int generations = 0;
 };
 
-// The paper's Algorithm 1: tournament selection, blend crossover, Gaussian mutation and elitism on one real
-// gene.
+// The paper's Algorithm 1: tournament selection, blend crossover, Gaussian mutation and elitism on one real gene.
 Individual evolve(const EvolutionTask& task, const GeneticSettings& settings, Random& random);
 
 }  // namespace twistbench

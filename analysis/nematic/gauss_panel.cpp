@@ -36,8 +36,7 @@ GaussPanel make_panel() {
     for (int p = 0; p < kOrder; ++p) panel.integral_terms[node][p] = static_cast<double>(terms[p] / (p + 1));
     for (int k = 0; k < 2; ++k) {
       const int order = kOrder - 1 - k;
-      panel.tail[k][node] =
-          (order + 0.5) * panel.weights[node] * boost::math::legendre_p(order, panel.nodes[node]);
+      panel.tail[k][node] = (order + 0.5) * panel.weights[node] * boost::math::legendre_p(order, panel.nodes[node]);
     }
   }
   return panel;

@@ -20,8 +20,8 @@ struct GeneticSettings {
   int max_passes = 40;            // of the alternation between θm and β
   int imt_nodes = 64;             // not stated in the paper
 
-  // Each depth starts from its neighbour's tilt ± this, in radians, or ± twice the expected step if that is
-  // more. The paper's fixed spread misses the first step at high voltage.
+  // Each depth starts from its neighbour's tilt ± this, in radians, or ± twice the expected step if that is more. The
+  // paper's fixed spread misses the first step at high voltage.
   double depth_spread = 0.05;
   int depth_generations = 30;  // the paper says only "fewer"
   int max_reruns = 8;          // of one GA whose final cost is too high; not in the paper

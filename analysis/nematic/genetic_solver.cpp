@@ -16,8 +16,8 @@ namespace {
 
 constexpr double kInfeasible = std::numeric_limits<double>::infinity();
 
-// A candidate state. The alternation holds b = β / cos²θm between passes: with β itself held, as printed, the
-// θm equation has no root at large twists.
+// A candidate state. The alternation holds b = β / cos²θm between passes: with β itself held, as printed, the θm
+// equation has no root at large twists.
 struct State {
   double max_tilt = 0;
   double b = 0;
@@ -33,8 +33,8 @@ struct PaperIntegrals {
 double stretch(double tilt) { return std::asinh(std::tan(tilt)); }
 
 // Integrates over w = asinh(tan θ) up to `end`; `top` is the w of θm. In w, nothing cancels near 90°.
-TWISTBENCH_VECTORIZED PaperIntegrals integrate(const ImtRule& rule, const MaterialRatios ratios, double top,
-                                               double b, double end) {
+TWISTBENCH_VECTORIZED PaperIntegrals integrate(const ImtRule& rule, const MaterialRatios ratios, double top, double b,
+                                               double end) {
   const double top_remainder = -std::expm1(-2 * top);
   const double top_sin2 = square(top_remainder / (2 - top_remainder));
   const double norm = 1 / square(2 - top_remainder);
@@ -92,23 +92,21 @@ class GeneticSolver {
     const double top = stretch(state.max_tilt);
     return integrate(rule, ratios_, top, state.b, top);
   }
-  double tilt_cost(const State& state) const {
-    return square(drive_ - 2 / kPi * to_midplane(state, rule_).voltage);
-  }
+  double tilt_cost(const State& state) const { return square(drive_ - 2 / kPi * to_midplane(state, rule_).voltage); }
   double beta_cost(const State& state) const {
     return square(std::abs(cell_.twist) - 2 * to_midplane(state, rule_).twist);
   }
 
   [[noreturn]] void fail(const std::string& reason) const {
     throw SolverError(
-        fmt::format("the genetic algorithm did not converge at {:.6g}° of twist and {:.6g} V rms: {}. "
-                    "Change its settings or use the direct method",
+        fmt::format("the genetic algorithm did not converge at {:.6g}° of twist and {:.6g} V rms: {}. Change its "
+                    "settings or use the direct method",
                     degrees(cell_.twist), cell_.voltage.volts, reason));
   }
 
   void find_midplane() {
-    const EvolutionTask tilt_task{[&](double tilt) { return tilt_cost({tilt, state_.b}); }, 0, kPi / 2,
-                                  kPi / 2, settings_.generations};
+    const EvolutionTask tilt_task{[&](double tilt) { return tilt_cost({tilt, state_.b}); }, 0, kPi / 2, kPi / 2,
+                                  settings_.generations};
     EvolutionTask beta_task{[&](double b) { return beta_cost({state_.max_tilt, b}); }, 0, 1, std::nullopt,
                             settings_.generations};
     do {
@@ -139,8 +137,7 @@ class GeneticSolver {
     for (int attempt = 0;; ++attempt) {
       const Individual best = evolve(task, settings_, random_);
       if (best.cost < tolerance) return best;
-      if (attempt == settings_.max_reruns)
-        fail(fmt::format("the cost at one depth stays at {:.2g}", best.cost));
+      if (attempt == settings_.max_reruns) fail(fmt::format("the cost at one depth stays at {:.2g}", best.cost));
       ++report_.reruns;
     }
   }
@@ -160,10 +157,10 @@ class GeneticSolver {
       const auto cost = [&, z = static_cast<double>(i) / layers](double tilt) {
         return tilt > state_.max_tilt ? kInfeasible : square(z * half_depth - up_to(tilt).depth / 2);
       };
-      const Individual best = evolve_until_converged(
-          {cost, std::max(previous - spread, 0.0), std::min(previous + spread, state_.max_tilt), kPi / 2,
-           settings_.depth_generations},
-          settings_.cost_tolerance);
+      const Individual best =
+          evolve_until_converged({cost, std::max(previous - spread, 0.0), std::min(previous + spread, state_.max_tilt),
+                                  kPi / 2, settings_.depth_generations},
+                                 settings_.cost_tolerance);
       report_.worst_depth_cost = std::max(report_.worst_depth_cost, best.cost);
       profile.tilt[i] = best.gene;
       profile.phi[i] = up_to(best.gene).twist;
@@ -194,14 +191,13 @@ GeneticSolution solve_genetic(const Material& material, const DirectorCase& cell
     throw InputError(
         "the genetic algorithm solves the paper's equations, which have no pretilt: use the direct method");
   }
-  const bool flat = cell.voltage.volts <= threshold(material, cell.twist).volts &&
-                    threshold_ratio_squared(material, cell.twist) > 0;
+  const bool flat =
+      cell.voltage.volts <= threshold(material, cell.twist).volts && threshold_ratio_squared(material, cell.twist) > 0;
   GeneticSolution solution = flat ? GeneticSolution{uniform_director(0, cell.twist, layers), {}}
                                   : GeneticSolver(material, cell, settings).solve(layers);
   if (onset_stiffness(material, cell.twist) < 0) {
     solution.director.warning = fmt::format(
-        "at {:.6g}° of twist this material has two stable states near threshold, so the answer there is not "
-        "unique",
+        "at {:.6g}° of twist this material has two stable states near threshold, so the answer there is not unique",
         std::abs(degrees(cell.twist)));
   }
   return solution;

@@ -35,8 +35,8 @@ struct Midplane {
 };
 
 // Returns the largest slope/base in size, which bounds the torque.
-TWISTBENCH_VECTORIZED double fill_nodes(std::span<Panel> panels, const MaterialRatios ratios,
-                                        const Midplane mid, double surface) {
+TWISTBENCH_VECTORIZED double fill_nodes(std::span<Panel> panels, const MaterialRatios ratios, const Midplane mid,
+                                        double surface) {
   const Values nodes = GaussPanel::get().nodes;
   const double norm = 1 / square(1 + mid.decay);
   const double coth = 1 / mid.tanh;
@@ -61,8 +61,7 @@ TWISTBENCH_VECTORIZED double fill_nodes(std::span<Panel> panels, const MaterialR
       const double twist = 1 / (1 + ratios.tau * sin2);
       const double electric = ratios.gamma * cos2 * field;
       const double elastic =
-          (ratios.tau * mid.cos2 * mid.twist_factor + mid.coupling * (mid.twist_factor - ratios.tau * cos2)) *
-          twist;
+          (ratios.tau * mid.cos2 * mid.twist_factor + mid.coupling * (mid.twist_factor - ratios.tau * cos2)) * twist;
       panel.scale[i] = 2 * half_width * std::sqrt((1 + ratios.kappa * sin2) * gap / shortfall);
       panel.base[i] = coth * (1 + shortfall * electric);
       panel.slope[i] = -shortfall / mid.rise * torque_factor * (mid.coupling * electric + elastic);
@@ -192,8 +191,7 @@ TWISTBENCH_VECTORIZED void sample_panels(std::span<const Panel> panels, const Sa
   double twist_so_far = 0;
   for (const Panel& panel : panels) {
     Values twist_rate;
-    for (int i = 0; i < kNodes; ++i)
-      twist_rate[i] = state.torque * panel.twist_per_depth[i] * panel.depth_rate[i];
+    for (int i = 0; i < kNodes; ++i) twist_rate[i] = state.torque * panel.twist_per_depth[i] * panel.depth_rate[i];
     const Integral depth(panel.depth_rate);
     const Integral twist(twist_rate);
     const double left = depth.at_end(-1);
@@ -207,8 +205,7 @@ TWISTBENCH_VECTORIZED void sample_panels(std::span<const Panel> panels, const Sa
     while (index >= last) {
       const int count = std::min(kBlock, index - last + 1);
       Block targets;
-      for (int i = 0; i < kBlock; ++i)
-        targets[i] = distance_from_midplane(std::max(index - i, last)) - depth_at_middle;
+      for (int i = 0; i < kBlock; ++i) targets[i] = distance_from_midplane(std::max(index - i, last)) - depth_at_middle;
       const Block x = invert(depth, targets, left, right);
       Block turned;
       Block tilt;
@@ -242,8 +239,7 @@ HalfCell::HalfCell(const MaterialRatios& ratios, double twist, double pretilt, i
 void HalfCell::place_panels() {
   const double rise = top_ == surface_ ? 1e-100 : top_ - surface_;
   const std::array singular_points{upper_square_root(top_ / rise, pole_distance_ / rise),
-                                   upper_square_root(2 * top_ / rise, 0),
-                                   upper_square_root(0, kPi / 2 / rise)};
+                                   upper_square_root(2 * top_ / rise, 0), upper_square_root(0, kPi / 2 / rise)};
   panels_.clear();
   for (double start = 0; start < 1 - 1e-12;) {
     double half_width = (1 - start) / 2;

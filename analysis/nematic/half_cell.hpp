@@ -9,9 +9,9 @@ namespace twistbench {
 
 // The first integrals of the Euler-Lagrange equations, from the mid-plane to a surface.
 //
-// The tilt is carried as w = asinh(tan θ), which keeps its digits near 90°, along w = W - (W - w0) s² for s
-// from 0 (mid-plane) to 1 (surface), which removes the square-root singularity. The mid-plane may lie above
-// or below the surface value w0. docs/physics.md derives the integrands.
+// The tilt is carried as w = asinh(tan θ), which keeps its digits near 90°, along w = W - (W - w0) s² for s from 0
+// (mid-plane) to 1 (surface), which removes the square-root singularity. The mid-plane may lie above or below the
+// surface value w0. docs/physics.md derives the integrands.
 class HalfCell {
  public:
   struct Panel {
@@ -29,8 +29,8 @@ class HalfCell {
   // Each step of `refinement` halves the panels.
   HalfCell(const MaterialRatios& ratios, double twist, double pretilt, int refinement);
 
-  // Takes the state with mid-plane value `top` and this cell's twist, and returns the (V / V_T0)² that holds
-  // it. The result passes smoothly into negative values, for states that no real field gives.
+  // Takes the state with mid-plane value `top` and this cell's twist, and returns the (V / V_T0)² that holds it. The
+  // result passes smoothly into negative values, for states that no real field gives.
   double take_state(double top);
 
   double top() const { return top_; }

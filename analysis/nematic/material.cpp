@@ -23,8 +23,8 @@ void require_switchable(const Material& material) {
   }
   if (material.eps_parallel <= material.eps_perpendicular) {
     throw InputError(
-        fmt::format("the material cannot switch: eps_parallel ({}) must exceed eps_perpendicular ({}) for a "
-                    "field to tilt the director",
+        fmt::format("the material cannot switch: eps_parallel ({}) must exceed eps_perpendicular ({}) for a field to "
+                    "tilt the director",
                     material.eps_parallel, material.eps_perpendicular));
   }
 }
@@ -33,8 +33,8 @@ std::optional<std::string> dispersion_warning(const Material& material, double w
   const auto& range = material.index_range;
   if (!range || (wavelength_nm >= range->low_nm && wavelength_nm <= range->high_nm)) return std::nullopt;
   return fmt::format(
-      "the wavelength {} nm is outside the range of {}'s refractive indices ({} to {} nm), so the predicted "
-      "retardance is an extrapolation",
+      "the wavelength {} nm is outside the range of {}'s refractive indices ({} to {} nm), so the predicted retardance "
+      "is an extrapolation",
       wavelength_nm, material.name.empty() ? "the material" : material.name, range->low_nm, range->high_nm);
 }
 

@@ -6,8 +6,7 @@
 
 namespace twistbench {
 
-double approximate_max_tilt(const Material& material, double twist, Vrms voltage,
-                            const SeriesCoefficients& b) {
+double approximate_max_tilt(const Material& material, double twist, Vrms voltage, const SeriesCoefficients& b) {
   const double v = voltage.volts;
   const double excess = v - threshold(material, twist).volts;
   return excess > 0 ? std::atan(v * (b[0] + v * (b[1] + v * (b[2] + v * b[3]))) * std::sqrt(excess)) : 0;

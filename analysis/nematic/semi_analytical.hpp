@@ -18,8 +18,7 @@ std::optional<double> approximate_beta(const Material& material, double twist, V
                                        const SeriesCoefficients& s);
 
 // θm = atan(series), and 0 below threshold.
-double approximate_max_tilt(const Material& material, double twist, Vrms voltage,
-                            const SeriesCoefficients& b);
+double approximate_max_tilt(const Material& material, double twist, Vrms voltage, const SeriesCoefficients& b);
 
 // Far above threshold, tan²θm = (1 + tan²(twist / 2)) tan²θm0, with θm0 the tilt of an untwisted cell.
 double high_voltage_max_tilt(double twist, double untwisted_max_tilt);

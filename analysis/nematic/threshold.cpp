@@ -16,8 +16,7 @@ double threshold_ratio_squared(const Material& material, double twist) {
 }
 
 Vrms threshold(const Material& material, double twist) {
-  return {splay_threshold(material).volts *
-          std::sqrt(std::max(threshold_ratio_squared(material, twist), 0.0))};
+  return {splay_threshold(material).volts * std::sqrt(std::max(threshold_ratio_squared(material, twist), 0.0))};
 }
 
 double threshold_beta(const Material& material, double twist) {

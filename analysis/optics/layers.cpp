@@ -57,8 +57,7 @@ TWISTBENCH_VECTORIZED Jones multiply(Steps& steps) {
     correction[i] *= sinc;
   }
   Jones product;
-  for (int i = 0; i < count; ++i)
-    product = Jones{{cosine[i], -half_delay[i]}, {twist[i], correction[i]}} * product;
+  for (int i = 0; i < count; ++i) product = Jones{{cosine[i], -half_delay[i]}, {twist[i], correction[i]}} * product;
   return product;
 }
 

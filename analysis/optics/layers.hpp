@@ -24,8 +24,8 @@ struct LayerOptics {
 // The number of layers with which `layered_jones` keeps the exact model within 1e-4 in each Stokes parameter.
 int exact_layer_count(const Material& material, Vrms voltage, const LayerOptics& optics);
 
-// The Jones matrix of a cell whose front director lies along x. The exact model needs a multiple of 4 layers,
-// the paper's an even number.
+// The Jones matrix of a cell whose front director lies along x. The exact model needs a multiple of 4 layers, the
+// paper's an even number.
 Jones layered_jones(const DirectorProfile& profile, const LayerOptics& optics, OpticalModel model);
 
 // The retardance from the front to each depth of the profile, by the trapezoid rule.

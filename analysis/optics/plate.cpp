@@ -25,9 +25,7 @@ double fold_twist(double twist) {
   return twist - kPi * std::ceil(twist / kPi - 0.5 - 1e-12);
 }
 
-Alignment Plate::of_slice(int slice) const {
-  return pattern_at(*this, (slice + 0.5) * 2 * kPi / slices, slice);
-}
+Alignment Plate::of_slice(int slice) const { return pattern_at(*this, (slice + 0.5) * 2 * kPi / slices, slice); }
 
 int Plate::slice_at(double azimuth) const {
   return std::min(static_cast<int>(within_one_turn(azimuth) / (2 * kPi) * slices), slices - 1);

@@ -23,13 +23,9 @@ std::optional<Stokes> named_state(std::string_view name) {
   return std::nullopt;
 }
 
-double overlap(const Stokes& measured, const Stokes& predicted) {
-  return fidelity(unit(measured), predicted);
-}
+double overlap(const Stokes& measured, const Stokes& predicted) { return fidelity(unit(measured), predicted); }
 
-double fidelity(const Stokes& measured, const Stokes& predicted) {
-  return (1 + dot(measured, unit(predicted))) / 2;
-}
+double fidelity(const Stokes& measured, const Stokes& predicted) { return (1 + dot(measured, unit(predicted))) / 2; }
 
 Jones Jones::rotation(double angle) { return {std::cos(angle), std::sin(angle)}; }
 

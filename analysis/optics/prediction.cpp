@@ -20,8 +20,8 @@ std::vector<double> smooth_stretches(const Plate& plate, double start, double en
   if (rate == 0 || !plate.twists.empty()) return edges;
   const double period = kPi / std::abs(rate);
   const double a_jump = (kPi / 2 - plate.back.offset + plate.front.offset) / rate;
-  for (auto k = static_cast<long>(std::ceil((start - a_jump) / period + 1e-9));
-       a_jump + (k + 1e-9) * period < end; ++k) {
+  for (auto k = static_cast<long>(std::ceil((start - a_jump) / period + 1e-9)); a_jump + (k + 1e-9) * period < end;
+       ++k) {
     edges.insert(edges.end() - 1, a_jump + k * period);
   }
   return edges;
@@ -40,8 +40,7 @@ std::vector<SliceSample> slice_samples(const Plate& plate, int slice) {
   const std::vector<double> edges = smooth_stretches(plate, width * slice, width * (slice + 1));
   std::vector<SliceSample> samples;
   for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
-    const int panels =
-        std::max(1, static_cast<int>(std::ceil(fastest * (edges[i + 1] - edges[i]) / radians(6))));
+    const int panels = std::max(1, static_cast<int>(std::ceil(fastest * (edges[i + 1] - edges[i]) / radians(6))));
     const double step = (edges[i + 1] - edges[i]) / panels;
     for (int panel = 0; panel < panels; ++panel) {
       for (const auto& [place, weight] : kRule)
@@ -63,9 +62,8 @@ PlateResponse::PlateResponse(Cell cell, double wavelength_nm, Vrms at_leads, con
 
 DirectorProfile PlateResponse::solve(double twist, int layers) {
   const DirectorCase uniform_cell{twist, voltage_, cell_.pretilt};
-  Director director = method_.genetic
-                          ? solve_genetic(cell_.material, uniform_cell, layers, *method_.genetic).director
-                          : solve_direct(cell_.material, uniform_cell, layers);
+  Director director = method_.genetic ? solve_genetic(cell_.material, uniform_cell, layers, *method_.genetic).director
+                                      : solve_direct(cell_.material, uniform_cell, layers);
   if (director.warning) warnings_.insert(*director.warning);
   return std::move(director.profile);
 }
@@ -106,8 +104,7 @@ Prediction predict(const Cell& cell, double wavelength_nm, std::span<const Vrms>
   std::vector<std::set<std::string>> warnings(voltages.size());
   parallel_for(voltages.size(), [&](std::size_t i) {
     PlateResponse response(cell, wavelength_nm, voltages[i], method);
-    for (int slice = 0; slice < cell.plate.slices; ++slice)
-      prediction.transfers[i].push_back(response.of_slice(slice));
+    for (int slice = 0; slice < cell.plate.slices; ++slice) prediction.transfers[i].push_back(response.of_slice(slice));
     warnings[i] = response.warnings();
   });
   std::set<std::string> distinct;

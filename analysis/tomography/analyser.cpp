@@ -49,9 +49,8 @@ StokesEstimator::StokesEstimator(std::span<const Stokes> passed) {
   }
   if (!measurable[0] || !(measurable[1] || measurable[2] || measurable[3])) {
     throw InputError(
-        "these analyser settings determine no Stokes parameter: it takes at least two orthogonal "
-        "projections, such "
-        "as H and V, and four independent ones, such as H, V, D and R, for the whole vector");
+        "these analyser settings determine no Stokes parameter: it takes at least two orthogonal projections, such as "
+        "H and V, and four independent ones, such as H, V, D and R, for the whole vector");
   }
 }
 

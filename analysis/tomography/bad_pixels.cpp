@@ -91,10 +91,8 @@ CountLevels inspect_counts(const RawImage& image) {
   const unsigned at_top = count_between(image, top, top);
   const unsigned needed = is_full_scale(top) ? 3 : 50;
   if (at_top < needed) return levels;
-  const float step =
-      texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
-  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_between(image, top - step, top) - at_top))
-    levels.saturation = top;
+  const float step = texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
+  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_between(image, top - step, top) - at_top)) levels.saturation = top;
   return levels;
 }
 

@@ -32,8 +32,7 @@ std::vector<Crossing> lay_out_crossings(const Spokes& spokes, int slices, double
       const double angle = spokes.angle + 2 * kPi * spoke / slices;
       for (int ring = 1; ring < kCrossingRings; ++ring) {
         const double length = outer_radius / kCrossingRings;
-        const int half_width =
-            static_cast<int>(std::min<double>(widest, ring * length * std::min(3.8 / slices, 0.7)));
+        const int half_width = static_cast<int>(std::min<double>(widest, ring * length * std::min(3.8 / slices, 0.7)));
         if (half_width >= 3)
           crossings.push_back(
               {setting, {std::cos(angle), -std::sin(angle)}, (ring + 0.5) * length, length, half_width});
@@ -70,8 +69,8 @@ void measure(Crossing& crossing, const Image<float>& light, PixelVector center, 
     }
   }
   const double height = levels[1] - levels[0];
-  const double height_variance = (squares[0] - square(levels[0]) + squares[1] - square(levels[1])) /
-                                 std::max(steps * level_samples - 1, 1);
+  const double height_variance =
+      (squares[0] - square(levels[0]) + squares[1] - square(levels[1])) / std::max(steps * level_samples - 1, 1);
   if (!(brightness > 0 && std::abs(height) > 0.01 && square(height) > 25 * height_variance)) return;
   const double inner_width = crossing.half_width - level_samples;
   const double offset = ((levels[0] + levels[1]) * inner_width - area) / height;
@@ -120,8 +119,7 @@ double adjust(Spokes& spokes, const std::vector<Crossing>& crossings, double out
 
 }  // namespace
 
-std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices,
-                                 double outer_radius) {
+std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices, double outer_radius) {
   Spokes spokes = std::move(start);
   std::vector<std::vector<Image<float>>> light(points.size());
   parallel_for(points.size(), [&](std::size_t p) {
@@ -135,21 +133,17 @@ std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes sta
       common = {common.x + center.x / spokes.centers.size(), common.y + center.y / spokes.centers.size()};
     std::vector<PixelVector> shifts;
     shifts.reserve(spokes.centers.size());
-    for (const PixelVector& center : spokes.centers)
-      shifts.push_back({center.x - common.x, center.y - common.y});
+    for (const PixelVector& center : spokes.centers) shifts.push_back({center.x - common.x, center.y - common.y});
     std::vector<Image<float>> envelopes(points.size());
-    parallel_for(points.size(),
-                 [&](std::size_t p) { envelopes[p] = smoothed(points[p].intensity(shifts), 5); });
+    parallel_for(points.size(), [&](std::size_t p) { envelopes[p] = smoothed(points[p].intensity(shifts), 5); });
 
     for (int pass = 0; pass < 8; ++pass) {
       std::vector<Crossing> crossings = lay_out_crossings(spokes, slices, outer_radius, widest);
       parallel_for(crossings.size(), [&](std::size_t c) {
         for (std::size_t p = 0; p < points.size(); ++p) {
-          const auto frame =
-              std::ranges::find(points[p].settings, crossings[c].setting) - points[p].settings.begin();
+          const auto frame = std::ranges::find(points[p].settings, crossings[c].setting) - points[p].settings.begin();
           if (frame < std::ssize(light[p]))
-            measure(crossings[c], light[p][frame], spokes.centers[crossings[c].setting], envelopes[p],
-                    common);
+            measure(crossings[c], light[p][frame], spokes.centers[crossings[c].setting], envelopes[p], common);
         }
       });
       std::erase_if(crossings, [](const Crossing& crossing) { return crossing.weight == 0; });

@@ -12,10 +12,9 @@ struct Spokes {
   double angle_error = 0;
 };
 
-// Measures where each boundary crosses many rings in every frame, and fits the spokes to that, from a start
-// that is right within a fraction of a slice. A setting whose frames show no boundaries gets a large error.
-// Nothing if there are hardly any boundaries at all.
-std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices,
-                                 double outer_radius);
+// Measures where each boundary crosses many rings in every frame, and fits the spokes to that, from a start that is
+// right within a fraction of a slice. A setting whose frames show no boundaries gets a large error. Nothing if there
+// are hardly any boundaries at all.
+std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices, double outer_radius);
 
 }  // namespace twistbench

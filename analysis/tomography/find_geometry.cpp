@@ -49,22 +49,20 @@ class GeometryFinder {
     }
     const Image<float>& frame = points_.front().light.front();
     Geometry& geometry = found_.geometry;
-    geometry.center =
-        request_.center.value_or(PixelVector{(frame.width - 1) / 2.0, (frame.height - 1) / 2.0});
+    geometry.center = request_.center.value_or(PixelVector{(frame.width - 1) / 2.0, (frame.height - 1) / 2.0});
     geometry.inner_radius = request_.radii ? (*request_.radii)[0] : 0;
     geometry.outer_radius = request_.radii ? (*request_.radii)[1] : std::min(frame.width, frame.height) / 2.0;
     found_.warnings.emplace_back(
-        "no beam stands out in the frames, so the middle of the frame was used; images.center_px and "
-        "images.radius_px choose the region");
+        "no beam stands out in the frames, so the middle of the frame was used; images.center_px and images.radius_px "
+        "choose the region");
   }
 
   void find_shifts(const std::vector<bool>& held) {
     // Noise alone lets the fit gain a little. Real shifts leave far less.
     constexpr double kConvincingMisfit = 0.8;
     const BeamOutline& beam = *request_.beam;
-    const auto estimate =
-        register_frames(points_, request_.patterned ? Likeness::kRedundant : Likeness::kProportional,
-                        beam.centroid, 1.2 * beam.radius, found_.shifts, held);
+    const auto estimate = register_frames(points_, request_.patterned ? Likeness::kRedundant : Likeness::kProportional,
+                                          beam.centroid, 1.2 * beam.radius, found_.shifts, held);
     for (int s = 0; estimate && s < request_.settings; ++s) {
       if (held[s]) continue;
       const bool convincing = estimate->remaining_misfit < kConvincingMisfit;
@@ -85,8 +83,7 @@ class GeometryFinder {
     Spokes start{.centers = {}, .angle = pattern->boundary_angle};
     for (const PixelVector& shift : found_.shifts)
       start.centers.push_back({center_->x + shift.x, center_->y + shift.y});
-    const double outer =
-        request_.radii ? (*request_.radii)[1] : lit_radius(intensity(), *request_.beam, *center_);
+    const double outer = request_.radii ? (*request_.radii)[1] : lit_radius(intensity(), *request_.beam, *center_);
     const std::optional<Spokes> spokes = fit_spokes(points_, start, request_.slices, outer);
     if (spokes && std::ranges::min(spokes->center_errors) < kUsefulError) adopt(*spokes);
   }
@@ -108,8 +105,8 @@ class GeometryFinder {
     center_error_ = std::sqrt(variance);
     if (!request_.find_shifts) return;
     for (int s = 0; s < request_.settings; ++s) {
-      found_.shifts[s] = measured[s] ? PixelVector{spokes.centers[s].x - mean.x, spokes.centers[s].y - mean.y}
-                                     : PixelVector{};
+      found_.shifts[s] =
+          measured[s] ? PixelVector{spokes.centers[s].x - mean.x, spokes.centers[s].y - mean.y} : PixelVector{};
       found_.shift_errors[s] = measured[s] ? std::optional(spokes.center_errors[s]) : std::nullopt;
     }
     if (count == request_.settings) return;
@@ -128,8 +125,8 @@ class GeometryFinder {
           center_ ? std::hypot(center_->x - request_.center->x, center_->y - request_.center->y) : 0;
       if (found_.boundary_error && distance > 2 + 5 * center_error_) {
         found_.warnings.emplace_back(
-            "the slices' boundaries do not meet at images.center_px, which was used all the same; leave it "
-            "out to have it found");
+            "the slices' boundaries do not meet at images.center_px, which was used all the same; leave it out to have "
+            "it found");
       }
     } else if (!request_.patterned) {
       found_.geometry.center = request_.beam->centroid;
@@ -139,8 +136,8 @@ class GeometryFinder {
       found_.center_error = center_error_;
     } else {
       throw InputError(
-          "the plate's centre could not be found, because the frames show no pattern that radiates from one "
-          "point; give images.center_px");
+          "the plate's centre could not be found, because the frames show no pattern that radiates from one point; "
+          "give images.center_px");
     }
   }
 

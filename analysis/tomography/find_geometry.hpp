@@ -14,9 +14,8 @@ struct GeometryRequest {
   std::optional<std::array<double, 2>> radii;
   std::optional<BeamOutline> beam;  // needed for whatever is to be found
   int slices = 1;
-  bool stepped = false;  // the slices have boundaries
-  bool patterned =
-      false;  // the polarization varies with azimuth, so the centre is the pattern's and not the beam's
+  bool stepped = false;    // the slices have boundaries
+  bool patterned = false;  // the polarization varies with azimuth, so the centre is the pattern's and not the beam's
   Mirror mirror = Mirror::kNone;
   bool find_shifts = true;
   int settings = 0;

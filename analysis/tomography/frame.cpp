@@ -43,13 +43,12 @@ TWISTBENCH_VECTORIZED void read_sensor_row(const Frame& frame, int y, int begin,
   if (const auto* counts = std::get_if<Image<std::uint16_t>>(frame.raw)) {
     subtract(counts->row(y) + first, dark, frame, last - first, out + (first - begin));
   } else {
-    subtract(std::get<Image<float>>(*frame.raw).row(y) + first, dark, frame, last - first,
-             out + (first - begin));
+    subtract(std::get<Image<float>>(*frame.raw).row(y) + first, dark, frame, last - first, out + (first - begin));
   }
 }
 
-TWISTBENCH_VECTORIZED void interpolate(const float* upper, const float* lower, float right, float down,
-                                       int count, float* out) {
+TWISTBENCH_VECTORIZED void interpolate(const float* upper, const float* lower, float right, float down, int count,
+                                       float* out) {
 #pragma omp simd
   for (int i = 0; i < count; ++i) {
     const float above = upper[i] + right * (upper[i + 1] - upper[i]);

@@ -22,9 +22,9 @@ struct Frame {
   const Background* background = nullptr;
   Stokes passed{};
   float saturation = std::numeric_limits<float>::infinity();  // counts from here up are masked
-  float scale = 1;        // undoes differences of exposure and of the laser's power
-  PixelVector shift{};    // of this frame's picture from the common one
-  float scale_error = 0;  // relative
+  float scale = 1;                                            // undoes differences of exposure and of the laser's power
+  PixelVector shift{};                                        // of this frame's picture from the common one
+  float scale_error = 0;                                      // relative
 };
 
 // Reads rows of frames as light in the common picture's coordinates. Masked and missing pixels are NaN.

@@ -9,8 +9,8 @@
 namespace twistbench {
 namespace {
 
-// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. Noise adds nothing to it
-// on average.
+// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. Noise adds nothing to it on
+// average.
 struct Grain {
   PixelVector place;
   std::complex<double> direction;
@@ -38,14 +38,12 @@ Image<std::complex<double>> directed_change(const SurveyPoint& point, std::span<
   return change;
 }
 
-std::vector<Grain> collect_grains(const Image<std::complex<double>>& change, const BeamOutline& beam,
-                                  int cell) {
+std::vector<Grain> collect_grains(const Image<std::complex<double>>& change, const BeamOutline& beam, int cell) {
   std::vector<Grain> grains;
   for (int y = 0; y + cell <= change.height; y += cell) {
     for (int x = 0; x + cell <= change.width; x += cell) {
       Grain grain{{x + (cell - 1) / 2.0, y + (cell - 1) / 2.0}, 0};
-      if (std::hypot(grain.place.x - beam.centroid.x, grain.place.y - beam.centroid.y) > 1.1 * beam.radius)
-        continue;
+      if (std::hypot(grain.place.x - beam.centroid.x, grain.place.y - beam.centroid.y) > 1.1 * beam.radius) continue;
       for (int i = 0; i < cell * cell; ++i) grain.direction += change.at(x + i % cell, y + i / cell);
       // Compressed, so that the few steepest pixels, at the centre or on a speck of dust, do not decide.
       if (const double size = std::abs(grain.direction); size > 0)
@@ -97,8 +95,7 @@ double center_error(std::span<const Grain> grains, PixelVector center, double ra
   constexpr int kSubsets = 4;
   std::array<std::vector<Grain>, kSubsets> subsets;
   for (const Grain& grain : grains) {
-    subsets[static_cast<int>(std::hypot(grain.place.x - center.x, grain.place.y - center.y) * 12 / radius) %
-            kSubsets]
+    subsets[static_cast<int>(std::hypot(grain.place.x - center.x, grain.place.y - center.y) * 12 / radius) % kSubsets]
         .push_back(grain);
   }
   double scatter = 0;
@@ -109,21 +106,17 @@ double center_error(std::span<const Grain> grains, PixelVector center, double ra
   return std::sqrt(scatter / (kSubsets * (kSubsets - 1)));
 }
 
-std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points,
-                                             std::span<const PixelVector> shifts, const BeamOutline& beam,
-                                             int slices, double smoothing) {
+std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
+                                             const BeamOutline& beam, int slices, double smoothing) {
   std::vector<Image<std::complex<double>>> changes(points.size());
-  parallel_for(points.size(),
-               [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam, smoothing); });
+  parallel_for(points.size(), [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam, smoothing); });
   for (std::size_t p = 1; p < points.size(); ++p)
     std::ranges::transform(changes[0].pixels, changes[p].pixels, changes[0].pixels.begin(), std::plus());
 
   constexpr int kGridReach = 16;
   const double grid_step = beam.radius / kGridReach;
-  const std::vector<Grain> coarse =
-      collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 24)));
-  const std::vector<Grain> grains =
-      collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 80)));
+  const std::vector<Grain> coarse = collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 24)));
+  const std::vector<Grain> grains = collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 80)));
   PatternCenter found;
   found.center = climb(grains, best_on_grid(coarse, beam.centroid, grid_step, kGridReach), grid_step / 2);
 

@@ -11,8 +11,8 @@ struct PatternCenter {
   double boundary_angle = 0;  // in the picture: where the changes repeat once a slice, if they do
 };
 
-// Behind any q-plate the polarization depends on the azimuth alone. This finds the point about which it
-// changes least along the radius, or nothing if the frames show no such point.
+// Behind any q-plate the polarization depends on the azimuth alone. This finds the point about which it changes least
+// along the radius, or nothing if the frames show no such point.
 std::optional<PatternCenter> find_pattern_center(std::span<const SurveyPoint> points,
                                                  std::span<const PixelVector> shifts, const BeamOutline& beam,
                                                  int slices);

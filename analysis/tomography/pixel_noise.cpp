@@ -18,8 +18,7 @@ struct Moments {
 };
 
 // `light` is raw minus dark, and NaN where masked.
-TWISTBENCH_VECTORIZED void add_differences(const float* light, const float* dark, int count,
-                                           Moments& moments) {
+TWISTBENCH_VECTORIZED void add_differences(const float* light, const float* dark, int count, Moments& moments) {
   double raw_squares = 0;
   double dark_squares = 0;
   double products = 0;
@@ -34,8 +33,7 @@ TWISTBENCH_VECTORIZED void add_differences(const float* light, const float* dark
     products += usable ? of_raw * of_dark : 0.0F;
     used += usable ? 1.0F : 0.0F;
   }
-  moments = {moments.raw + raw_squares, moments.dark + dark_squares, moments.shared + products,
-             moments.count + used};
+  moments = {moments.raw + raw_squares, moments.dark + dark_squares, moments.shared + products, moments.count + used};
 }
 
 }  // namespace
@@ -54,8 +52,7 @@ std::vector<PixelNoise> estimate_pixel_noise(const Frame& frame, const SliceRegi
   const std::vector<float> no_dark(size.width);
   RowReader reader;
   for (int y = std::max(-rows, 0); y < std::min(size.height, size.height - rows); y += stride) {
-    const float* dark =
-        frame.background->counts.empty() ? no_dark.data() : frame.background->counts.row(y + rows);
+    const float* dark = frame.background->counts.empty() ? no_dark.data() : frame.background->counts.row(y + rows);
     for (const Span& span : regions.rows[y]) {
       const int begin = std::max(span.begin + columns, 0);
       const int end = std::min(span.end + columns, size.width);

@@ -55,8 +55,8 @@ MatrixXd gather(const std::vector<Image<float>>& light, const SurveyPoint& point
   return rows.topRows(count);
 }
 
-// Unequal powers and imperfect optics leave multiples of the Stokes maps themselves in a combination, and a
-// wrong dark level leaves a constant. Those are projected out, so that only what a shift can explain is left.
+// Unequal powers and imperfect optics leave multiples of the Stokes maps themselves in a combination, and a wrong dark
+// level leaves a constant. Those are projected out, so that only what a shift can explain is left.
 NormalEquations linearise(const std::vector<Image<float>>& light, const SurveyPoint& point,
                           const std::vector<PixelVector>& shifts, const Window& window) {
   const auto frames = static_cast<Eigen::Index>(light.size());
@@ -95,15 +95,13 @@ class Registration {
   Registration(std::span<const SurveyPoint> points, Window window)
       : points_(points), window_(window), light_(points.size()) {
     parallel_for(points.size(), [&](std::size_t p) {
-      for (const Image<float>& image : points[p].light)
-        light_[p].push_back(smoothed(image, window.smoothing));
+      for (const Image<float>& image : points[p].light) light_[p].push_back(smoothed(image, window.smoothing));
     });
   }
 
   NormalEquations equations(const std::vector<PixelVector>& shifts) const {
     std::vector<NormalEquations> parts(points_.size());
-    parallel_for(points_.size(),
-                 [&](std::size_t p) { parts[p] = linearise(light_[p], points_[p], shifts, window_); });
+    parallel_for(points_.size(), [&](std::size_t p) { parts[p] = linearise(light_[p], points_[p], shifts, window_); });
     for (std::size_t p = 1; p < parts.size(); ++p) {
       parts[0].products += parts[p].products;
       parts[0].samples += parts[p].samples;
@@ -113,8 +111,7 @@ class Registration {
   }
 
   // Returns the largest change.
-  double step(ShiftEstimate& estimate, const std::vector<PixelVector>& start,
-              const std::vector<bool>& held) const {
+  double step(ShiftEstimate& estimate, const std::vector<PixelVector>& start, const std::vector<bool>& held) const {
     // What the frames leave open stays near the start, as if that were known to this many pixels.
     constexpr double kPriorWidth = 5;
     const NormalEquations system = equations(estimate.shifts);
@@ -155,9 +152,8 @@ class Registration {
 
 }  // namespace
 
-std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness,
-                                             PixelVector center, double radius,
-                                             const std::vector<PixelVector>& start,
+std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness, PixelVector center,
+                                             double radius, const std::vector<PixelVector>& start,
                                              const std::vector<bool>& held) {
   if (likeness == Likeness::kRedundant && points.front().estimator.redundancies.empty()) return std::nullopt;
   ShiftEstimate estimate{start, std::vector<double>(start.size())};

@@ -11,20 +11,17 @@ struct ShiftEstimate {
 };
 
 enum class Likeness {
-  // Frames behind different analyser settings look different, but combinations such as H + V - D - A must
-  // vanish
-  // at every pixel. Behind a uniform cell that leaves most shifts open.
+  // Frames behind different analyser settings look different, but combinations such as H + V - D - A must vanish at
+  // every pixel. Behind a uniform cell that leaves most shifts open.
   kRedundant,
   // Behind a uniform cell every frame is the same picture, brighter or darker.
   kProportional,
 };
 
-// The shifts that make the likeness hold best within `radius` of `center`. Settings marked in `held` keep
-// their starting shift; if there are none, the shifts have a mean of zero. Nothing if the frames have no such
-// likeness.
-std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness,
-                                             PixelVector center, double radius,
-                                             const std::vector<PixelVector>& start,
+// The shifts that make the likeness hold best within `radius` of `center`. Settings marked in `held` keep their
+// starting shift; if there are none, the shifts have a mean of zero. Nothing if the frames have no such likeness.
+std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness, PixelVector center,
+                                             double radius, const std::vector<PixelVector>& start,
                                              const std::vector<bool>& held);
 
 }  // namespace twistbench

@@ -21,8 +21,7 @@ Place locate(const Geometry& geometry, double x, double y) {
   if (inside < 0 || geometry.slices == 1) return {inside < 0 ? -1 : 0, std::abs(inside)};
   const double slice_angle = 2 * kPi / geometry.slices;
   // The nudge puts a pixel that lies exactly on a boundary in the slice that starts there.
-  const double position =
-      (geometry.mirrored(std::atan2(up, right)) - geometry.rotation) / slice_angle + 1e-12;
+  const double position = (geometry.mirrored(std::atan2(up, right)) - geometry.rotation) / slice_angle + 1e-12;
   const double whole = std::floor(position);
   const double past_margin =
       radius * std::sin(std::min(position - whole, whole + 1 - position) * slice_angle) - geometry.margin;

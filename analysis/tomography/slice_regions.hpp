@@ -18,8 +18,7 @@ struct Geometry {
   int slices = 1;
   Mirror mirror = Mirror::kNone;
 
-  // Converts between a laboratory angle and one in the picture, counter-clockwise as displayed. Its own
-  // inverse.
+  // Converts between a laboratory angle and one in the picture, counter-clockwise as displayed. Its own inverse.
   double mirrored(double angle) const;
 };
 

@@ -50,8 +50,8 @@ Totals sum_rows(std::span<const Frame> frames, const SliceRegions& regions, int 
     }
     for (const Span& span : spans) {
       for (int f = 0; f < light.height; ++f) {
-        totals[span.slice][f] += masked_sum(light.row(f) + (span.begin - begin), mask + (span.begin - begin),
-                                            span.end - span.begin);
+        totals[span.slice][f] +=
+            masked_sum(light.row(f) + (span.begin - begin), mask + (span.begin - begin), span.end - span.begin);
       }
     }
   }
@@ -73,10 +73,8 @@ std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Fr
   std::array<Stokes, 3> covariance{};
   for (std::size_t f = 0; f < frames.size(); ++f) {
     for (std::size_t g = 0; g < frames.size(); ++g) {
-      const double shared =
-          frames[f].background == frames[g].background ? std::sqrt(noise[f].dark * noise[g].dark) : 0;
-      const double own =
-          slice.pixels * noise[f].frame + square(sums[f] * frames[f].scale_error / frames[f].scale);
+      const double shared = frames[f].background == frames[g].background ? std::sqrt(noise[f].dark * noise[g].dark) : 0;
+      const double own = slice.pixels * noise[f].frame + square(sums[f] * frames[f].scale_error / frames[f].scale);
       const double variance = slice.pixels * shared + (f == g ? own : 0);
       for (int i = 0; i < 3; ++i) {
         for (int j = 0; j < 3; ++j) covariance[i][j] += sensitivity(i, f) * sensitivity(j, g) * variance;
@@ -90,9 +88,7 @@ std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Fr
 
 bool SliceVector::complete() const { return std::isfinite(length(s)); }
 
-double SliceVector::error(int component) const {
-  return std::sqrt(std::abs(covariance[component][component]));
-}
+double SliceVector::error(int component) const { return std::sqrt(std::abs(covariance[component][component])); }
 
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
                                         const SliceRegions& regions) {
@@ -135,8 +131,7 @@ std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const Sto
 }
 
 RegionLight measure_region(const Frame& frame, const SliceRegions& region) {
-  const std::vector<double> sums =
-      sum_rows({&frame, 1}, region, 0, static_cast<int>(region.rows.size())).front();
+  const std::vector<double> sums = sum_rows({&frame, 1}, region, 0, static_cast<int>(region.rows.size())).front();
   const double variance = estimate_pixel_noise(frame, region).front().frame;
   return {sums[0] / sums[1], std::isnan(variance) ? 0 : frame.scale * std::sqrt(variance / sums[1])};
 }

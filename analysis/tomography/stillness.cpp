@@ -15,8 +15,7 @@ FrameDigest::FrameDigest(const Image<std::uint16_t>& frame, double dark_level, d
   for (int y = 0; y < frame.height; ++y) {
     double* blocks = &halves[8 * kBlocks * (y * kBlocks / frame.height) + 4 * (y % 2)];
     const std::uint16_t* row = frame.row(y);
-    for (int x = 0; x < frame.width; ++x)
-      blocks[column_offsets[x] + (x / 2 + y / 2) % 2] += row[x] - dark_level;
+    for (int x = 0; x < frame.width; ++x) blocks[column_offsets[x] + (x / 2 + y / 2) % 2] += row[x] - dark_level;
   }
   for (double& half : halves) half /= exposure_s;
 }
@@ -30,17 +29,15 @@ bool looks_still(std::span<const FrameDigest> before, std::span<const FrameDiges
     }
     return sum;
   };
-  const double power =
-      sum_over_blocks([](const double* old, const double* /*now*/) { return old[0] * old[1]; });
-  const double gain = sum_over_blocks([](const double* old, const double* now) {
-                        return (old[0] * now[1] + old[1] * now[0]) / 2;
-                      }) /
-                      power;
+  const double power = sum_over_blocks([](const double* old, const double* /*now*/) { return old[0] * old[1]; });
+  const double gain =
+      sum_over_blocks([](const double* old, const double* now) { return (old[0] * now[1] + old[1] * now[0]) / 2; }) /
+      power;
   const auto change = [gain](const double* old, const double* now) {
     return (now[0] - gain * old[0]) * (now[1] - gain * old[1]);
   };
-  const double scatter = std::sqrt(
-      sum_over_blocks([&](const double* old, const double* now) { return square(change(old, now)); }));
+  const double scatter =
+      std::sqrt(sum_over_blocks([&](const double* old, const double* now) { return square(change(old, now)); }));
   return !(sum_over_blocks(change) > square(tolerance * gain) * power + 2.5 * scatter);
 }
 

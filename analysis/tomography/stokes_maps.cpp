@@ -22,8 +22,8 @@ std::vector<std::array<float, 4>> float_weights(const StokesEstimator& estimator
   return weights;
 }
 
-TWISTBENCH_VECTORIZED void add_frame(const float* light, const std::array<float, 4> weight, int count,
-                                     bool first, Sums& sums) {
+TWISTBENCH_VECTORIZED void add_frame(const float* light, const std::array<float, 4> weight, int count, bool first,
+                                     Sums& sums) {
   if (first) {  // NOLINT(bugprone-branch-clone): the check does not look inside simd loops
 #pragma omp simd
     for (int i = 0; i < count; ++i) {
@@ -92,8 +92,7 @@ void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& e
   });
 }
 
-StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator,
-                           const Viewport& view) {
+StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator, const Viewport& view) {
   StokesMaps preview;
   preview.fill(Image<float>(view.cells, view.cells, kMasked));
   const double step = view.side / view.cells;

@@ -20,7 +20,6 @@ struct Viewport {
 };
 
 // Small maps for display, each cell from intensities summed over a sample of its pixels.
-StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator,
-                           const Viewport& view);
+StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator, const Viewport& view);
 
 }  // namespace twistbench

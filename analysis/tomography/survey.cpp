@@ -8,9 +8,7 @@
 namespace twistbench {
 
 Crop Crop::around(PixelVector center, double reach, ImageSize image, int longest_side) {
-  const auto clip = [](double value, int size) {
-    return static_cast<int>(std::clamp<double>(value, 0, size));
-  };
+  const auto clip = [](double value, int size) { return static_cast<int>(std::clamp<double>(value, 0, size)); };
   Crop crop;
   crop.left = clip(center.x - reach, image.width - 1);
   crop.top = clip(center.y - reach, image.height - 1);

@@ -60,8 +60,7 @@ double lit_radius(const Image<float>& intensity, const BeamOutline& beam, PixelV
   return std::min(std::max(to_frame, 1.0), beam.radius);
 }
 
-void trim_to_pattern(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
-                     Geometry& geometry) {
+void trim_to_pattern(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts, Geometry& geometry) {
   const double inner = geometry.inner_radius;
   const double width = (geometry.outer_radius - inner) / kRings;
   std::vector<std::vector<double>> signatures(kRings);
@@ -72,8 +71,7 @@ void trim_to_pattern(std::span<const SurveyPoint> points, std::span<const PixelV
     std::vector<double> middle;
     for (int ring = kRings / 8; ring < kRings / 2; ++ring) middle.push_back(signatures[ring][i]);
     const double usual = median(middle);
-    for (int ring = 0; ring < kRings; ++ring)
-      departures[ring].push_back(std::abs(signatures[ring][i] - usual));
+    for (int ring = 0; ring < kRings; ++ring) departures[ring].push_back(std::abs(signatures[ring][i] - usual));
   }
   std::vector<double> typical(kRings);
   std::ranges::transform(departures, typical.begin(), median);

@@ -14,8 +14,8 @@ namespace twistbench {
 namespace {
 
 bool mentions(const std::vector<std::string>& arguments, std::string_view text) {
-  return std::ranges::any_of(
-      arguments, [&](const std::string& argument) { return argument.find(text) != std::string::npos; });
+  return std::ranges::any_of(arguments,
+                             [&](const std::string& argument) { return argument.find(text) != std::string::npos; });
 }
 
 }  // namespace
@@ -23,8 +23,8 @@ bool mentions(const std::vector<std::string>& arguments, std::string_view text) 
 void CommandCamera::require_valid(const std::vector<std::string>& arguments) {
   if (mentions(arguments, "{file}")) return;
   throw SetupError(
-      "bench.camera.command: expected the program and its arguments as a list, with \"{file}\" where the "
-      "frame is to be saved");
+      "bench.camera.command: expected the program and its arguments as a list, with \"{file}\" where the frame is to "
+      "be saved");
 }
 
 bool CommandCamera::sets_exposure(const std::vector<std::string>& arguments) {
@@ -33,10 +33,7 @@ bool CommandCamera::sets_exposure(const std::vector<std::string>& arguments) {
 
 CommandCamera::CommandCamera(std::vector<std::string> arguments, std::filesystem::path file, FrameReader read,
                              DriverContext context)
-    : arguments_(std::move(arguments)),
-      file_(std::move(file)),
-      read_(std::move(read)),
-      context_(std::move(context)) {
+    : arguments_(std::move(arguments)), file_(std::move(file)), read_(std::move(read)), context_(std::move(context)) {
   require_valid(arguments_);
 }
 

@@ -8,8 +8,8 @@
 
 namespace twistbench {
 
-// Runs the user's capture program once for each frame. In its arguments, {file} is where to save the frame,
-// and {exposure_ms}, {exposure_us} or {exposure_s} is the exposure, which cannot be read back.
+// Runs the user's capture program once for each frame. In its arguments, {file} is where to save the frame, and
+// {exposure_ms}, {exposure_us} or {exposure_s} is the exposure, which cannot be read back.
 class CommandCamera : public Camera {
  public:
   // Throws TransientError if the file is no image.

@@ -63,8 +63,7 @@ class GenicamCamera : public Camera {
     checked("reading the exposure limits", arv_camera_get_exposure_time_bounds, camera_.get(), &shortest_us_,
             &longest_us_);
     exposure_s_ = GenicamCamera::exposure();
-    checked("setting continuous mode", arv_camera_set_acquisition_mode, camera_.get(),
-            ARV_ACQUISITION_MODE_CONTINUOUS);
+    checked("setting continuous mode", arv_camera_set_acquisition_mode, camera_.get(), ARV_ACQUISITION_MODE_CONTINUOUS);
     checked("setting the software trigger", arv_camera_set_trigger, camera_.get(), "Software");
   }
 
@@ -107,8 +106,8 @@ class GenicamCamera : public Camera {
  private:
   void choose_format(const std::string& wanted) {
     guint count = 0;
-    const char** names = checked("listing pixel formats", arv_camera_dup_available_pixel_formats_as_strings,
-                                 camera_.get(), &count);
+    const char** names =
+        checked("listing pixel formats", arv_camera_dup_available_pixel_formats_as_strings, camera_.get(), &count);
     const std::vector<std::string> offered(names, names + count);
     g_free(static_cast<void*>(names));
     const std::vector<std::string> choices =
@@ -119,25 +118,22 @@ class GenicamCamera : public Camera {
     if (choice == choices.end() || choice->size() - digits > 2 || digits == choice->size()) {
       std::string list;
       for (const std::string& name : offered) list += " " + escape_bytes(name);
-      throw SetupError(
-          "bench.camera.pixel_format must be an unpacked grey format that the camera has; it offers" + list);
+      throw SetupError("bench.camera.pixel_format must be an unpacked grey format that the camera has; it offers" +
+                       list);
     }
     format_ = *choice;
     bits_ = std::stoi(format_.substr(digits));
-    checked("setting the pixel format", arv_camera_set_pixel_format_from_string, camera_.get(),
-            format_.c_str());
-    stored_bits_ = ARV_PIXEL_FORMAT_BIT_PER_PIXEL(
-        checked("reading the pixel format", arv_camera_get_pixel_format, camera_.get()));
+    checked("setting the pixel format", arv_camera_set_pixel_format_from_string, camera_.get(), format_.c_str());
+    stored_bits_ =
+        ARV_PIXEL_FORMAT_BIT_PER_PIXEL(checked("reading the pixel format", arv_camera_get_pixel_format, camera_.get()));
     if (bits_ > 16 || stored_bits_ != (bits_ > 8 ? 16 : 8)) {
-      throw SetupError(
-          fmt::format("bench.camera.pixel_format: {} is not one grey value for each pixel", format_));
+      throw SetupError(fmt::format("bench.camera.pixel_format: {} is not one grey value for each pixel", format_));
     }
   }
 
   void switch_automatics_off() {
     if (arv_camera_is_exposure_auto_available(camera_.get(), nullptr)) {
-      checked("switching automatic exposure off", arv_camera_set_exposure_time_auto, camera_.get(),
-              ARV_AUTO_OFF);
+      checked("switching automatic exposure off", arv_camera_set_exposure_time_auto, camera_.get(), ARV_AUTO_OFF);
     }
     if (arv_camera_is_gain_auto_available(camera_.get(), nullptr)) {
       checked("switching automatic gain off", arv_camera_set_gain_auto, camera_.get(), ARV_AUTO_OFF);
@@ -173,8 +169,8 @@ class GenicamCamera : public Camera {
     }
     ArvBuffer* buffer = idle_buffer_.get();
     if (arv_buffer_get_status(buffer) != ARV_BUFFER_STATUS_SUCCESS) {
-      throw TransientError(fmt::format("the frame is incomplete (status {})",
-                                       static_cast<int>(arv_buffer_get_status(buffer))));
+      throw TransientError(
+          fmt::format("the frame is incomplete (status {})", static_cast<int>(arv_buffer_get_status(buffer))));
     }
     if (arv_buffer_get_system_timestamp(buffer) < triggered_ns)
       throw TransientError("the frame is older than its trigger");
@@ -239,8 +235,7 @@ void fill_fake_buffer(ArvBuffer* buffer, void* user_data, guint32 exposure_us, g
 
 bool built_with_aravis() { return true; }
 
-std::unique_ptr<Camera> open_genicam(const std::string& id, const GenicamOptions& options,
-                                     DriverContext context) {
+std::unique_ptr<Camera> open_genicam(const std::string& id, const GenicamOptions& options, DriverContext context) {
   // Aravis answers an empty id by searching the network for any camera.
   if (id.empty()) throw SetupError("bench.camera.address must name the camera");
   Owned<ArvCamera> camera(checked("opening", arv_camera_new, id.c_str()));

@@ -25,8 +25,7 @@ bool built_with_aravis();
 
 // `id` is the camera's Aravis id or IP address. This alone may search the network, and only for that camera.
 // Both throw SetupError in a build without Aravis.
-std::unique_ptr<Camera> open_genicam(const std::string& id, const GenicamOptions& options,
-                                     DriverContext context);
+std::unique_ptr<Camera> open_genicam(const std::string& id, const GenicamOptions& options, DriverContext context);
 std::unique_ptr<Camera> open_fake_genicam(FakeCameraSource source, DriverContext context);
 
 }  // namespace twistbench

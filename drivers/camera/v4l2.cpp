@@ -34,8 +34,8 @@ double V4l2Camera::set_exposure(double seconds) {
 }
 
 CameraFrame V4l2Camera::capture() {
-  // Up to four frames wait in the queue whatever was asked for, a fifth may be under way, and a new exposure
-  // takes one more to arrive.
+  // Up to four frames wait in the queue whatever was asked for, a fifth may be under way, and a new exposure takes one
+  // more to arrive.
   constexpr int kOldFrames = 6;
   CameraFrame frame;
   for (int i = 0; i <= kOldFrames; ++i) {

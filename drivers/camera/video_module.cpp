@@ -15,8 +15,7 @@ class OpenCvVideo : public VideoDevice {
     // OpenCV tries colour formats first, and would convert even grey ones to 8-bit BGR.
     for (const int format :
          {cv::VideoWriter::fourcc('Y', '1', '6', ' '), cv::VideoWriter::fourcc('G', 'R', 'E', 'Y')}) {
-      if (!capture_.set(cv::CAP_PROP_FOURCC, format) ||
-          static_cast<int>(capture_.get(cv::CAP_PROP_FOURCC)) != format)
+      if (!capture_.set(cv::CAP_PROP_FOURCC, format) || static_cast<int>(capture_.get(cv::CAP_PROP_FOURCC)) != format)
         continue;
       bits_ = (format & 0xFF) == 'Y' ? 16 : 8;
       return capture_.set(cv::CAP_PROP_CONVERT_RGB, 0);

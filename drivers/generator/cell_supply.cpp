@@ -25,8 +25,8 @@ double highest_safe_setting(const SupplyLimits& limits, const AmplitudeRange& ra
 
 void require_safe_level(double cell_vpp, const SupplyLimits& limits) {
   if (cell_vpp >= 0 && cell_vpp <= limits.max_vpp * kRounding) return;
-  throw SetupError(fmt::format("{:.6g} Vpp at the cell is over bench.generator.max_vpp ({:.6g})", cell_vpp,
-                               limits.max_vpp));
+  throw SetupError(
+      fmt::format("{:.6g} Vpp at the cell is over bench.generator.max_vpp ({:.6g})", cell_vpp, limits.max_vpp));
 }
 
 void require_reachable_level(double cell_vpp, const SupplyLimits& limits, const AmplitudeRange& range) {
@@ -34,27 +34,26 @@ void require_reachable_level(double cell_vpp, const SupplyLimits& limits, const 
   const double highest = range.highest_vpp * limits.amplifier_gain;
   if (!range.has_output_switch && lowest > limits.max_vpp * kRounding) {
     throw SetupError(
-        fmt::format("this generator cannot be switched off, and its lowest level puts {:.6g} Vpp on the "
-                    "cell, which is over bench.generator.max_vpp ({:.6g})",
+        fmt::format("this generator cannot be switched off, and its lowest level puts {:.6g} Vpp on the cell, which is "
+                    "over bench.generator.max_vpp ({:.6g})",
                     lowest, limits.max_vpp));
   }
   if (cell_vpp == 0 || (cell_vpp * kRounding >= lowest && cell_vpp <= highest * kRounding)) return;
   throw SetupError(
-      fmt::format("the generator cannot put {:.6g} Vpp on the cell: with amplifier_gain {:.6g} it gives "
-                  "{:.6g} to {:.6g} Vpp, or 0 for off",
+      fmt::format("the generator cannot put {:.6g} Vpp on the cell: with amplifier_gain {:.6g} it gives {:.6g} to "
+                  "{:.6g} Vpp, or 0 for off",
                   cell_vpp, limits.amplifier_gain, lowest, highest));
 }
 
 void require_safe_frequency(double frequency_hz, const SupplyLimits& limits) {
   if (frequency_hz >= limits.min_frequency_hz) return;
   throw SetupError(
-      fmt::format("sweep.frequency_hz is {:.6g}, low enough to act as DC and harm the cell; the limit is "
-                  "{:.6g} Hz (bench.generator.min_frequency_hz)",
+      fmt::format("sweep.frequency_hz is {:.6g}, low enough to act as DC and harm the cell; the limit is {:.6g} Hz "
+                  "(bench.generator.min_frequency_hz)",
                   frequency_hz, limits.min_frequency_hz));
 }
 
-CellSupply::CellSupply(FunctionGenerator& generator, SupplyLimits limits,
-                       std::function<void(const std::string&)> alarm)
+CellSupply::CellSupply(FunctionGenerator& generator, SupplyLimits limits, std::function<void(const std::string&)> alarm)
     : generator_(generator), limits_(limits), alarm_(std::move(alarm)) {}
 
 CellSupply::~CellSupply() {
@@ -77,8 +76,7 @@ void CellSupply::apply(double cell_vpp) {
   if (cell_vpp == 0) {
     generator_.switch_off();
   } else {
-    generator_.drive(
-        std::min(cell_vpp / limits_.amplifier_gain, highest_safe_setting(limits_, generator_.range())));
+    generator_.drive(std::min(cell_vpp / limits_.amplifier_gain, highest_safe_setting(limits_, generator_.range())));
   }
 }
 
@@ -100,8 +98,7 @@ void CellSupply::shut_down() {
       return;
     } catch (const std::exception& error) {
       if (round < kRounds) continue;
-      alarm_(fmt::format("THE GENERATOR'S OUTPUT MAY STILL BE ON. Switch it off by hand now. ({})",
-                         error.what()));
+      alarm_(fmt::format("THE GENERATOR'S OUTPUT MAY STILL BE ON. Switch it off by hand now. ({})", error.what()));
       throw InstrumentError("generator: the output could not be switched off");
     }
   }

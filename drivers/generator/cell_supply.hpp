@@ -22,8 +22,7 @@ void require_safe_frequency(double frequency_hz, const SupplyLimits& limits);
 class CellSupply {
  public:
   // `alarm` hears of it if the destructor cannot switch the output off.
-  CellSupply(FunctionGenerator& generator, SupplyLimits limits,
-             std::function<void(const std::string&)> alarm);
+  CellSupply(FunctionGenerator& generator, SupplyLimits limits, std::function<void(const std::string&)> alarm);
   ~CellSupply();
   CellSupply(const CellSupply&) = delete;
   CellSupply& operator=(const CellSupply&) = delete;

@@ -27,8 +27,7 @@ std::string write_command(int number, const std::vector<long long>& values) {
 }  // namespace
 
 std::optional<std::vector<long long>> parse_jds_reply(std::string_view line, int register_number) {
-  if (!line.starts_with(fmt::format(":r{:02}=", register_number)) || !line.ends_with('.'))
-    return std::nullopt;
+  if (!line.starts_with(fmt::format(":r{:02}=", register_number)) || !line.ends_with('.')) return std::nullopt;
   std::vector<long long> values;
   for (const char* at = line.data() + 4; at != &line.back();) {
     const auto [end, error] = std::from_chars(at + 1, &line.back(), values.emplace_back());
@@ -40,11 +39,10 @@ std::optional<std::vector<long long>> parse_jds_reply(std::string_view line, int
 
 Jds6600::Jds6600(std::shared_ptr<Transport> transport, int channel, DriverContext context)
     : channel_(channel),
-      dialogue_(
-          std::move(transport),
-          {.identity_request = ":r00=0.\r\n",
-           .is_identity = [](std::string_view line) { return parse_jds_reply(line, kModel).has_value(); }},
-          std::move(context)) {
+      dialogue_(std::move(transport),
+                {.identity_request = ":r00=0.\r\n",
+                 .is_identity = [](std::string_view line) { return parse_jds_reply(line, kModel).has_value(); }},
+                std::move(context)) {
   if (channel != 1 && channel != 2) throw SetupError(fmt::format("a jds6600 has no channel {}", channel));
 }
 
@@ -60,9 +58,7 @@ std::vector<Jds6600::Setting> Jds6600::signal_settings() const {
           {"frequency", kFrequency + shift, {std::llround(signal_.frequency_hz * 100), 0}}};
 }
 
-Jds6600::Setting Jds6600::amplitude() const {
-  return {"amplitude", kAmplitude + channel_ - 1, {millivolts_}};
-}
+Jds6600::Setting Jds6600::amplitude() const { return {"amplitude", kAmplitude + channel_ - 1, {millivolts_}}; }
 
 Jds6600::Setting Jds6600::outputs(bool on) const {
   Setting setting{"output", kOutputs, {other_output_, other_output_}};
@@ -84,9 +80,8 @@ void Jds6600::read_back(const Setting& setting) {
                           ? values.size() == 2 && values[channel_ - 1] == setting.values[channel_ - 1]
                           : values == setting.values;
   if (agrees) return;
-  throw TransientError(
-      fmt::format("the {} reads back as {} instead of {}; it was clipped, refused or changed", setting.name,
-                  joined(values), joined(setting.values)));
+  throw TransientError(fmt::format("the {} reads back as {} instead of {}; it was clipped, refused or changed",
+                                   setting.name, joined(values), joined(setting.values)));
 }
 
 // The acknowledgement proves nothing: only the read-back does.
@@ -104,8 +99,7 @@ void Jds6600::learn_other_output() {
   dialogue_.exchange("reading the outputs", [&] {
     const std::vector<long long> values = read(kOutputs);
     // A garbled bit must not switch somebody's other channel on.
-    if (values.size() != 2 || values != read(kOutputs))
-      throw TransientError("two readings of the outputs differ");
+    if (values.size() != 2 || values != read(kOutputs)) throw TransientError("two readings of the outputs differ");
     other_output_ = values[2 - channel_];
   });
 }

@@ -26,8 +26,7 @@ struct ScpiDialect {
   SerialSettings serial;
   int tcp_port = 0;
   std::vector<std::string> serial_greeting;
-  // Modulation, bursts and the like are switched off with these. Not every model has all, so errors are
-  // ignored.
+  // Modulation, bursts and the like are switched off with these. Not every model has all, so errors are ignored.
   std::vector<std::string> plain_signal;
   std::vector<std::string> symmetric_square;
   std::string clear_errors;

@@ -40,8 +40,7 @@ ScpiGenerator::ScpiGenerator(std::shared_ptr<Transport> transport, std::vector<S
       dialogue_(std::move(transport), scpi_protocol(dialects_, options_), std::move(context)) {
   if (options_.model == "auto") return;
   const auto named = std::ranges::find(dialects_, options_.model, &ScpiDialect::name);
-  if (named == dialects_.end())
-    throw SetupError(fmt::format("there is no SCPI dialect named {}", options_.model));
+  if (named == dialects_.end()) throw SetupError(fmt::format("there is no SCPI dialect named {}", options_.model));
   choose_dialect(*named);
 }
 
@@ -53,8 +52,7 @@ void ScpiGenerator::choose_dialect(const ScpiDialect& dialect) {
 }
 
 const ScpiDialect& ScpiGenerator::dialect() const {
-  if (dialect_ == nullptr)
-    throw InstrumentError("generator: its model is unknown, since it has not identified itself");
+  if (dialect_ == nullptr) throw InstrumentError("generator: its model is unknown, since it has not identified itself");
   return *dialect_;
 }
 
@@ -64,10 +62,9 @@ std::string ScpiGenerator::identify() {
   const auto known = std::ranges::find_if(
       dialects_, [&](const ScpiDialect& other) { return matches_any(other.identities, identity_); });
   if (dialect_ == nullptr && known == dialects_.end()) {
-    throw InstrumentError(
-        fmt::format("generator: no dialect knows '{}'; name a compatible one in bench.generator.model, or "
-                    "add a dialect file",
-                    identity_));
+    throw InstrumentError(fmt::format(
+        "generator: no dialect knows '{}'; name a compatible one in bench.generator.model, or add a dialect file",
+        identity_));
   }
   if (known == dialects_.end()) return identity_;
   const bool mismatch = dialect_ != nullptr;
@@ -87,8 +84,7 @@ std::string ScpiGenerator::spell(const std::string& text, const std::string& val
 }
 
 ScpiGenerator::Wanted ScpiGenerator::output(bool on) const {
-  return {"output", &*dialect().output, dialect().words.at(on ? "on" : "off"),
-          [on](const std::string& field) {
+  return {"output", &*dialect().output, dialect().words.at(on ? "on" : "off"), [on](const std::string& field) {
             return field == (on ? "ON" : "OFF") || scpi_number(field) == (on ? 1 : 0);
           }};
 }
@@ -106,8 +102,7 @@ ScpiGenerator::Wanted ScpiGenerator::unit() const {
 
 ScpiGenerator::Wanted ScpiGenerator::shape() const {
   const bool sine = signal_.shape == WaveShape::kSine;
-  return {"waveform", &dialect().shape, dialect().words.at(sine ? "sine" : "square"),
-          [sine](const std::string& field) {
+  return {"waveform", &dialect().shape, dialect().words.at(sine ? "sine" : "square"), [sine](const std::string& field) {
             return sine ? field == "SIN" || field == "SINE" || field == "SINUSOID"
                         : field == "SQU" || field == "SQUARE";
           }};
@@ -149,9 +144,8 @@ std::string ScpiGenerator::read_back(const Wanted& wanted) {
   const std::string reply = dialogue_.ask(spell(wanted.setting->query));
   const std::optional<std::string> field = scpi_field(reply, wanted.setting->after);
   if (!field || !wanted.agrees(*field)) {
-    throw TransientError(
-        fmt::format("the {} reads back as '{}' instead of {}; it was clipped, refused or changed",
-                    wanted.name, escape_bytes(field.value_or(reply)), wanted.value));
+    throw TransientError(fmt::format("the {} reads back as '{}' instead of {}; it was clipped, refused or changed",
+                                     wanted.name, escape_bytes(field.value_or(reply)), wanted.value));
   }
   return *field;
 }
@@ -192,9 +186,8 @@ void ScpiGenerator::probe_doubtful_settings() {
   if (!absent_.contains(&dialect().load)) return;
   if (!options_.load) {
     throw SetupError(
-        "this generator does not report its load setting, and 50 ohm would double the voltage at the cell: "
-        "read "
-        "it off the front panel and state bench.generator.load: high-z or 50");
+        "this generator does not report its load setting, and 50 ohm would double the voltage at the cell: read it off "
+        "the front panel and state bench.generator.load: high-z or 50");
   }
   volts_per_stated_ = *options_.load == StatedLoad::kFiftyOhm ? 2 : 1;
 }

@@ -32,8 +32,7 @@ Protocol elliptec_protocol(char address) {
           .identity_request = fmt::format("{}in", address),
           .is_identity = [address](std::string_view line) {
             const auto reply = ElliptecReply::parse(line);
-            return reply && reply->address == address && reply->kind == "IN" &&
-                   reply->data.size() == kIdentityDigits;
+            return reply && reply->address == address && reply->kind == "IN" && reply->data.size() == kIdentityDigits;
           }};
 }
 
@@ -63,8 +62,8 @@ std::string ElliptecRotator::identify() {
     throw InstrumentError(
         fmt::format("{}: the Elliptec device {} is no rotation mount", dialogue_.context().name, reply.data));
   }
-  return fmt::format("Thorlabs ELL{}, serial {}, bus address {}", reply.hex(0, 2).value_or(0),
-                     reply.data.substr(2, 8), address_);
+  return fmt::format("Thorlabs ELL{}, serial {}, bus address {}", reply.hex(0, 2).value_or(0), reply.data.substr(2, 8),
+                     address_);
 }
 
 // The next reply from this mount that is not a button report.

@@ -64,8 +64,7 @@ std::optional<std::string> cut_apt_message(std::string& received) {
   return std::nullopt;
 }
 
-KinesisRotator::KinesisRotator(std::shared_ptr<Transport> transport, KinesisStage stage,
-                               DriverContext context)
+KinesisRotator::KinesisRotator(std::shared_ptr<Transport> transport, KinesisStage stage, DriverContext context)
     : stage_(stage), dialogue_(std::move(transport), apt_protocol(), std::move(context)) {}
 
 std::string KinesisRotator::identify() {
@@ -75,8 +74,8 @@ std::string KinesisRotator::identify() {
   model = escape_bytes(model.substr(0, model.find_first_of(std::string_view(" \0", 2))));
   // Another stage's counts per degree would give wrong angles without any error.
   if (!model.starts_with(stage_.controller) && static_cast<int>(serial / 1'000'000) != stage_.serial_prefix) {
-    throw InstrumentError(fmt::format("{}: expected a {}, found a {} with serial {}",
-                                      dialogue_.context().name, stage_.controller, model, serial));
+    throw InstrumentError(fmt::format("{}: expected a {}, found a {} with serial {}", dialogue_.context().name,
+                                      stage_.controller, model, serial));
   }
   return fmt::format("Thorlabs {}, serial {}", model, serial);
 }
@@ -108,16 +107,14 @@ std::uint32_t KinesisRotator::status() {
 
 std::optional<double> KinesisRotator::position_near_target() {
   const std::uint32_t counts = ask(kRequestPosition, "reading its angle");
-  const double miss =
-      std::remainder(static_cast<std::int32_t>(counts) / stage_.counts_per_degree - target_deg_, 360);
+  const double miss = std::remainder(static_cast<std::int32_t>(counts) / stage_.counts_per_degree - target_deg_, 360);
   // A stage that is still creeping in gives two different readings.
   if (std::abs(miss) > kLandingToleranceDeg || ask(kRequestPosition, "reading its angle") != counts)
     return std::nullopt;
   return target_deg_ + miss;
 }
 
-void KinesisRotator::run_motion(const std::string& command, const char* action,
-                                const std::function<bool()>& arrived) {
+void KinesisRotator::run_motion(const std::string& command, const char* action, const std::function<bool()>& arrived) {
   constexpr double kLongestStandstillS = 1;
   const DriverContext& context = dialogue_.context();
   for (int attempt = 0; attempt <= context.retries; ++attempt) {
@@ -136,8 +133,8 @@ void KinesisRotator::run_motion(const std::string& command, const char* action,
     }
     context.record(Traffic::kNote, fmt::format("{}: it stopped short", action));
   }
-  throw InstrumentError(fmt::format("{}: {} failed {} times: it does not reach {:.2f}°, and may be stuck",
-                                    context.name, action, context.retries + 1, target_deg_));
+  throw InstrumentError(fmt::format("{}: {} failed {} times: it does not reach {:.2f}°, and may be stuck", context.name,
+                                    action, context.retries + 1, target_deg_));
 }
 
 void KinesisRotator::home() {

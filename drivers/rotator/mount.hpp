@@ -7,8 +7,7 @@
 
 namespace twistbench {
 
-// An optic in a mount, turned in the laboratory's angles: the mount's angle is zero + direction × the
-// optic's.
+// An optic in a mount, turned in the laboratory's angles: the mount's angle is zero + direction × the optic's.
 class Mount {
  public:
   Mount(std::unique_ptr<Rotator> rotator, double zero, int direction)

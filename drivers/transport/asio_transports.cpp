@@ -62,8 +62,7 @@ class AsioTransport : public Transport {
       io_.poll();
       while (!io_.stopped() && !deadline.passed()) {
         throw_if_stop_requested();
-        io_.run_for(std::chrono::microseconds(
-            static_cast<long>(1e6 * std::min(deadline.remaining(), kStopLatencyS))));
+        io_.run_for(std::chrono::microseconds(static_cast<long>(1e6 * std::min(deadline.remaining(), kStopLatencyS))));
       }
     } catch (const Stopped&) {
       cancel();
@@ -74,8 +73,8 @@ class AsioTransport : public Transport {
 
   [[noreturn]] void fail(std::string_view action, const error_code& error) {
     close();
-    throw TransientError(fmt::format(
-        "{} failed: {}", action, error == asio::error::operation_aborted ? "timed out" : error.message()));
+    throw TransientError(
+        fmt::format("{} failed: {}", action, error == asio::error::operation_aborted ? "timed out" : error.message()));
   }
 
   asio::io_context io_;
@@ -133,8 +132,7 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
       stream_.set_option(Port::baud_rate(settings_.baud));
       stream_.set_option(Port::character_size(8));
       stream_.set_option(Port::parity(Port::parity::none));
-      stream_.set_option(
-          Port::stop_bits(settings_.stop_bits == 2 ? Port::stop_bits::two : Port::stop_bits::one));
+      stream_.set_option(Port::stop_bits(settings_.stop_bits == 2 ? Port::stop_bits::two : Port::stop_bits::one));
       stream_.set_option(
           Port::flow_control(settings_.rts_cts ? Port::flow_control::hardware : Port::flow_control::none));
       ::tcflush(stream_.native_handle(), TCIFLUSH);
@@ -154,8 +152,7 @@ std::shared_ptr<Transport> make_tcp_transport(std::string host, int port) {
   return std::make_shared<TcpTransport>(std::move(host), port);
 }
 
-std::shared_ptr<Transport> make_serial_transport(std::function<std::string()> find_path,
-                                                 SerialSettings settings) {
+std::shared_ptr<Transport> make_serial_transport(std::function<std::string()> find_path, SerialSettings settings) {
   return std::make_shared<SerialTransport>(std::move(find_path), settings);
 }
 

@@ -114,8 +114,7 @@ void Dialogue::exchange(std::string_view action, const std::function<void()>& at
         throw InstrumentError(fmt::format("{}: {} failed {} time{}: {}", context_.name, action, failures + 1,
                                           failures == 0 ? "" : "s", error.what()));
       }
-      if (link_was_lost)
-        context_.clock->sleep(context_.timeout_s / 8 * std::min(1 << std::min(failures, 3), 8));
+      if (link_was_lost) context_.clock->sleep(context_.timeout_s / 8 * std::min(1 << std::min(failures, 3), 8));
     }
   }
 }

@@ -26,9 +26,9 @@ struct Protocol {
 
 // Questions and answers with one instrument, each with a deadline and a bounded retry.
 //
-// After any failure, answers may still be on their way. Before the next question the dialogue therefore asks
-// for the identity and discards all that arrives ahead of it. Instruments answer in order, so a late reply
-// can never be taken for a later question's.
+// After any failure, answers may still be on their way. Before the next question the dialogue therefore asks for the
+// identity and discards all that arrives ahead of it. Instruments answer in order, so a late reply can never be taken
+// for a later question's.
 class Dialogue {
  public:
   Dialogue(std::shared_ptr<Transport> transport, Protocol protocol, DriverContext context);

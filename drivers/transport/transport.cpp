@@ -15,8 +15,8 @@ namespace {
 
 [[noreturn]] void refuse(std::string_view text) {
   throw SetupError(
-      fmt::format("'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, "
-                  "usb-serial://NUMBER (either with ?baud=N) or usbtmc:///dev/NAME",
+      fmt::format("'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, usb-serial://NUMBER "
+                  "(either with ?baud=N) or usbtmc:///dev/NAME",
                   escape_bytes(text)));
 }
 
@@ -50,22 +50,18 @@ Address Address::parse(std::string_view text) {
   } else {
     refuse(text);
   }
-  if (rest.empty() || rest.find('?') != std::string_view::npos || address.port < 0 || address.baud < 0)
-    refuse(text);
+  if (rest.empty() || rest.find('?') != std::string_view::npos || address.port < 0 || address.baud < 0) refuse(text);
   address.target = rest;
   return address;
 }
 
-std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
-                                          int usual_port) {
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial, int usual_port) {
   if (address.baud != 0) usual_serial.baud = address.baud;
   switch (address.kind) {
-    case Address::Kind::kSerial:
-      return make_serial_transport([path = address.target] { return path; }, usual_serial);
+    case Address::Kind::kSerial: return make_serial_transport([path = address.target] { return path; }, usual_serial);
     case Address::Kind::kUsbSerial:
       // Looked up at each opening, since a replugged adapter may get another path.
-      return make_serial_transport([number = address.target] { return serial_port_path(number); },
-                                   usual_serial);
+      return make_serial_transport([number = address.target] { return serial_port_path(number); }, usual_serial);
     case Address::Kind::kUsbtmc: return make_usbtmc_transport(address.target);
     case Address::Kind::kTcp: break;
   }

@@ -39,7 +39,6 @@ struct Address {
 };
 
 // Nothing is opened yet.
-std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
-                                          int usual_port);
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial, int usual_port);
 
 }  // namespace twistbench

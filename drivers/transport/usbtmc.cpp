@@ -20,8 +20,8 @@
 namespace twistbench {
 namespace {
 
-// The kernel asks the instrument for a reply only inside read(), so poll() never sees one: the deadline is
-// the driver's own timeout. Any other character device, a simulator's pseudo-terminal for one, is polled.
+// The kernel asks the instrument for a reply only inside read(), so poll() never sees one: the deadline is the driver's
+// own timeout. Any other character device, a simulator's pseudo-terminal for one, is polled.
 class UsbtmcTransport : public Transport {
  public:
   explicit UsbtmcTransport(std::string path) : path_(std::move(path)) {}
@@ -69,8 +69,7 @@ class UsbtmcTransport : public Transport {
     while (!deadline.passed()) {
       throw_if_stop_requested();
       pollfd request{descriptor_, POLLIN, 0};
-      if (::poll(&request, 1,
-                 1 + static_cast<int>(1000 * std::clamp(deadline.remaining(), 0.0, kStopLatencyS))) > 0)
+      if (::poll(&request, 1, 1 + static_cast<int>(1000 * std::clamp(deadline.remaining(), 0.0, kStopLatencyS))) > 0)
         return true;
     }
     return false;

@@ -61,11 +61,10 @@ FunctionGenerator& Bench::generator() {
     usual.serial = {9600, 2, false};
     usual.tcp_port = 5025;
     if (spec.model != "auto") usual = *std::ranges::find(setup_.dialects, spec.model, &ScpiDialect::name);
-    const bool on_serial_line =
-        address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial;
-    generator_ = std::make_unique<ScpiGenerator>(
-        make_transport(address, usual.serial, usual.tcp_port), setup_.dialects,
-        ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load}, context_for("generator", spec));
+    const bool on_serial_line = address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial;
+    generator_ = std::make_unique<ScpiGenerator>(make_transport(address, usual.serial, usual.tcp_port), setup_.dialects,
+                                                 ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
+                                                 context_for("generator", spec));
   }
   if (simulation_ && !spec.simulated())
     generator_ = std::make_unique<FollowedGenerator>(std::move(generator_), simulation_->table());
@@ -84,8 +83,7 @@ std::unique_ptr<Rotator> Bench::make_rotator(const std::string& role, const Moun
   const bool elliptec = spec.model == "elliptec-ell14";
   std::shared_ptr<Transport>& wire = wires_[setup_.wire_of_role.at(role)];
   if (!wire)
-    wire = make_transport(address_of(role, spec),
-                          elliptec ? ElliptecRotator::kSerial : KinesisRotator::kSerial, 0);
+    wire = make_transport(address_of(role, spec), elliptec ? ElliptecRotator::kSerial : KinesisRotator::kSerial, 0);
   if (elliptec) return std::make_unique<ElliptecRotator>(wire, spec.bus_address, context_for(role, spec));
   return std::make_unique<KinesisRotator>(wire, spec.model == "thorlabs-k10cr1" ? kK10cr1 : kKdc101WithPrm1z8,
                                           context_for(role, spec));
@@ -105,9 +103,9 @@ Polarimeter& Bench::polarimeter() {
   const DriverContext context = context_for("camera", spec);
   if (spec.model == "command") scratch_ = std::make_unique<ScratchFolder>();
   const fs::path scratch = scratch_ ? scratch_->path() : fs::path();
-  camera_ = camera_is_real() ? open_real_camera(spec, scratch, context)
-                             : open_simulated_camera(spec, *simulation_,
-                                                     experiment_.simulation.through_aravis, scratch, context);
+  camera_ = camera_is_real()
+                ? open_real_camera(spec, scratch, context)
+                : open_simulated_camera(spec, *simulation_, experiment_.simulation.through_aravis, scratch, context);
   const auto mount = [&](const char* role) { return mounts_.contains(role) ? &mounts_.at(role) : nullptr; };
   return polarimeter_.emplace(mount("waveplate"), mount("polarizer"), *camera_, context);
 }
@@ -125,8 +123,7 @@ void Bench::prepare_input(const InputState& input) {
     mounts_.at("input").turn_to(input_optic_angle(experiment_, input));
   } else if (experiment_.inputs.size() > 1 && input.label != input_in_place_) {
     if (camera_is_real()) ask("Prepare the input state " + input.label);
-    if (simulation_)
-      simulation_->table().set_source_state(experiment_.simulation.input.value_or(input.vector));
+    if (simulation_) simulation_->table().set_source_state(experiment_.simulation.input.value_or(input.vector));
   }
   input_in_place_ = input.label;
 }
@@ -164,8 +161,7 @@ void ask_on_console(const std::string& request) {
   say(request + ", then press Enter.");
   if (!read_line()) {
     throw InputError(fmt::format(
-        "nobody answered '{}': standard input has ended. To run unattended, see bench.dark and bench.input",
-        request));
+        "nobody answered '{}': standard input has ended. To run unattended, see bench.dark and bench.input", request));
   }
 }
 

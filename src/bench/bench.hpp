@@ -8,8 +8,7 @@ namespace twistbench {
 // Returns once the person at the bench has done what was asked.
 using AskPerson = std::function<void(const std::string& request)>;
 
-// The instruments of one experiment, real or simulated. Creating it starts the simulators and touches nothing
-// real.
+// The instruments of one experiment, real or simulated. Creating it starts the simulators and touches nothing real.
 class Bench {
  public:
   Bench(const Experiment& experiment, const BenchSetup& setup, AskPerson ask, TrafficLog log = {});

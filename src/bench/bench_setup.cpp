@@ -13,10 +13,9 @@
 namespace twistbench {
 namespace {
 
-// A device that the file leaves out is simulated if the camera is, since nothing real could be measured
-// anyway.
-void complete_device(const Experiment& experiment, const std::string& role, DeviceSpec& device,
-                     const char* usual_model, bool simulate, bool simulate_if_absent) {
+// A device that the file leaves out is simulated if the camera is, since nothing real could be measured anyway.
+void complete_device(const Experiment& experiment, const std::string& role, DeviceSpec& device, const char* usual_model,
+                     bool simulate, bool simulate_if_absent) {
   const std::string key = "bench." + role;
   if (!device.given && !simulate && !simulate_if_absent) {
     experiment.refuse(key, "missing; describe the device, or use --simulate");
@@ -26,8 +25,8 @@ void complete_device(const Experiment& experiment, const std::string& role, Devi
   if (device.model.empty() && device.simulated()) device.model = usual_model;
   if (device.model.empty())
     experiment.refuse(key + ".model", fmt::format("missing; expected a model such as {}", usual_model));
-  const bool wireless = device.model == "manual" || device.model == "fixed" || device.model == "none" ||
-                        device.model == "command";
+  const bool wireless =
+      device.model == "manual" || device.model == "fixed" || device.model == "none" || device.model == "command";
   if (device.address.empty() && !wireless)
     experiment.refuse(key + ".address", "missing; expected its address, or simulated");
 }
@@ -46,9 +45,8 @@ void check_generator(const Experiment& experiment, BenchSetup& setup) {
                       fmt::format("a {} has no channel {}", generator.model, generator.channel));
   }
   if (!generator.max_vpp && !generator.simulated()) {
-    experiment.refuse(
-        "bench.generator.max_vpp",
-        "missing; a real generator needs the highest peak-to-peak voltage that the cell may see");
+    experiment.refuse("bench.generator.max_vpp",
+                      "missing; a real generator needs the highest peak-to-peak voltage that the cell may see");
   }
 }
 
@@ -63,13 +61,11 @@ void check_wires(const Experiment& experiment, const BenchSetup& setup) {
       if (!mount.motorised() || !other.motorised() ||
           setup.wire_of_role.at(mounts[i].first) != setup.wire_of_role.at(mounts[j].first))
         continue;
-      if (mount.model == "elliptec-ell14" && other.model == mount.model &&
-          mount.bus_address != other.bus_address)
+      if (mount.model == "elliptec-ell14" && other.model == mount.model && mount.bus_address != other.bus_address)
         continue;
-      experiment.refuse(
-          "bench." + mounts[i].first + ".address",
-          fmt::format("the {} has it too; only ELL14 mounts share a line, each with its own bus_address",
-                      mounts[j].first));
+      experiment.refuse("bench." + mounts[i].first + ".address",
+                        fmt::format("the {} has it too; only ELL14 mounts share a line, each with its own bus_address",
+                                    mounts[j].first));
     }
   }
 }
@@ -84,8 +80,7 @@ void check_camera(const Experiment& experiment, const BenchSpec& spec) {
   if (camera.mosaic && spec.polarizer.present())
     experiment.refuse("bench.polarizer", "a mosaic camera is its own polarizer; leave this out");
   if (!spec.dark.stored_file.empty() && camera.exposure_s != spec.dark.stored_exposure_s) {
-    experiment.refuse("bench.dark.exposure_ms",
-                      "a stored dark needs bench.camera.exposure_ms set to the same value");
+    experiment.refuse("bench.dark.exposure_ms", "a stored dark needs bench.camera.exposure_ms set to the same value");
   }
 }
 
@@ -101,8 +96,8 @@ void load_calibration_if_any(const Experiment& experiment, BenchSetup& setup) {
   if (calibration.wavelength_nm && experiment.wavelength_nm &&
       std::abs(*calibration.wavelength_nm - *experiment.wavelength_nm) > 1) {
     throw InputError(
-        fmt::format("{}: it was made at {} nm, where the waveplate's retardance is different; run calibrate "
-                    "again, or remove the file",
+        fmt::format("{}: it was made at {} nm, where the waveplate's retardance is different; run calibrate again, or "
+                    "remove the file",
                     file.string(), *calibration.wavelength_nm));
   }
 }

@@ -36,8 +36,7 @@ void save_calibration(const Calibration& calibration, const fs::path& file) {
   root.ensure("version").set_scalar("1");
   root.ensure("date").set_scalar(calibration.date);
   root.ensure("simulated").set_scalar(calibration.simulated ? "true" : "false");
-  if (calibration.wavelength_nm)
-    root.ensure("wavelength_nm").set_scalar(fmt::format("{}", *calibration.wavelength_nm));
+  if (calibration.wavelength_nm) root.ensure("wavelength_nm").set_scalar(fmt::format("{}", *calibration.wavelength_nm));
   put_angle("waveplate_zero_deg", calibration.waveplate_zero);
   put_angle("retardance_deg", calibration.retardance);
   if (calibration.polarizer_zero) put_angle("polarizer_zero_deg", *calibration.polarizer_zero);
@@ -45,8 +44,7 @@ void save_calibration(const Calibration& calibration, const fs::path& file) {
   assumed.kind = YamlNode::Kind::kList;
   for (const std::string& text : calibration.assumed) assumed.children.emplace_back().set_scalar(text);
   // The calibration before this one may be all that old runs were checked against.
-  if (fs::exists(file))
-    fs::copy_file(file, file.string() + ".previous", fs::copy_options::overwrite_existing);
+  if (fs::exists(file)) fs::copy_file(file, file.string() + ".previous", fs::copy_options::overwrite_existing);
   write_file(file, emit_yaml(root), Durability::kSynced);
 }
 

@@ -15,8 +15,8 @@ struct Calibration {
   std::vector<std::string> assumed;
 };
 
-// bench.calibration, or else NAME.calibration.yaml beside NAME.yaml. A simulated bench has a file of its own,
-// so that a rehearsal never replaces a real calibration.
+// bench.calibration, or else NAME.calibration.yaml beside NAME.yaml. A simulated bench has a file of its own, so that a
+// rehearsal never replaces a real calibration.
 fs::path calibration_path(const Experiment& experiment, bool simulated);
 
 Calibration load_calibration(const fs::path& file);

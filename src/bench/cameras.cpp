@@ -35,8 +35,7 @@ class BareSensor : public Camera {
   CameraFrame capture() override {
     simulated::Shot shot = camera_.shoot(exposure_s_);
     if (shot.fate != Fate::kFresh)
-      throw TransientError(shot.fate == Fate::kStale ? "the frame is older than its trigger"
-                                                     : "no frame came in time");
+      throw TransientError(shot.fate == Fate::kStale ? "the frame is older than its trigger" : "no frame came in time");
     return {camera_.sensor().width, camera_.sensor().height, std::move(shot.counts)};
   }
 
@@ -45,15 +44,13 @@ class BareSensor : public Camera {
   double exposure_s_ = simulated::kReferenceExposureS;
 };
 
-// Starts on automatic exposure, ignores the request for a short queue, and hands out the oldest of four
-// frames.
+// Starts on automatic exposure, ignores the request for a short queue, and hands out the oldest of four frames.
 class SimulatedVideo : public VideoDevice {
  public:
   explicit SimulatedVideo(simulated::Camera camera) : camera_(std::move(camera)) {}
 
   bool set(Control control, double value) override {
-    if (control == Control::kBufferCount ||
-        (control == Control::kExposure && controls_[Control::kAutoExposure] != 1))
+    if (control == Control::kBufferCount || (control == Control::kExposure && controls_[Control::kAutoExposure] != 1))
       return false;
     controls_[control] = std::clamp(value, 1.0, 50000.0);
     return true;
@@ -88,9 +85,8 @@ CameraFrame read_captured_file(const fs::path& file) {
   CameraFrame frame{size_of(raw).width, size_of(raw).height, {}};
   std::visit(
       [&](const auto& image) {
-        if (!std::ranges::all_of(image.pixels, [](float value) {
-              return value >= 0 && value <= 65535 && value == std::floor(value);
-            })) {
+        if (!std::ranges::all_of(
+                image.pixels, [](float value) { return value >= 0 && value <= 65535 && value == std::floor(value); })) {
           throw InstrumentError("camera: the capture program must save whole counts from 0 to 65535");
         }
         frame.counts.assign(image.pixels.begin(), image.pixels.end());
@@ -116,17 +112,16 @@ std::unique_ptr<Camera> open_real_camera(const CameraSpec& spec, const fs::path&
                                          const DriverContext& context) {
   if (spec.model == "genicam") return open_genicam(spec.address, {spec.pixel_format}, context);
   if (spec.model == "command")
-    return std::make_unique<CommandCamera>(spec.command, scratch / ("frame." + spec.file_type),
-                                           read_captured_file, context);
+    return std::make_unique<CommandCamera>(spec.command, scratch / ("frame." + spec.file_type), read_captured_file,
+                                           context);
   const auto open_video =
       reinterpret_cast<decltype(&twistbench_open_video)>(module_function("video", "twistbench_open_video"));
-  return std::make_unique<V4l2Camera>(std::unique_ptr<VideoDevice>(open_video(spec.address.c_str())),
-                                      spec.address, context);
+  return std::make_unique<V4l2Camera>(std::unique_ptr<VideoDevice>(open_video(spec.address.c_str())), spec.address,
+                                      context);
 }
 
-std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedBench& bench,
-                                              bool through_aravis, const fs::path& scratch,
-                                              const DriverContext& context) {
+std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedBench& bench, bool through_aravis,
+                                              const fs::path& scratch, const DriverContext& context) {
   constexpr int kAravisSensorSide = 2048;
   if (spec.model == "command") {
     const std::vector<std::string> command{(program_path().parent_path() / "twistbench").string(),
@@ -139,11 +134,10 @@ std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedB
   }
   simulated::Camera camera = bench.make_camera();
   if (spec.model == "v4l2")
-    return std::make_unique<V4l2Camera>(std::make_unique<SimulatedVideo>(std::move(camera)),
-                                        "the simulated table", context);
+    return std::make_unique<V4l2Camera>(std::make_unique<SimulatedVideo>(std::move(camera)), "the simulated table",
+                                        context);
   const bool fits = std::max(camera.sensor().width, camera.sensor().height) <= kAravisSensorSide;
-  if (through_aravis && built_with_aravis() && fits)
-    return open_fake_genicam(fake_source(std::move(camera)), context);
+  if (through_aravis && built_with_aravis() && fits) return open_fake_genicam(fake_source(std::move(camera)), context);
   return std::make_unique<BareSensor>(std::move(camera));
 }
 
@@ -167,8 +161,7 @@ void save_simulated_frame(const std::string& address, double exposure_s, const f
   Image<std::uint16_t> image(width, height);
   while (bytes.size() < 2 * image.pixels.size()) receive();
   for (std::size_t i = 0; i < image.pixels.size(); ++i) {
-    image.pixels[i] = static_cast<std::uint8_t>(bytes[2 * i]) | static_cast<std::uint8_t>(bytes[2 * i + 1])
-                                                                    << 8;
+    image.pixels[i] = static_cast<std::uint8_t>(bytes[2 * i]) | static_cast<std::uint8_t>(bytes[2 * i + 1]) << 8;
   }
   write_tiff(file, std::span<const Image<std::uint16_t>>(&image, 1), "twistbench frame, simulated",
              Durability::kCached);

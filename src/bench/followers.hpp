@@ -7,8 +7,7 @@
 #include "drivers/rotator/rotator.hpp"
 #include "simulators/optical_table.hpp"
 
-// Where real devices stand beside a simulated camera, these pass what they read back on to the simulated
-// table.
+// Where real devices stand beside a simulated camera, these pass what they read back on to the simulated table.
 namespace twistbench {
 
 class FollowedGenerator : public FunctionGenerator {
@@ -33,8 +32,7 @@ class FollowedGenerator : public FunctionGenerator {
   GeneratorReading confirm() override {
     const GeneratorReading reading = real_->confirm();
     if (reading.live)
-      table_.set_drive(
-          {reading.vpp, reading.vpp / vpp_per_vrms(waveform_), reading.offset_v, reading.frequency_hz});
+      table_.set_drive({reading.vpp, reading.vpp / vpp_per_vrms(waveform_), reading.offset_v, reading.frequency_hz});
     return reading;
   }
 

@@ -16,16 +16,13 @@ double input_optic_angle(const Experiment& experiment, const InputState& input) 
   }
   if (optic == InputOptic::kQuarterWave) {
     for (const double angle : {std::asin(wanted[2]) / 2, (kPi - std::asin(wanted[2])) / 2}) {
-      if (overlap(StokesTransfer::of(Jones::waveplate(kPi / 2, angle))({1, 0, 0}), wanted) >
-          1 - square(kTolerance))
+      if (overlap(StokesTransfer::of(Jones::waveplate(kPi / 2, angle))({1, 0, 0}), wanted) > 1 - square(kTolerance))
         return angle;
     }
   }
-  experiment.refuse(
-      "light.inputs",
-      fmt::format("the optic in bench.input cannot prepare {}: a half-wave plate or a polarizer gives "
-                  "linear states, and a quarter-wave plate H, R and L",
-                  input.label));
+  experiment.refuse("light.inputs", fmt::format("the optic in bench.input cannot prepare {}: a half-wave plate or a "
+                                                "polarizer gives linear states, and a quarter-wave plate H, R and L",
+                                                input.label));
 }
 
 }  // namespace twistbench

@@ -28,10 +28,8 @@ void follow_given_geometry(const Experiment& experiment, Scene& scene) {
   scene.beam.plate_center = {images.center->x, images.center->y};
   const double reach = images.radii ? (*images.radii)[1] + 8 : 110;
   if (experiment.simulation.sensor_size_given) return;
-  scene.sensor.width =
-      static_cast<int>(std::clamp<double>(images.center->x + reach, scene.sensor.width, 4096));
-  scene.sensor.height =
-      static_cast<int>(std::clamp<double>(images.center->y + reach, scene.sensor.height, 4096));
+  scene.sensor.width = static_cast<int>(std::clamp<double>(images.center->x + reach, scene.sensor.width, 4096));
+  scene.sensor.height = static_cast<int>(std::clamp<double>(images.center->y + reach, scene.sensor.height, 4096));
   if (!scene.beam.waist) scene.beam.waist = 0.9 * reach;
 }
 
@@ -72,8 +70,7 @@ SimulatedBench::SimulatedBench(const Experiment& experiment, const BenchSetup& s
   table_.set_source_state(experiment.simulation.input.value_or(experiment.inputs.front().vector));
   table_.set_mount_angle(Optic::kWaveplate, setup.spec.waveplate.fixed_angle);
   table_.set_mount_angle(Optic::kPolarizer, setup.spec.polarizer.fixed_angle);
-  if (setup.spec.generator.simulated() && !setup.spec.generator.model.empty())
-    serve_generator(setup.spec.generator);
+  if (setup.spec.generator.simulated() && !setup.spec.generator.model.empty()) serve_generator(setup.spec.generator);
   serve_mounts(setup);
 }
 
@@ -87,8 +84,7 @@ Faults SimulatedBench::faults_for(const DeviceSpec& device) const {
   return faults;
 }
 
-const std::string& SimulatedBench::serve(std::unique_ptr<Instrument> instrument, Wire wire,
-                                         const Faults& faults) {
+const std::string& SimulatedBench::serve(std::unique_ptr<Instrument> instrument, Wire wire, const Faults& faults) {
   return servers_.emplace_back(std::move(instrument), wire, faults, next_dice()).address();
 }
 
@@ -97,13 +93,12 @@ void SimulatedBench::serve_generator(const GeneratorSpec& generator) {
   std::string model = simulation.generator_model.empty() ? generator.model : simulation.generator_model;
   if (model == "auto") model = "keysight-33500";
   auto instrument =
-      make_generator({model, std::min(generator.channel, 2), simulation.generator_left_as,
-                      simulation.faults.clip_vpp, [this](const Drive& drive) { table_.set_drive(drive); }});
+      make_generator({model, std::min(generator.channel, 2), simulation.generator_left_as, simulation.faults.clip_vpp,
+                      [this](const Drive& drive) { table_.set_drive(drive); }});
   if (!instrument) {
     experiment_.refuse(
         "simulation.generator.model",
-        fmt::format("there is no simulator of a {}; name a built-in model that speaks the same commands",
-                    model));
+        fmt::format("there is no simulator of a {}; name a built-in model that speaks the same commands", model));
   }
   const bool is_usbtmc = model.starts_with("tektronix");
   const bool is_serial = is_usbtmc || model == "keysight-33120a" || model == "jds6600";
@@ -127,16 +122,15 @@ void SimulatedBench::serve_mounts(const BenchSetup& setup) {
     Line& line = lines[setup.wire_of_role.at(role)];
     line.first = mount;
     line.roles.emplace_back(role);
-    line.mounts.push_back({[this, which = optic](double angle) { table_.set_mount_angle(which, angle); },
-                           table_.time(), faults_for(*mount), next_dice(), mount->bus_address});
+    line.mounts.push_back({[this, which = optic](double angle) { table_.set_mount_angle(which, angle); }, table_.time(),
+                           faults_for(*mount), next_dice(), mount->bus_address});
   }
   for (auto& [name, line] : lines) {
     const std::string& model = line.first->model;
-    auto instrument =
-        model == "elliptec-ell14"
-            ? make_elliptec_bus(std::move(line.mounts))
-            : make_kinesis_mount(model == "thorlabs-k10cr1" ? KinesisModel::kK10cr1 : KinesisModel::kKdc101,
-                                 line.mounts.front());
+    auto instrument = model == "elliptec-ell14" ? make_elliptec_bus(std::move(line.mounts))
+                                                : make_kinesis_mount(model == "thorlabs-k10cr1" ? KinesisModel::kK10cr1
+                                                                                                : KinesisModel::kKdc101,
+                                                                     line.mounts.front());
     Faults faults = faults_for(*line.first);
     faults.dead_after_replies.reset();
     const std::string& address = serve(std::move(instrument), Wire::kPseudoTerminal, faults);
@@ -144,9 +138,7 @@ void SimulatedBench::serve_mounts(const BenchSetup& setup) {
   }
 }
 
-simulated::Camera SimulatedBench::make_camera() {
-  return {table_, experiment_.simulation.faults, next_dice()};
-}
+simulated::Camera SimulatedBench::make_camera() { return {table_, experiment_.simulation.faults, next_dice()}; }
 
 const std::string& SimulatedBench::serve_camera() {
   return addresses_["camera"] = serve(make_frame_service(make_camera()), Wire::kTcp, {});

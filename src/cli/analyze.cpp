@@ -21,14 +21,13 @@ Experiment experiment_for(const AnalyzeOptions& options) {
 void require_harmless_output(const fs::path& input, const fs::path& out) {
   if (fs::exists(out) && !fs::is_directory(out)) throw InputError(out.string() + ": --out must be a folder");
   if (fs::is_directory(input) && lies_within(out, input)) {
-    throw InputError(fmt::format(
-        "--out {} lies inside {}, and the input folder is never written to; choose a folder outside it",
-        out.string(), input.string()));
+    throw InputError(
+        fmt::format("--out {} lies inside {}, and the input folder is never written to; choose a folder outside it",
+                    out.string(), input.string()));
   }
   if (lies_within(input, out / "maps") || lies_within(input, out / "slices.csv") ||
       lies_within(input, out / "figures") || is_run_folder(out)) {
-    throw InputError(
-        fmt::format("--out {} holds a run or the input itself; choose another folder", out.string()));
+    throw InputError(fmt::format("--out {} holds a run or the input itself; choose another folder", out.string()));
   }
 }
 

@@ -10,8 +10,7 @@ namespace twistbench {
 
 int calibrate_command(const std::string& file, bool simulate) {
   const Experiment experiment = load_experiment(file);
-  const BenchSetup setup =
-      resolve_bench(experiment, {.simulate = simulate, .generator = false, .calibration = false});
+  const BenchSetup setup = resolve_bench(experiment, {.simulate = simulate, .generator = false, .calibration = false});
   require_calibratable(experiment, setup);
   stop_on_signals();
   Bench bench(experiment, setup, ask_on_console);

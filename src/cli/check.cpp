@@ -20,10 +20,8 @@ std::string advice_for(const std::string& failure) {
       {"No such file", "plug the device in, and take its address from the list of serial ports above"},
       {"no serial port has", "plug the device in, and take its address from the list of serial ports above"},
       {"connecting to",
-       "check that the instrument is on, its network address and port, and that no other program is "
-       "connected"},
-      {"no reply",
-       "check the cable, the power, the model, and for a serial line the baud rate and any bus_address"},
+       "check that the instrument is on, its network address and port, and that no other program is connected"},
+      {"no reply", "check the cable, the power, the model, and for a serial line the baud rate and any bus_address"},
       {"camera", "check the cable and bench.camera, and close any other program that uses the camera"}};
   for (const auto& [symptom, advice] : by_symptom) {
     if (failure.find(symptom) != std::string::npos) return advice;
@@ -47,9 +45,9 @@ std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
   Image<std::uint16_t> image(frame.width, frame.height);
   image.pixels = std::move(frame.counts);
   const Brightness brightness(image);
-  std::string text = fmt::format("{}; a frame of {} x {} at {:.4g} ms has {:.0f} to {:.0f} counts",
-                                 polarimeter.camera().identify(), image.width, image.height, exposure_s * 1e3,
-                                 brightness.floor, brightness.peak);
+  std::string text =
+      fmt::format("{}; a frame of {} x {} at {:.4g} ms has {:.0f} to {:.0f} counts", polarimeter.camera().identify(),
+                  image.width, image.height, exposure_s * 1e3, brightness.floor, brightness.peak);
   if (brightness.peak >= inspect_counts(image).saturation.value_or(1e9F)) {
     text += spec.exposure_s ? "\n  It is saturated: shorten bench.camera.exposure_ms, or set it to auto."
                             : "\n  It is saturated, which automatic exposure will mend.";
@@ -69,8 +67,7 @@ int check_command(const std::string& file, bool simulate) {
   print_data(serial_port_list());
   Bench bench(experiment, setup, ask_on_console);
   int failures = 0;
-  const auto examine = [&](const std::string& role, bool simulated,
-                           const std::function<std::string()>& greet) {
+  const auto examine = [&](const std::string& role, bool simulated, const std::function<std::string()>& greet) {
     std::string verdict;
     try {
       verdict = fmt::format("ok{}: {}", simulated ? " (simulated)" : "", greet());
@@ -85,11 +82,9 @@ int check_command(const std::string& file, bool simulate) {
   for (const auto& [role, mount] :
        {std::pair{"input", &spec.input}, {"waveplate", &spec.waveplate}, {"polarizer", &spec.polarizer}}) {
     if (mount->turns())
-      examine(role, mount->simulated(),
-              [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
+      examine(role, mount->simulated(), [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
   }
-  examine("camera", spec.camera.simulated(),
-          [&] { return describe_frame(bench.polarimeter(), spec.camera); });
+  examine("camera", spec.camera.simulated(), [&] { return describe_frame(bench.polarimeter(), spec.camera); });
   if (failures > 0) throw InstrumentError(fmt::format("{} instrument(s) failed the check", failures));
   return 0;
 }

@@ -22,8 +22,7 @@ class CommandLine {
     app_.require_subcommand(1);
     app_.footer(
         "Example:\n  twistbench init && twistbench sweep experiment.yaml\n\n"
-        "Exit status: 0 done, 1 other failure, 2 bad input, 3 instrument fault, 128 + n stopped by signal "
-        "n.");
+        "Exit status: 0 done, 1 other failure, 2 bad input, 3 instrument fault, 128 + n stopped by signal n.");
     declare_bench_commands();
     declare_analyze();
     declare_solve();
@@ -45,8 +44,7 @@ class CommandLine {
   }
 
  private:
-  CLI::App* command(const char* name, const char* purpose, const std::string& example,
-                    std::function<int()> action) {
+  CLI::App* command(const char* name, const char* purpose, const std::string& example, std::function<int()> action) {
     CLI::App* command = app_.add_subcommand(name, purpose);
     command->footer("Example:\n  twistbench " + std::string(name) + " " + example);
     command->callback([this, action = std::move(action)] { action_ = action; });
@@ -74,9 +72,7 @@ class CommandLine {
     const std::string range = CLI::detail::to_string(low) + " to " + CLI::detail::to_string(high);
     return {[=](const std::string& text) {
               const std::optional<double> value = parse_number(trim(text));
-              return value >= low && value <= high
-                         ? ""
-                         : "expected a number from " + range + ", found '" + text + "'";
+              return value >= low && value <= high ? "" : "expected a number from " + range + ", found '" + text + "'";
             },
             ""};
   }
@@ -95,28 +91,25 @@ class CommandLine {
     sweep->add_flag("--resume", sweep_.resume, "Continue the run in --out");
     add_threads(sweep);
 
-    for (CLI::App* other :
-         {command("check", "Greet each instrument, take one frame and say what is wrong", "experiment.yaml",
-                  [this] { return check_command(file_, simulate_); }),
-          command("calibrate", "Find the analyser's zeros and retardance, with the sample out",
-                  "experiment.yaml", [this] { return calibrate_command(file_, simulate_); })}) {
+    for (CLI::App* other : {command("check", "Greet each instrument, take one frame and say what is wrong",
+                                    "experiment.yaml", [this] { return check_command(file_, simulate_); }),
+                            command("calibrate", "Find the analyser's zeros and retardance, with the sample out",
+                                    "experiment.yaml", [this] { return calibrate_command(file_, simulate_); })}) {
       add_file(other);
       add_simulate(other);
     }
-    add_file(command("simulate", "Serve the file's instruments on loopback and pseudo-terminals",
-                     "config/demo.yaml", [this] { return simulate_command(file_); }));
+    add_file(command("simulate", "Serve the file's instruments on loopback and pseudo-terminals", "config/demo.yaml",
+                     [this] { return simulate_command(file_); }));
 
-    CLI::App* frame =
-        command("simulated-frame",
-                "Save one frame of a camera that `simulate` serves: a capture program for model: command",
-                "tcp://127.0.0.1:40125 frame.tif --exposure-ms 10", [this] {
-                  save_simulated_frame(address_, exposure_ms_ / 1e3, file_);
-                  return 0;
-                });
+    CLI::App* frame = command("simulated-frame",
+                              "Save one frame of a camera that `simulate` serves: a capture program for model: command",
+                              "tcp://127.0.0.1:40125 frame.tif --exposure-ms 10", [this] {
+                                save_simulated_frame(address_, exposure_ms_ / 1e3, file_);
+                                return 0;
+                              });
     frame->add_option("ADDRESS", address_, "The camera's line from simulate")->required();
     frame->add_option("FILE", file_, "The TIFF to write")->required();
-    frame->add_option("--exposure-ms", exposure_ms_, "The exposure (default: 10)")
-        ->check(number_in(0.001, 60000));
+    frame->add_option("--exposure-ms", exposure_ms_, "The exposure (default: 10)")->check(number_in(0.001, 60000));
   }
 
   void declare_analyze() {
@@ -126,8 +119,7 @@ class CommandLine {
                                   return analyze_command(analyze_);
                                 });
     analyze->add_option("PATH", analyze_.path, "The run, folder or CSV")->required();
-    analyze->add_option("--config", analyze_.config,
-                        "The experiment file (default: experiment.yaml in the folder)");
+    analyze->add_option("--config", analyze_.config, "The experiment file (default: experiment.yaml in the folder)");
     analyze->add_option("--out", analyze_.out, "The folder for the results")
         ->required()
         ->check([](const std::string& text) { return text.empty() ? "expected a folder" : ""; });
@@ -135,9 +127,7 @@ class CommandLine {
     analyze->add_option("--fit", analyze_.fit, "Keys of cell to fit, such as thickness_um")
         ->delimiter(',')
         ->allow_extra_args(false);
-    analyze
-        ->add_option("--fit-each-slice", analyze_.fit_each_slice,
-                     "thickness_um, twist_deg or both, for each slice")
+    analyze->add_option("--fit-each-slice", analyze_.fit_each_slice, "thickness_um, twist_deg or both, for each slice")
         ->delimiter(',')
         ->allow_extra_args(false);
     analyze->add_flag("--no-maps", analyze_.no_maps, "Do not write maps/");
@@ -167,8 +157,7 @@ class CommandLine {
             "--method", [this](const std::string& name) { solve_.genetic = name == "ga"; },
             "direct (default), or the paper's genetic algorithm")
         ->check(CLI::IsMember({"direct", "ga"}));
-    solve->add_option("--seed", solve_.seed, "The genetic algorithm's seed (default: 1)")
-        ->check(number_in(0, 1.8e19));
+    solve->add_option("--seed", solve_.seed, "The genetic algorithm's seed (default: 1)")->check(number_in(0, 1.8e19));
     solve->add_option("--ga", solve_.genetic_settings, "Its settings, such as population=200,generations=80")
         ->delimiter(',');
     CLI::Option* profile = solve->add_flag("--profile", solve_.profile, "Print the director at every depth");
@@ -186,9 +175,8 @@ class CommandLine {
   }
 
   void declare_other_commands() {
-    CLI::App* predict =
-        command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
-                [this] { return predict_command(file_, model_); });
+    CLI::App* predict = command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
+                                [this] { return predict_command(file_, model_); });
     add_file(predict);
     add_model(predict);
     add_threads(predict);

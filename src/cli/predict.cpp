@@ -29,8 +29,8 @@ int predict_command(const std::string& file, std::optional<OpticalModel> model) 
         const Stokes s = prediction.transfers[v][slice](input.vector);
         csv += fmt::format("{},{},{},{},{},{},{},{}\n", significant(voltages[v].vpp.volts),
                            significant(voltages[v].vrms.volts), input.label, slice,
-                           significant(degrees(cell.plate.of_slice(slice).twist)), fixed(s[0], 9),
-                           fixed(s[1], 9), fixed(s[2], 9));
+                           significant(degrees(cell.plate.of_slice(slice).twist)), fixed(s[0], 9), fixed(s[1], 9),
+                           fixed(s[2], 9));
       }
     }
   }

@@ -36,17 +36,16 @@ GeneticSettings genetic_settings(const SolveOptions& options) {
   return settings;
 }
 
-// The exact model's sum is the converged integral, from layers so fine that a multiple of them is the
-// profile's.
-std::vector<double> retardance_along(const Material& material, const DirectorCase& cell,
-                                     const DirectorProfile& profile, const SolveOptions& options) {
+// The exact model's sum is the converged integral, from layers so fine that a multiple of them is the profile's.
+std::vector<double> retardance_along(const Material& material, const DirectorCase& cell, const DirectorProfile& profile,
+                                     const SolveOptions& options) {
   const LayerOptics optics(material, options.thickness_um, options.wavelength_nm);
   if (options.model == OpticalModel::kPaper || options.genetic)
     return accumulated_retardance(profile, optics, options.model);
   const int finer = std::clamp(32 * exact_layer_count(material, cell.voltage, optics) / options.layers, 1,
                                kMaxLayers / options.layers);
-  const std::vector<double> fine = accumulated_retardance(
-      solve_direct(material, cell, options.layers * finer).profile, optics, options.model);
+  const std::vector<double> fine =
+      accumulated_retardance(solve_direct(material, cell, options.layers * finer).profile, optics, options.model);
   std::vector<double> sums(options.layers + 1);
   for (int i = 0; i <= options.layers; ++i) sums[i] = fine[i * finer];
   return sums;
@@ -61,34 +60,30 @@ struct Solved {
 Solved solve_case(const Material& material, const DirectorCase& cell, const SolveOptions& options,
                   const GeneticSettings& settings) {
   const int layers = options.profile ? options.layers : 0;
-  const GeneticSolution solution = options.genetic
-                                       ? solve_genetic(material, cell, layers, settings)
-                                       : GeneticSolution{solve_direct(material, cell, layers), {}};
+  const GeneticSolution solution = options.genetic ? solve_genetic(material, cell, layers, settings)
+                                                   : GeneticSolution{solve_direct(material, cell, layers), {}};
   const Director& director = solution.director;
   const GeneticReport& report = solution.report;
   const std::string head = fmt::format("{},{},", number(degrees(cell.twist)), number(cell.voltage.volts));
   Solved solved{"", "", director.warning};
   if (options.genetic) {
-    solved.remark =
-        fmt::format("GA at {:.6g}°, {:.6g} V: {} passes, {} reruns; final costs {:.2g} (θm), {:.2g} (β){}",
-                    degrees(cell.twist), cell.voltage.volts, report.passes, report.reruns, report.tilt_cost,
-                    report.beta_cost,
-                    options.profile ? fmt::format(", {:.2g} (worst depth)", report.worst_depth_cost) : "");
+    solved.remark = fmt::format("GA at {:.6g}°, {:.6g} V: {} passes, {} reruns; final costs {:.2g} (θm), {:.2g} (β){}",
+                                degrees(cell.twist), cell.voltage.volts, report.passes, report.reruns, report.tilt_cost,
+                                report.beta_cost,
+                                options.profile ? fmt::format(", {:.2g} (worst depth)", report.worst_depth_cost) : "");
   }
   if (!options.profile) {
-    solved.rows =
-        fmt::format("{}{},{},{}", head, number(threshold(material, cell.twist).volts),
-                    number(degrees(director.midplane_tilt)), director.beta ? number(*director.beta) : "");
-    solved.rows += options.genetic
-                       ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost)
-                       : "\n";
+    solved.rows = fmt::format("{}{},{},{}", head, number(threshold(material, cell.twist).volts),
+                              number(degrees(director.midplane_tilt)), director.beta ? number(*director.beta) : "");
+    solved.rows +=
+        options.genetic ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost) : "\n";
     return solved;
   }
   const std::vector<double> retardance = retardance_along(material, cell, director.profile, options);
   for (int i = 0; i <= layers; ++i) {
     solved.rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / layers),
-                               number(degrees(director.profile.tilt[i])),
-                               number(degrees(director.profile.phi[i])), number(retardance[i]));
+                               number(degrees(director.profile.tilt[i])), number(degrees(director.profile.phi[i])),
+                               number(retardance[i]));
   }
   return solved;
 }
@@ -109,8 +104,7 @@ int solve_command(const SolveOptions& options) {
       cases.push_back({radians(twist_deg), {volts}, radians(options.pretilt_deg)});
   }
   std::vector<Solved> solved(cases.size());
-  parallel_for(cases.size(),
-               [&](std::size_t i) { solved[i] = solve_case(material, cases[i], options, settings); });
+  parallel_for(cases.size(), [&](std::size_t i) { solved[i] = solve_case(material, cases[i], options, settings); });
 
   std::set<std::string> warnings;
   if (const auto warning = dispersion_warning(material, options.wavelength_nm); warning && options.profile)

@@ -38,10 +38,9 @@ void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWr
   try {
     run_sweep(plan, experiment, bench, run, progress);
   } catch (const std::exception&) {
-    say(
-        fmt::format("The sweep ended early with {} of {} steps saved. To go on, repeat the command with "
-                    "--resume --out {}",
-                    run.finished_visits().size(), plan.visits.size(), run.folder().string()));
+    say(fmt::format(
+        "The sweep ended early with {} of {} steps saved. To go on, repeat the command with --resume --out {}",
+        run.finished_visits().size(), plan.visits.size(), run.folder().string()));
     throw;
   }
 }
@@ -66,10 +65,10 @@ int sweep_command(const SweepOptions& options) {
   std::optional<RunWriter> run;
   {
     Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
-    run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header,
-                experiment, options.resume);
-    say(fmt::format("{} {} points into {}", setup.any_simulated ? "Simulated sweep of" : "Sweeping",
-                    plan.points, run->folder().string()));
+    run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header, experiment,
+                options.resume);
+    say(fmt::format("{} {} points into {}", setup.any_simulated ? "Simulated sweep of" : "Sweeping", plan.points,
+                    run->folder().string()));
     if (setup.calibration)
       say("Using the calibration in " + calibration_path(experiment, setup.calibration->simulated).string());
     if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
@@ -81,13 +80,11 @@ int sweep_command(const SweepOptions& options) {
   // From the run's own copy of the experiment, as any later analysis will be.
   const fs::path results = run->folder() / "results";
   try {
-    return present(analyze(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results),
-                   results);
+    return present(analyze(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results), results);
   } catch (const InputError&) {
-    say(
-        fmt::format("The frames are saved and the output is off. Analyse them with: twistbench analyze {} "
-                    "--config FILE --out DIR",
-                    run->folder().string()));
+    say(fmt::format(
+        "The frames are saved and the output is off. Analyse them with: twistbench analyze {} --config FILE --out DIR",
+        run->folder().string()));
     throw;
   }
 }

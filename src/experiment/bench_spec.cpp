@@ -19,32 +19,30 @@ Reader wire_address(std::string& target) {
   };
 }
 
-Reader one_of(std::string& target, const std::vector<std::string>& words) {
-  return choice(target, words, words);
-}
+Reader one_of(std::string& target, const std::vector<std::string>& words) { return choice(target, words, words); }
 
 void read_device(const YamlNode& node, DeviceSpec& device, std::vector<Field> table) {
   device.given = true;
-  table.insert(table.end(), {{"timeout_s", number(device.timeout_s, {0.001, 600})},
-                             {"retries", integer(device.retries, {0, 20})}});
+  table.insert(table.end(),
+               {{"timeout_s", number(device.timeout_s, {0.001, 600})}, {"retries", integer(device.retries, {0, 20})}});
   read_map(node, table);
 }
 
 void read_generator(const YamlNode& node, GeneratorSpec& generator) {
-  read_device(node, generator,
-              {{"model", text(generator.model)},
-               {"address", wire_address(generator.address)},
-               {"channel", integer(generator.channel, {1, 8})},
-               {"max_vpp", number(generator.max_vpp, {0.001, 2000})},
-               {"amplifier_gain", number(generator.amplifier_gain, {0.001, 1000})},
-               {"min_frequency_hz", number(generator.min_frequency_hz, {0.001, 1e6})},
-               {"load", choice<StatedLoad>(generator.load, {"high-z", "50"},
-                                           {StatedLoad::kHighZ, StatedLoad::kFiftyOhm})}});
+  read_device(
+      node, generator,
+      {{"model", text(generator.model)},
+       {"address", wire_address(generator.address)},
+       {"channel", integer(generator.channel, {1, 8})},
+       {"max_vpp", number(generator.max_vpp, {0.001, 2000})},
+       {"amplifier_gain", number(generator.amplifier_gain, {0.001, 1000})},
+       {"min_frequency_hz", number(generator.min_frequency_hz, {0.001, 1e6})},
+       {"load", choice<StatedLoad>(generator.load, {"high-z", "50"}, {StatedLoad::kHighZ, StatedLoad::kFiftyOhm})}});
 }
 
 void read_mount(const YamlNode& node, MountSpec& mount, std::vector<Field> table) {
-  table.insert(table.begin(), {{"model", one_of(mount.model, {"elliptec-ell14", "thorlabs-k10cr1",
-                                                              "thorlabs-kdc101", "manual", "fixed", "none"})},
+  table.insert(table.begin(), {{"model", one_of(mount.model, {"elliptec-ell14", "thorlabs-k10cr1", "thorlabs-kdc101",
+                                                              "manual", "fixed", "none"})},
                                {"address", wire_address(mount.address)},
                                {"bus_address",
                                 [&](const YamlNode& digit) {
@@ -77,8 +75,7 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
       {{"model", one_of(camera.model, {"genicam", "v4l2", "command"})},
        {"address", text(camera.address)},
        {"exposure_ms", number_or_auto(camera.exposure_s, kExposureMs, 1e-3)},
-       {"max_exposure_ms",
-        [&](const YamlNode& value) { camera.max_exposure_s = as_number(value, kExposureMs) / 1e3; }},
+       {"max_exposure_ms", [&](const YamlNode& value) { camera.max_exposure_s = as_number(value, kExposureMs) / 1e3; }},
        {"average", integer(camera.average, {1, 256})},
        {"pixel_format", text(camera.pixel_format)},
        {"command", texts(camera.command)},
@@ -91,9 +88,8 @@ void read_dark(const YamlNode& node, DarkSpec& dark, const fs::path& folder) {
   read_map(node, {{"close_shutter", texts(dark.close_shutter)},
                   {"open_shutter", texts(dark.open_shutter)},
                   {"file", [&](const YamlNode& value) { dark.stored_file = folder / as_text(value); }},
-                  {"exposure_ms", [&](const YamlNode& value) {
-                     dark.stored_exposure_s = as_number(value, {0.001, 60000}) / 1e3;
-                   }}});
+                  {"exposure_ms",
+                   [&](const YamlNode& value) { dark.stored_exposure_s = as_number(value, {0.001, 60000}) / 1e3; }}});
   const bool shutter = !dark.close_shutter.empty();
   const bool stored = !dark.stored_file.empty();
   if (shutter == dark.open_shutter.empty() || stored != (dark.stored_exposure_s > 0) || (shutter && stored)) {
@@ -115,20 +111,18 @@ BenchSpec read_bench(const YamlNode& node, const fs::path& folder) {
   using simulated::InputOptic;
   BenchSpec bench;
   const std::vector<Field> input_keys{
-      {"optic",
-       choice<InputOptic>(bench.input.optic, {"half-wave", "quarter-wave", "polarizer"},
-                          {InputOptic::kHalfWave, InputOptic::kQuarterWave, InputOptic::kPolarizer})}};
+      {"optic", choice<InputOptic>(bench.input.optic, {"half-wave", "quarter-wave", "polarizer"},
+                                   {InputOptic::kHalfWave, InputOptic::kQuarterWave, InputOptic::kPolarizer})}};
   const std::vector<Field> waveplate_keys{
       {"retardance_deg", angle(bench.waveplate.retardance, {10, 170})},
       {"angles_deg", [&](const YamlNode& value) { bench.waveplate.angles = as_angles(value); }}};
-  read_map(node,
-           {{"generator", [&](const YamlNode& value) { read_generator(value, bench.generator); }},
-            {"input", [&](const YamlNode& value) { read_mount(value, bench.input, input_keys); }},
-            {"waveplate", [&](const YamlNode& value) { read_mount(value, bench.waveplate, waveplate_keys); }},
-            {"polarizer", [&](const YamlNode& value) { read_mount(value, bench.polarizer, {}); }},
-            {"camera", [&](const YamlNode& value) { read_camera(value, bench.camera); }},
-            {"dark", [&](const YamlNode& value) { read_dark(value, bench.dark, folder); }},
-            {"calibration", [&](const YamlNode& value) { bench.calibration = folder / as_text(value); }}});
+  read_map(node, {{"generator", [&](const YamlNode& value) { read_generator(value, bench.generator); }},
+                  {"input", [&](const YamlNode& value) { read_mount(value, bench.input, input_keys); }},
+                  {"waveplate", [&](const YamlNode& value) { read_mount(value, bench.waveplate, waveplate_keys); }},
+                  {"polarizer", [&](const YamlNode& value) { read_mount(value, bench.polarizer, {}); }},
+                  {"camera", [&](const YamlNode& value) { read_camera(value, bench.camera); }},
+                  {"dark", [&](const YamlNode& value) { read_dark(value, bench.dark, folder); }},
+                  {"calibration", [&](const YamlNode& value) { bench.calibration = folder / as_text(value); }}});
   return bench;
 }
 

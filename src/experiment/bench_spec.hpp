@@ -41,8 +41,8 @@ struct MountSpec : DeviceSpec {
   int direction = 1;
   char bus_address = '0';
   double fixed_angle = 0;
-  double retardance = kPi / 2;  // the waveplate's
-  std::vector<double> angles;   // the waveplate's, behind a fixed polarizer
+  double retardance = kPi / 2;                                     // the waveplate's
+  std::vector<double> angles;                                      // the waveplate's, behind a fixed polarizer
   simulated::InputOptic optic = simulated::InputOptic::kHalfWave;  // the input's
 
   bool present() const { return given && model != "none"; }

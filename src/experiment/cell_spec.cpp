@@ -32,27 +32,26 @@ Reader surface(Surface& target) {
 
 void read_cell(const YamlNode& node, CellSpec& cell, MaterialSource& materials) {
   Plate& plate = cell.plate;
-  read_map(node,
-           {{"material",
-             [&](const YamlNode& value) {
-               cell.material =
-                   value.is_map() ? read_material(value, cell.material) : named_material(value, materials);
-             }},
-            {"thickness_um", number(cell.thickness_um, {0.1, 1000})},
-            {"pretilt_deg", angle(cell.pretilt, {0, kMaxPretiltDeg})},
-            {"voltage_gain", number(cell.voltage_gain, {0.01, 10})},
-            {"front", surface(plate.front)},
-            {"back", surface(plate.back)},
-            {"slices", integer(plate.slices, {1, kMaxSlices})},
-            {"continuous", flag(plate.continuous)},
-            {"twist_deg",
-             [&](const YamlNode& value) { plate.twists = as_angles(value, {-kMaxTwistDeg, kMaxTwistDeg}); }},
-            {"rotation_deg", [&](const YamlNode& value) {
-               std::optional<double> rotation;
-               number_or_auto(rotation, kAnyAngleDeg)(value);
-               cell.find_rotation = !rotation;
-               plate.rotation = radians(rotation.value_or(0));
-             }}});
+  read_map(
+      node,
+      {{"material",
+        [&](const YamlNode& value) {
+          cell.material = value.is_map() ? read_material(value, cell.material) : named_material(value, materials);
+        }},
+       {"thickness_um", number(cell.thickness_um, {0.1, 1000})},
+       {"pretilt_deg", angle(cell.pretilt, {0, kMaxPretiltDeg})},
+       {"voltage_gain", number(cell.voltage_gain, {0.01, 10})},
+       {"front", surface(plate.front)},
+       {"back", surface(plate.back)},
+       {"slices", integer(plate.slices, {1, kMaxSlices})},
+       {"continuous", flag(plate.continuous)},
+       {"twist_deg", [&](const YamlNode& value) { plate.twists = as_angles(value, {-kMaxTwistDeg, kMaxTwistDeg}); }},
+       {"rotation_deg", [&](const YamlNode& value) {
+          std::optional<double> rotation;
+          number_or_auto(rotation, kAnyAngleDeg)(value);
+          cell.find_rotation = !rotation;
+          plate.rotation = radians(rotation.value_or(0));
+        }}});
   cell.slices_given = cell.slices_given || node.find("slices") != nullptr;
   if (plate.twists.size() > 1 && std::ssize(plate.twists) != plate.slices) {
     node.refuse(fmt::format("twist_deg has {} values; expected one, or one for each of the {} slices",

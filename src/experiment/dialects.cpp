@@ -41,8 +41,7 @@ Reader setting(Target& target) {
                     {"after", text(read.after)},
                     {"doubtful_on", texts(read.doubtful_on)}});
     require_keys(node, {"set", "query"});
-    if (read.set.find("{value}") == std::string::npos)
-      node.find("set")->expected("a command with {value} in it");
+    if (read.set.find("{value}") == std::string::npos) node.find("set")->expected("a command with {value} in it");
     target = read;
   };
 }
@@ -64,8 +63,7 @@ ScpiDialect load_dialect(const fs::path& file) {
   ScpiDialect dialect;
   dialect.name = file.stem();
   dialect.channels = {{}};
-  dialect.words = {{"on", "ON"},   {"off", "OFF"},  {"high_z", "INF"},
-                   {"vpp", "VPP"}, {"sine", "SIN"}, {"square", "SQU"}};
+  dialect.words = {{"on", "ON"}, {"off", "OFF"}, {"high_z", "INF"}, {"vpp", "VPP"}, {"sine", "SIN"}, {"square", "SQU"}};
   std::vector<Field> words;
   for (auto& [name, word] : dialect.words) words.push_back({name, text(word)});
   read_map(root, {{"identities", texts(dialect.identities)},
@@ -90,8 +88,7 @@ ScpiDialect load_dialect(const fs::path& file) {
                   {"amplitude", setting(dialect.amplitude)},
                   {"offset", setting(dialect.offset)},
                   {"words", section(words)}});
-  require_keys(
-      root, {"identities", "lowest_vpp", "highest_vpp", "load", "shape", "frequency", "amplitude", "offset"});
+  require_keys(root, {"identities", "lowest_vpp", "highest_vpp", "load", "shape", "frequency", "amplitude", "offset"});
   require_known_placeholders(root, dialect);
   dialect.range.has_output_switch = dialect.output.has_value();
   return dialect;

@@ -22,12 +22,11 @@ std::vector<double> read_levels(const YamlNode& node, Range range) {
     double from = 0;
     double to = 0;
     double step = 1;
-    read_map(node, {{"from", number(from, range)},
-                    {"to", number(to, range)},
-                    {"step", number(step, {-range.high, range.high})}});
+    read_map(
+        node,
+        {{"from", number(from, range)}, {"to", number(to, range)}, {"step", number(step, {-range.high, range.high})}});
     require_keys(node, {"from", "to", "step"});
-    if (step == 0 || (step < 0 && to > from))
-      node.find("step")->expected("a step that leads from `from` to `to`");
+    if (step == 0 || (step < 0 && to > from)) node.find("step")->expected("a step that leads from `from` to `to`");
     const double steps = std::min(std::abs((to - from) / step) + 1e-9, static_cast<double>(kMaxPoints));
     for (int i = 0; i <= static_cast<int>(steps); ++i) {
       levels.push_back(std::abs(std::round((from + i * std::copysign(step, to - from)) * 1e9) / 1e9));
@@ -38,28 +37,27 @@ std::vector<double> read_levels(const YamlNode& node, Range range) {
 }
 
 void read_sweep(const YamlNode& node, SweepSpec& sweep) {
-  if (node.find("vpp") != nullptr && node.find("vrms") != nullptr)
-    node.refuse("expected vpp or vrms, not both");
-  read_map(node, {{"waveform", choice<Waveform>(sweep.waveform, {"sine", "square"},
-                                                {Waveform::kSine, Waveform::kSquare})},
-                  {"vpp",
-                   [&](const YamlNode& value) {
-                     for (const double volts : read_levels(value, {0, kMaxVrms}))
-                       sweep.voltages.push_back(Voltage::of(Vpp{volts}, sweep.waveform));
-                   }},
-                  {"vrms",
-                   [&](const YamlNode& value) {
-                     for (const double volts : read_levels(value, {0, kMaxVrms / 2}))
-                       sweep.voltages.push_back(Voltage::of(Vrms{volts}, sweep.waveform));
-                   }},
-                  {"frequency_hz", number(sweep.frequency_hz, {0.001, 1e7})},
-                  {"settle_s", number_or_auto(sweep.settle_s, {0, 86400})},
-                  {"settle_timeout_s", number_or_auto(sweep.settle_timeout_s, {0.01, 86400})},
-                  {"settle_tolerance", number(sweep.settle_tolerance, {1e-5, 0.5})},
-                  {"and_back", flag(sweep.and_back)},
-                  {"repeats", integer(sweep.repeats, {1, kMaxPoints})},
-                  {"notes", text(sweep.notes)},
-                  {"temperature_c", number(sweep.temperature_c, {-273, 500})}});
+  if (node.find("vpp") != nullptr && node.find("vrms") != nullptr) node.refuse("expected vpp or vrms, not both");
+  read_map(node,
+           {{"waveform", choice<Waveform>(sweep.waveform, {"sine", "square"}, {Waveform::kSine, Waveform::kSquare})},
+            {"vpp",
+             [&](const YamlNode& value) {
+               for (const double volts : read_levels(value, {0, kMaxVrms}))
+                 sweep.voltages.push_back(Voltage::of(Vpp{volts}, sweep.waveform));
+             }},
+            {"vrms",
+             [&](const YamlNode& value) {
+               for (const double volts : read_levels(value, {0, kMaxVrms / 2}))
+                 sweep.voltages.push_back(Voltage::of(Vrms{volts}, sweep.waveform));
+             }},
+            {"frequency_hz", number(sweep.frequency_hz, {0.001, 1e7})},
+            {"settle_s", number_or_auto(sweep.settle_s, {0, 86400})},
+            {"settle_timeout_s", number_or_auto(sweep.settle_timeout_s, {0.01, 86400})},
+            {"settle_tolerance", number(sweep.settle_tolerance, {1e-5, 0.5})},
+            {"and_back", flag(sweep.and_back)},
+            {"repeats", integer(sweep.repeats, {1, kMaxPoints})},
+            {"notes", text(sweep.notes)},
+            {"temperature_c", number(sweep.temperature_c, {-273, 500})}});
 }
 
 void read_analysis(const YamlNode& node, AnalysisSpec& analysis) {
@@ -115,21 +113,20 @@ Experiment parse_experiment(std::string bytes, const fs::path& file) {
       version != nullptr && parse_number(trim(version->text)) != 1) {
     version->expected("1, the only version that this twistbench reads");
   }
-  read_map(
-      experiment.tree,
-      {{"version", [](const YamlNode&) {}},
-       {"cell",
-        [&](const YamlNode& node) {
-          read_cell(node, experiment.cell, materials);
-          experiment.simulation.cell = experiment.cell;
-        }},
-       {"light", section({{"wavelength_nm", number(experiment.wavelength_nm, {200, 20000})},
-                          {"inputs", [&](const YamlNode& node) { experiment.inputs = read_inputs(node); }}})},
-       {"sweep", [&](const YamlNode& node) { read_sweep(node, experiment.sweep); }},
-       {"bench", [&](const YamlNode& node) { experiment.bench = read_bench(node, folder); }},
-       {"simulation", [&](const YamlNode& node) { read_simulation(node, experiment.simulation, materials); }},
-       {"images", [&](const YamlNode& node) { experiment.images = read_images(node); }},
-       {"analysis", [&](const YamlNode& node) { read_analysis(node, experiment.analysis); }}});
+  read_map(experiment.tree,
+           {{"version", [](const YamlNode&) {}},
+            {"cell",
+             [&](const YamlNode& node) {
+               read_cell(node, experiment.cell, materials);
+               experiment.simulation.cell = experiment.cell;
+             }},
+            {"light", section({{"wavelength_nm", number(experiment.wavelength_nm, {200, 20000})},
+                               {"inputs", [&](const YamlNode& node) { experiment.inputs = read_inputs(node); }}})},
+            {"sweep", [&](const YamlNode& node) { read_sweep(node, experiment.sweep); }},
+            {"bench", [&](const YamlNode& node) { experiment.bench = read_bench(node, folder); }},
+            {"simulation", [&](const YamlNode& node) { read_simulation(node, experiment.simulation, materials); }},
+            {"images", [&](const YamlNode& node) { experiment.images = read_images(node); }},
+            {"analysis", [&](const YamlNode& node) { read_analysis(node, experiment.analysis); }}});
   experiment.material_files = std::move(materials.used);
   if (experiment.analysis.method.genetic && experiment.cell.pretilt != 0) {
     experiment.refuse("analysis.method",
@@ -138,9 +135,7 @@ Experiment parse_experiment(std::string bytes, const fs::path& file) {
   return experiment;
 }
 
-Experiment load_experiment(const fs::path& file) {
-  return parse_experiment(read_file(file, kMaxYamlBytes), file);
-}
+Experiment load_experiment(const fs::path& file) { return parse_experiment(read_file(file, kMaxYamlBytes), file); }
 
 void Experiment::refuse(std::string_view key, std::string_view reason) const {
   const YamlNode* node = &tree;
@@ -150,8 +145,7 @@ void Experiment::refuse(std::string_view key, std::string_view reason) const {
 }
 
 Cell Experiment::complete_cell(const CellSpec& spec) const {
-  if (!spec.material)
-    refuse("cell.material", "missing; expected a name such as 6CHBT, a file, or the constants");
+  if (!spec.material) refuse("cell.material", "missing; expected a name such as 6CHBT, a file, or the constants");
   if (!spec.thickness_um) refuse("cell.thickness_um", "missing; a prediction needs it");
   const Plate& plate = spec.plate;
   if (!spec.slices_given && !plate.continuous && (plate.front.q != 0 || plate.back.q != 0)) {

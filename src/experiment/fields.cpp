@@ -16,8 +16,7 @@ void read_map(const YamlNode& node, const std::vector<Field>& table) {
   for (const Field& field : table) keys.emplace_back(field.key);
   if (!node.is_map()) node.expected("keys with values, from: " + join(keys));
   for (const YamlNode& child : node.children) {
-    if (std::ranges::find(keys, child.key) == keys.end())
-      child.refuse("unknown key; expected one of: " + join(keys));
+    if (std::ranges::find(keys, child.key) == keys.end()) child.refuse("unknown key; expected one of: " + join(keys));
   }
   for (const Field& field : table) {
     if (const YamlNode* child = node.find(field.key)) field.read(*child);
@@ -34,8 +33,8 @@ double as_number(const YamlNode& node, Range range) {
   const std::optional<double> value = node.is_scalar() ? parse_number(trim(node.text)) : std::nullopt;
   if (!value || *value < range.low || *value > range.high) {
     const bool has_comma = !value && node.is_scalar() && parse_number(node.text, true);
-    node.expected(fmt::format("a number from {} to {}{}", range.low, range.high,
-                              has_comma ? ", with a decimal point" : ""));
+    node.expected(
+        fmt::format("a number from {} to {}{}", range.low, range.high, has_comma ? ", with a decimal point" : ""));
   }
   return *value + 0.0;  // no negative zero
 }

@@ -11,8 +11,7 @@
 #include "analysis/units.hpp"
 #include "src/experiment/yaml_node.hpp"
 
-// A section of a YAML file is declared as a table of its keys, each with the reader that checks and stores
-// it.
+// A section of a YAML file is declared as a table of its keys, each with the reader that checks and stores it.
 namespace twistbench::fields {
 
 using Reader = std::function<void(const YamlNode&)>;

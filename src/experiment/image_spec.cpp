@@ -23,8 +23,7 @@ void read_states(const YamlNode& node, ImageSpec& images) {
   for (const std::string_view name : kStateNames) {
     table.push_back({name, [&](const YamlNode& value) {
                        images.states[value.key] = as_text(value);
-                       if (!spellings.insert(fold(value.text)).second)
-                         value.refuse("two states have this name");
+                       if (!spellings.insert(fold(value.text)).second) value.refuse("two states have this name");
                      }});
   }
   read_map(node, table);
@@ -51,9 +50,9 @@ void read_radii(const YamlNode& node, ImageSpec& images) {
 
 void read_reference(const YamlNode& node, ImageSpec& images) {
   Disc& disc = images.reference.emplace();
-  read_map(node, {{"center_px",
-                   [&](const YamlNode& value) { disc.center = as_pair(value, kPosition, "[column, row]"); }},
-                  {"radius_px", number(disc.radius, {1, kLength.high})}});
+  read_map(node,
+           {{"center_px", [&](const YamlNode& value) { disc.center = as_pair(value, kPosition, "[column, row]"); }},
+            {"radius_px", number(disc.radius, {1, kLength.high})}});
   require_keys(node, {"center_px", "radius_px"});
 }
 
@@ -61,24 +60,21 @@ void require_one_scheme(const YamlNode& node, const ImageSpec& images) {
   const std::size_t waveplates = images.waveplate_angles.size();
   const std::size_t polarizers = images.polarizer_angles.size();
   const bool by_angles = waveplates + polarizers > 0 || images.mosaic;
-  if (static_cast<int>(by_angles) + static_cast<int>(!images.states.empty()) +
-          static_cast<int>(!images.pages.empty()) >
+  if (static_cast<int>(by_angles) + static_cast<int>(!images.states.empty()) + static_cast<int>(!images.pages.empty()) >
       1) {
-    node.refuse(
-        "expected only one of: states, pages, or the angles (waveplate_deg, polarizer_deg, mosaic_deg)");
+    node.refuse("expected only one of: states, pages, or the angles (waveplate_deg, polarizer_deg, mosaic_deg)");
   }
   if (images.mosaic && polarizers > 0) node.refuse("mosaic_deg and polarizer_deg exclude each other");
   if (waveplates > 0 && polarizers == 0 && !images.mosaic)
     node.refuse("waveplate_deg needs polarizer_deg, the angle of the polarizer behind it");
   if (waveplates > 1 && polarizers > 1 && waveplates != polarizers) {
-    node.refuse(fmt::format("waveplate_deg has {} angles and polarizer_deg {}; expected as many, or one",
-                            waveplates, polarizers));
+    node.refuse(fmt::format("waveplate_deg has {} angles and polarizer_deg {}; expected as many, or one", waveplates,
+                            polarizers));
   }
   if (images.listed_settings() > kMaxSettings)
     node.refuse(fmt::format("over the limit of {} analyser settings", kMaxSettings));
   if (const YamlNode* key = node.find("retardance_deg"); key != nullptr && waveplates == 0) {
-    key->refuse(
-        "this needs waveplate_deg and polarizer_deg, since a state's name does not say how the optics stood");
+    key->refuse("this needs waveplate_deg and polarizer_deg, since a state's name does not say how the optics stood");
   }
 }
 
@@ -86,30 +82,28 @@ void require_one_scheme(const YamlNode& node, const ImageSpec& images) {
 
 ImageSpec read_images(const YamlNode& node) {
   ImageSpec images;
-  read_map(
-      node,
-      {{"pattern", text(images.pattern)},
-       {"voltage_unit",
-        choice<VoltageUnit>(images.voltage_unit, {"vpp", "vrms"}, {VoltageUnit::kVpp, VoltageUnit::kVrms})},
-       {"states", [&](const YamlNode& value) { read_states(value, images); }},
-       {"pages", [&](const YamlNode& value) { read_pages(value, images); }},
-       {"waveplate_deg", [&](const YamlNode& value) { images.waveplate_angles = as_angles(value); }},
-       {"polarizer_deg", [&](const YamlNode& value) { images.polarizer_angles = as_angles(value); }},
-       {"retardance_deg", angle(images.retardance, {0, 360})},
-       {"mosaic_deg", [&](const YamlNode& value) { images.mosaic = read_mosaic(value); }},
-       {"channel", choice<ColourChannel>(images.channel, {"red", "green", "blue"},
-                                         {ColourChannel::kRed, ColourChannel::kGreen, ColourChannel::kBlue})},
-       {"dark", [&](const YamlNode& value) { read_dark(value, images); }},
-       {"center_px",
-        [&](const YamlNode& value) { images.center = as_pair(value, kPosition, "[column, row]"); }},
-       {"radius_px", [&](const YamlNode& value) { read_radii(value, images); }},
-       {"margin_px", number_or_auto(images.margin, kLength)},
-       {"shifts", choice<bool>(images.find_shifts, {"auto", "none"}, {true, false})},
-       {"mirror", choice<Mirror>(images.mirror, {"none", "left-right", "top-bottom"},
-                                 {Mirror::kNone, Mirror::kLeftRight, Mirror::kTopBottom})},
-       {"flip_s3", flag(images.flip_s3)},
-       {"saturation_counts", number_or_auto(images.saturation, {1e-12, 1e12})},
-       {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
+  read_map(node,
+           {{"pattern", text(images.pattern)},
+            {"voltage_unit",
+             choice<VoltageUnit>(images.voltage_unit, {"vpp", "vrms"}, {VoltageUnit::kVpp, VoltageUnit::kVrms})},
+            {"states", [&](const YamlNode& value) { read_states(value, images); }},
+            {"pages", [&](const YamlNode& value) { read_pages(value, images); }},
+            {"waveplate_deg", [&](const YamlNode& value) { images.waveplate_angles = as_angles(value); }},
+            {"polarizer_deg", [&](const YamlNode& value) { images.polarizer_angles = as_angles(value); }},
+            {"retardance_deg", angle(images.retardance, {0, 360})},
+            {"mosaic_deg", [&](const YamlNode& value) { images.mosaic = read_mosaic(value); }},
+            {"channel", choice<ColourChannel>(images.channel, {"red", "green", "blue"},
+                                              {ColourChannel::kRed, ColourChannel::kGreen, ColourChannel::kBlue})},
+            {"dark", [&](const YamlNode& value) { read_dark(value, images); }},
+            {"center_px", [&](const YamlNode& value) { images.center = as_pair(value, kPosition, "[column, row]"); }},
+            {"radius_px", [&](const YamlNode& value) { read_radii(value, images); }},
+            {"margin_px", number_or_auto(images.margin, kLength)},
+            {"shifts", choice<bool>(images.find_shifts, {"auto", "none"}, {true, false})},
+            {"mirror", choice<Mirror>(images.mirror, {"none", "left-right", "top-bottom"},
+                                      {Mirror::kNone, Mirror::kLeftRight, Mirror::kTopBottom})},
+            {"flip_s3", flag(images.flip_s3)},
+            {"saturation_counts", number_or_auto(images.saturation, {1e-12, 1e12})},
+            {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
   require_one_scheme(node, images);
   return images;
 }

@@ -30,8 +30,7 @@ std::optional<InputState> InputState::parse(std::string_view label) {
   const std::vector<std::string_view> parts = split(label.substr(1, label.size() - 2), ' ');
   Stokes vector{};
   if (parts.size() != vector.size()) return std::nullopt;
-  std::ranges::transform(parts, vector.begin(),
-                         [](std::string_view part) { return parse_number(part).value_or(2); });
+  std::ranges::transform(parts, vector.begin(), [](std::string_view part) { return parse_number(part).value_or(2); });
   return from_vector(vector);
 }
 
@@ -40,8 +39,7 @@ InputState read_input(const YamlNode& node) {
   const std::size_t size = node.children.size();
   if (node.is_list() && (size == 3 || (size == 4 && parse_number(node.children[0].text) == 1))) {
     Stokes vector{};
-    for (std::size_t i = 0; i < 3; ++i)
-      vector[i] = fields::as_number(node.children[size - 3 + i], {-1.01, 1.01});
+    for (std::size_t i = 0; i < 3; ++i) vector[i] = fields::as_number(node.children[size - 3 + i], {-1.01, 1.01});
     input = from_vector(vector);
   }
   if (!input) node.expected("H, V, D, A, R, L, or a Stokes vector [s1, s2, s3] of length 1");
@@ -54,8 +52,7 @@ std::vector<InputState> read_inputs(const YamlNode& node) {
   std::vector<InputState> inputs;
   for (const YamlNode* item : items) {
     const InputState input = read_input(*item);
-    if (std::ranges::count(inputs, input.label, &InputState::label) > 0)
-      item->refuse("this input is listed twice");
+    if (std::ranges::count(inputs, input.label, &InputState::label) > 0) item->refuse("this input is listed twice");
     inputs.push_back(input);
   }
   return inputs;

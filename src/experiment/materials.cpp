@@ -28,8 +28,7 @@ Reader index_law(CauchyLaw& law) {
 void write_numbers(const std::vector<double>& numbers, YamlNode& node) {
   node.kind = YamlNode::Kind::kList;
   node.children.assign(numbers.size(), {});
-  for (std::size_t i = 0; i < numbers.size(); ++i)
-    node.children[i].set_scalar(fmt::format("{:.10g}", numbers[i]));
+  for (std::size_t i = 0; i < numbers.size(); ++i) node.children[i].set_scalar(fmt::format("{:.10g}", numbers[i]));
   if (numbers.size() == 1) node.set_scalar(node.children[0].text);
 }
 
@@ -76,8 +75,7 @@ Material read_material(const YamlNode& node, const std::optional<Material>& base
                      if (ends.x > ends.y) range.expected("[shortest, longest]");
                      material.index_range = {ends.x, ends.y};
                    }}});
-  if (!base)
-    require_keys(node, {"k1_pn", "k2_pn", "k3_pn", "eps_parallel", "eps_perpendicular", "n_o", "n_e"});
+  if (!base) require_keys(node, {"k1_pn", "k2_pn", "k3_pn", "eps_parallel", "eps_perpendicular", "n_o", "n_e"});
   try {
     require_switchable(material);
   } catch (const InputError& error) {

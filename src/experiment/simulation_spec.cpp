@@ -49,8 +49,7 @@ Reader generator(SimulationSpec& simulation) {
   return section(
       {{"model", text(simulation.generator_model)},
        {"output", flag(left_as.on)},
-       {"waveform",
-        choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc"}, {"SIN", "SQU", "RAMP", "DC"})},
+       {"waveform", choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc"}, {"SIN", "SQU", "RAMP", "DC"})},
        {"frequency_hz", number(left_as.frequency_hz, {0.01, 1e6})},
        {"vpp", number(left_as.vpp, {0.1, 20})},
        {"offset_v", number(left_as.offset_v, {-10, 10})},

@@ -20,8 +20,7 @@ namespace {
 
 using Kind = YamlNode::Kind;
 
-// Builds the tree from the parser's events, which unlike yaml-cpp's own tree lets the limits act while it
-// grows.
+// Builds the tree from the parser's events, which unlike yaml-cpp's own tree lets the limits act while it grows.
 class TreeBuilder : public YAML::EventHandler {
  public:
   explicit TreeBuilder(const std::string& file_name) : file_(std::make_shared<const std::string>(file_name)) {
@@ -33,9 +32,7 @@ class TreeBuilder : public YAML::EventHandler {
   // NOLINTBEGIN(readability-identifier-naming): yaml-cpp's names
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    finish(start(Kind::kEmpty, mark), anchor);
-  }
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { finish(start(Kind::kEmpty, mark), anchor); }
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
     YamlNode node = start(Kind::kScalar, mark);
@@ -75,8 +72,7 @@ class TreeBuilder : public YAML::EventHandler {
   void count(const YamlNode& node, std::size_t depth, int line) {
     nodes_ += 1 + (node.text.size() + node.key.size()) / 256;
     if (nodes_ > kMaxYamlNodes) refuse(line, fmt::format("over the limit of {} values", kMaxYamlNodes));
-    if (depth > kMaxYamlDepth)
-      refuse(line, fmt::format("nested deeper than the limit of {} levels", kMaxYamlDepth));
+    if (depth > kMaxYamlDepth) refuse(line, fmt::format("nested deeper than the limit of {} levels", kMaxYamlDepth));
     for (const YamlNode& child : node.children) count(child, depth + 1, line);
   }
 
@@ -110,8 +106,7 @@ class TreeBuilder : public YAML::EventHandler {
       }
       const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
       if (!is_new)
-        refuse(node.line,
-               fmt::format("the key {} is repeated; it is already on line {}", node.text, first->second));
+        refuse(node.line, fmt::format("the key {} is repeated; it is already on line {}", node.text, first->second));
       parent.key = std::move(node);
       return;
     }
@@ -133,8 +128,8 @@ class TreeBuilder : public YAML::EventHandler {
 void assign_paths(YamlNode& node) {
   for (std::size_t i = 0; i < node.children.size(); ++i) {
     YamlNode& child = node.children[i];
-    child.path = node.is_list() ? fmt::format("{}[{}]", node.path, i)
-                                : node.path + (node.path.empty() ? "" : ".") + child.key;
+    child.path =
+        node.is_list() ? fmt::format("{}[{}]", node.path, i) : node.path + (node.path.empty() ? "" : ".") + child.key;
     assign_paths(child);
   }
 }
@@ -181,8 +176,8 @@ void YamlNode::set_scalar(std::string value) {
 }
 
 void YamlNode::refuse(std::string_view reason) const {
-  throw InputError(fmt::format("{}:{}: {}{}{}", file ? *file : "", std::max(line, 1), path,
-                               path.empty() ? "" : ": ", reason));
+  throw InputError(
+      fmt::format("{}:{}: {}{}{}", file ? *file : "", std::max(line, 1), path, path.empty() ? "" : ": ", reason));
 }
 
 void YamlNode::expected(std::string_view what) const {
@@ -195,8 +190,7 @@ void YamlNode::expected(std::string_view what) const {
 
 YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
   const std::string text = decode_text(std::move(bytes));
-  if (text.find('\0') != std::string::npos)
-    throw InputError(file_name + ": expected YAML text, found binary data");
+  if (text.find('\0') != std::string::npos) throw InputError(file_name + ": expected YAML text, found binary data");
   std::istringstream stream(text);
   TreeBuilder builder(file_name);
   try {
@@ -204,8 +198,7 @@ YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
-    const bool odd_blanks =
-        text.find("\n\t") != std::string::npos || text.find("\u00A0") != std::string::npos;
+    const bool odd_blanks = text.find("\n\t") != std::string::npos || text.find("\u00A0") != std::string::npos;
     throw InputError(fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1, error.msg,
                                  odd_blanks ? "; replace its tabs and no-break spaces by plain spaces" : ""));
   }

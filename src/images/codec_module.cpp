@@ -17,9 +17,9 @@ void swap_red_and_blue(cv::Mat& samples) {
 
 bool twistbench_decode(std::string_view bytes, twistbench::CodecImage& image) {
   try {
-    const cv::Mat decoded = cv::imdecode(
-        cv::_InputArray(reinterpret_cast<const uchar*>(bytes.data()), static_cast<int>(bytes.size())),
-        cv::IMREAD_UNCHANGED);
+    const cv::Mat decoded =
+        cv::imdecode(cv::_InputArray(reinterpret_cast<const uchar*>(bytes.data()), static_cast<int>(bytes.size())),
+                     cv::IMREAD_UNCHANGED);
     if (decoded.empty() || (decoded.depth() != CV_8U && decoded.depth() != CV_16U)) return false;
     image.channels = decoded.channels();
     image.bits = decoded.depth() == CV_8U ? 8 : 16;

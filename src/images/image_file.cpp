@@ -38,9 +38,8 @@ std::unique_ptr<ImageFile> ImageFile::open(const fs::path& path, std::optional<C
   if (has_text_extension(path)) return open_text_matrix(path, whole());
   if (start.starts_with("BM")) return open_with_opencv(path, whole(), channel);
   if (starts_with_any({"P2", "P3", "P5", "P6"})) return open_netpbm(path, whole(), channel);
-  throw InputError(
-      fmt::format("{}: {}; expected TIFF, PNG, BMP, PGM, JPEG, .npy or a text matrix", path.string(),
-                  start.size() < 8 ? "the file is empty or truncated" : "this is no known image format"));
+  throw InputError(fmt::format("{}: {}; expected TIFF, PNG, BMP, PGM, JPEG, .npy or a text matrix", path.string(),
+                               start.size() < 8 ? "the file is empty or truncated" : "this is no known image format"));
 }
 
 void ImageFile::refuse(std::string_view reason) const {
@@ -50,8 +49,8 @@ void ImageFile::refuse(std::string_view reason) const {
 ImageSize ImageFile::checked_size(long long width, long long height) const {
   if (width < 1 || height < 1) refuse("the image has no pixels");
   if (width > kMaxImageSide || height > kMaxImageSide || width * height > kMaxImagePixels) {
-    refuse(fmt::format("{} x {} pixels is over the limit of {} a side and {} megapixels", width, height,
-                       kMaxImageSide, kMaxImagePixels / 1'000'000));
+    refuse(fmt::format("{} x {} pixels is over the limit of {} a side and {} megapixels", width, height, kMaxImageSide,
+                       kMaxImagePixels / 1'000'000));
   }
   return {static_cast<int>(width), static_cast<int>(height)};
 }

@@ -16,8 +16,7 @@ namespace twistbench {
 class ImageFile {
  public:
   // The format is told from the content. Without a channel, a colour image must have equal channels.
-  static std::unique_ptr<ImageFile> open(const fs::path& path,
-                                         std::optional<ColourChannel> channel = std::nullopt);
+  static std::unique_ptr<ImageFile> open(const fs::path& path, std::optional<ColourChannel> channel = std::nullopt);
   // Whether the name ends as that of a format which `open` reads.
   static bool has_image_extension(const fs::path& path);
 
@@ -30,8 +29,7 @@ class ImageFile {
   std::set<std::string> warnings;
 
  protected:
-  ImageFile(fs::path path, std::optional<ColourChannel> channel)
-      : path_(std::move(path)), channel_(channel) {}
+  ImageFile(fs::path path, std::optional<ColourChannel> channel) : path_(std::move(path)), channel_(channel) {}
 
   [[noreturn]] void refuse(std::string_view reason) const;
   ImageSize checked_size(long long width, long long height) const;
@@ -42,8 +40,7 @@ class ImageFile {
     const int chosen = channels >= 3 && channel_ ? static_cast<int>(*channel_) : 0;
     for (int x = 0; x < width; ++x, samples += channels) {
       if (channels >= 3 && !channel_ &&
-          (samples[1] < samples[0] || samples[1] > samples[0] || samples[2] < samples[0] ||
-           samples[2] > samples[0])) {
+          (samples[1] < samples[0] || samples[1] > samples[0] || samples[2] < samples[0] || samples[2] > samples[0])) {
         refuse("its colour channels differ; say which one to use with images.channel: red, green or blue");
       }
       grey[x] = samples[chosen];

@@ -51,8 +51,7 @@ class NetpbmFile : public ImageFile {
     std::string_view data;
 
     SampleType type() const {
-      return {SampleType::Kind::kUnsigned, ceiling > 255 ? 16 : 8,
-              std::endian::native == std::endian::little};
+      return {SampleType::Kind::kUnsigned, ceiling > 255 ? 16 : 8, std::endian::native == std::endian::little};
     }
   };
 
@@ -87,8 +86,7 @@ class NetpbmFile : public ImageFile {
     const std::size_t count = static_cast<std::size_t>(width) * page.size.height * page.channels;
     const std::size_t size = page.type().bytes_for(count);
     // One blank ends the header, but programs on Windows write two.
-    rest.remove_prefix(
-        std::min<std::size_t>(rest.starts_with("\r\n") && rest.size() > size + 1 ? 2 : 1, rest.size()));
+    rest.remove_prefix(std::min<std::size_t>(rest.starts_with("\r\n") && rest.size() > size + 1 ? 2 : 1, rest.size()));
     page.data = rest;
     if (page.plain_text) {
       for (std::size_t i = 0; i < count; ++i) take_number(rest, page.ceiling);

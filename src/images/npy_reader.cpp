@@ -20,8 +20,7 @@ class NpyFile : public ImageFile {
     const std::size_t length_bytes = bytes_.size() > 6 && bytes_[6] == 1 ? 2 : 4;
     std::size_t length = 0;
     if (bytes_.size() < 12) refuse_damaged();
-    for (std::size_t i = length_bytes; i-- > 0;)
-      length = length << 8 | static_cast<std::uint8_t>(bytes_[8 + i]);
+    for (std::size_t i = length_bytes; i-- > 0;) length = length << 8 | static_cast<std::uint8_t>(bytes_[8 + i]);
     data_ = 8 + length_bytes + length;
     if (data_ > bytes_.size()) refuse_damaged();
     header_ = std::string_view(bytes_).substr(8 + length_bytes, length);
@@ -54,8 +53,7 @@ class NpyFile : public ImageFile {
 
   void read_type() {
     const std::string_view descr = value_of("descr");
-    const std::size_t kind =
-        descr.size() < 5 ? std::string_view::npos : std::string_view("uif").find(descr[2]);
+    const std::size_t kind = descr.size() < 5 ? std::string_view::npos : std::string_view("uif").find(descr[2]);
     if (kind != std::string_view::npos && descr[4] == descr[0]) {
       const char foreign = std::endian::native == std::endian::little ? '>' : '<';
       type_ = {static_cast<SampleType::Kind>(kind), 8 * (descr[3] - '0'), descr[1] == foreign};
@@ -78,8 +76,7 @@ class NpyFile : public ImageFile {
     }
     if (sides.size() == 2 || (sides.size() == 3 && sides[2] > 4)) sides.push_back(1);
     if (sides.size() == 3) sides.insert(sides.begin(), 1);
-    if (sides.size() != 4 || sides[0] < 1 || sides[0] > kMaxPages || sides[3] < 1 || sides[3] > 4 ||
-        sides[3] == 2) {
+    if (sides.size() != 4 || sides[0] < 1 || sides[0] > kMaxPages || sides[3] < 1 || sides[3] > 4 || sides[3] == 2) {
       refuse(fmt::format("its shape {} is no image; expected (rows, columns), or up to {} pages of those",
                          tuple.substr(0, tuple.find(')') + 1), kMaxPages));
     }

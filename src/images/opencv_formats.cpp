@@ -28,10 +28,8 @@ class OpenCvFile : public ImageFile {
         reinterpret_cast<decltype(&twistbench_decode)>(module_function("codecs", "twistbench_decode"));
     CodecImage decoded;
     if (!decode(bytes_, decoded)) refuse_damaged();
-    auto& grey =
-        reshape_as<std::uint16_t>(image, {decoded.samples.width / decoded.channels, decoded.samples.height});
-    for (int y = 0; y < grey.height; ++y)
-      take_grey(decoded.samples.row(y), decoded.channels, grey.width, grey.row(y));
+    auto& grey = reshape_as<std::uint16_t>(image, {decoded.samples.width / decoded.channels, decoded.samples.height});
+    for (int y = 0; y < grey.height; ++y) take_grey(decoded.samples.row(y), decoded.channels, grey.width, grey.row(y));
   }
 
  private:
@@ -53,8 +51,7 @@ class OpenCvFile : public ImageFile {
     checked_size(side(18), side(old_header ? 20 : 22));
     if (!old_header && number_at(28, 2, false) == 16) {
       refuse(
-          "a 16-bit BMP holds 5-bit colours by the standard, and grey counts by some cameras; save it as "
-          "TIFF or PNG");
+          "a 16-bit BMP holds 5-bit colours by the standard, and grey counts by some cameras; save it as TIFF or PNG");
     }
   }
 
@@ -95,8 +92,7 @@ std::string encode_image(const CodecImage& image, const char* extension) {
   static const auto encode =
       reinterpret_cast<decltype(&twistbench_encode)>(module_function("codecs", "twistbench_encode"));
   std::string bytes;
-  if (!encode(image, extension, bytes))
-    throw std::runtime_error(std::string("cannot encode an image as ") + extension);
+  if (!encode(image, extension, bytes)) throw std::runtime_error(std::string("cannot encode an image as ") + extension);
   return bytes;
 }
 

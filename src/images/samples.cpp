@@ -58,9 +58,7 @@ void SampleType::unpack(const void* bytes, std::size_t count, std::uint16_t* val
 }
 
 void SampleType::unpack(const void* bytes, std::size_t count, float* values) const {
-  const auto as = [&]<class Stored>(Stored) {
-    convert<Stored>(bytes, count, swap_bytes, values, finite_or_nan);
-  };
+  const auto as = [&]<class Stored>(Stored) { convert<Stored>(bytes, count, swap_bytes, values, finite_or_nan); };
   if (kind == Kind::kFloat && bits == 16) {
     convert<std::uint16_t>(bytes, count, swap_bytes, values, from_half);
   } else if (kind == Kind::kFloat) {

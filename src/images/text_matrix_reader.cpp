@@ -13,8 +13,7 @@ namespace {
 
 std::optional<float> parse_pixel(std::string_view cell) {
   if (const std::optional<double> value = parse_number(cell, true)) {
-    return std::abs(*value) <= std::numeric_limits<float>::max() ? std::optional<float>(*value)
-                                                                 : std::nullopt;
+    return std::abs(*value) <= std::numeric_limits<float>::max() ? std::optional<float>(*value) : std::nullopt;
   }
   return fold(cell) == "nan" ? std::optional(std::numeric_limits<float>::quiet_NaN()) : std::nullopt;
 }
@@ -54,16 +53,14 @@ class TextMatrixFile : public ImageFile {
     std::size_t numbers = 0;
     for (const char separator : {';', '\t', '|', kBlanks, ','}) {
       split_cells(line, separator, cells_);
-      const auto count = static_cast<std::size_t>(std::ranges::count_if(cells_, [](std::string_view cell) {
-        return !cell.ends_with(',') && parse_pixel(cell).has_value();
-      }));
+      const auto count = static_cast<std::size_t>(std::ranges::count_if(
+          cells_, [](std::string_view cell) { return !cell.ends_with(',') && parse_pixel(cell).has_value(); }));
       separator_ = separator;
       if (count == cells_.size() && count >= 2) return true;
       if (2 * count > cells_.size()) numbers = std::max(numbers, count);
     }
     // Skipping a damaged first row as a heading would shift the whole picture.
-    if (numbers >= 4)
-      refuse(fmt::format("line {}: expected only numbers, without row or column labels", number));
+    if (numbers >= 4) refuse(fmt::format("line {}: expected only numbers, without row or column labels", number));
     return false;
   }
 
@@ -72,8 +69,8 @@ class TextMatrixFile : public ImageFile {
     if (cells_.empty()) return;
     if (matrix.height == 0) matrix.width = checked_size(std::ssize(cells_), 1).width;
     if (std::ssize(cells_) != matrix.width) {
-      refuse(fmt::format("line {} has {} values; expected {}, as on the lines before. Is the file truncated?",
-                         number, cells_.size(), matrix.width));
+      refuse(fmt::format("line {} has {} values; expected {}, as on the lines before. Is the file truncated?", number,
+                         cells_.size(), matrix.width));
     }
     checked_size(matrix.width, ++matrix.height);
     for (const std::string_view cell : cells_) {

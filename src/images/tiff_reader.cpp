@@ -41,9 +41,8 @@ class TiffFile : public ImageFile {
     } while (TIFFReadDirectory(file()) != 0);
     if (!handle_.error().empty() || pages_.empty()) refuse_damaged();
     if (announced_pages_ > directories) {
-      refuse(fmt::format(
-          "ImageJ announces {} pages, of which only {} are in TIFF's own form; save the stack in parts",
-          announced_pages_, directories));
+      refuse(fmt::format("ImageJ announces {} pages, of which only {} are in TIFF's own form; save the stack in parts",
+                         announced_pages_, directories));
     }
   }
 
@@ -81,9 +80,7 @@ class TiffFile : public ImageFile {
     return entry != nullptr ? std::strtol(entry + 8, nullptr, 10) : 0;
   }
 
-  std::uint16_t photometric() const {
-    return field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-  }
+  std::uint16_t photometric() const { return field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK); }
 
   Layout read_layout() {
     if (field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
@@ -93,27 +90,24 @@ class TiffFile : public ImageFile {
       refuse("its colours are neither grey nor RGB");
     }
     Layout layout;
-    layout.size =
-        checked_size(field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), field<std::uint32_t>(TIFFTAG_IMAGELENGTH));
+    layout.size = checked_size(field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), field<std::uint32_t>(TIFFTAG_IMAGELENGTH));
     const auto format = field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT);
     layout.type.bits = field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
     if (format == SAMPLEFORMAT_INT) layout.type.kind = SampleType::Kind::kSigned;
     if (format == SAMPLEFORMAT_IEEEFP) layout.type.kind = SampleType::Kind::kFloat;
     layout.channels = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
-    if (!layout.type.supported() || format > SAMPLEFORMAT_VOID || layout.channels < 1 ||
-        layout.channels > 4 || field<std::uint32_t>(TIFFTAG_IMAGEDEPTH, 1) > 1) {
-      refuse(fmt::format(
-          "pixels of {} samples with {} bits in format {} are not supported; save one grey image a page",
-          layout.channels, layout.type.bits, format));
+    if (!layout.type.supported() || format > SAMPLEFORMAT_VOID || layout.channels < 1 || layout.channels > 4 ||
+        field<std::uint32_t>(TIFFTAG_IMAGEDEPTH, 1) > 1) {
+      refuse(fmt::format("pixels of {} samples with {} bits in format {} are not supported; save one grey image a page",
+                         layout.channels, layout.type.bits, format));
     }
     layout.separate_planes = field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
     layout.tiled = TIFFIsTiled(file()) != 0;
     const ImageSize block =
         layout.tiled
             ? checked_size(field<std::uint32_t>(TIFFTAG_TILEWIDTH), field<std::uint32_t>(TIFFTAG_TILELENGTH))
-            : checked_size(
-                  layout.size.width,
-                  std::min<std::uint32_t>(field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), layout.size.height));
+            : checked_size(layout.size.width,
+                           std::min<std::uint32_t>(field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), layout.size.height));
     layout.block_width = block.width;
     layout.block_height = block.height;
     return layout;
@@ -134,10 +128,8 @@ class TiffFile : public ImageFile {
     const auto [width, height] = layout.size;
     const int planes = layout.separate_planes ? layout.channels : 1;
     const int per_pixel = layout.channels / planes;
-    const std::size_t row_bytes =
-        layout.type.bytes_for(static_cast<std::size_t>(layout.block_width) * per_pixel);
-    const bool as_stored =
-        !layout.tiled && planes == 1 && layout.type.fits_counts() && layout.type.bits == 16;
+    const std::size_t row_bytes = layout.type.bytes_for(static_cast<std::size_t>(layout.block_width) * per_pixel);
+    const bool as_stored = !layout.tiled && planes == 1 && layout.type.fits_counts() && layout.type.bits == 16;
     std::vector<std::uint8_t> block(as_stored ? 0 : row_bytes * layout.block_height);
     std::vector<Value> row(static_cast<std::size_t>(layout.block_width) * per_pixel);
     const auto place = [&](int x, int y) {
@@ -147,8 +139,7 @@ class TiffFile : public ImageFile {
       for (int y = 0; y < height; y += layout.block_height) {
         const int rows = std::min(layout.block_height, height - y);
         for (int x = 0; x < width; x += layout.block_width) {
-          read_block(layout, x, y, plane, as_stored ? static_cast<void*>(place(0, y)) : block.data(),
-                     row_bytes * rows);
+          read_block(layout, x, y, plane, as_stored ? static_cast<void*>(place(0, y)) : block.data(), row_bytes * rows);
           const int count = std::min(layout.block_width, width - x) * per_pixel;
           for (int line = 0; line < rows && !as_stored; ++line) {
             layout.type.unpack(&block[line * row_bytes], count, row.data());
@@ -167,14 +158,12 @@ class TiffFile : public ImageFile {
     } else {
       Image<Value> samples(image.width * layout.channels, image.height);
       read_samples(layout, samples.pixels.data());
-      for (int y = 0; y < image.height; ++y)
-        take_grey(samples.row(y), layout.channels, image.width, image.row(y));
+      for (int y = 0; y < image.height; ++y) take_grey(samples.row(y), layout.channels, image.width, image.row(y));
     }
     if (photometric() == PHOTOMETRIC_PALETTE)
       warnings.insert("a TIFF's palette was taken as a display table, and its indices as the counts");
     if (photometric() == PHOTOMETRIC_MINISWHITE) {
-      if (!layout.type.fits_counts())
-        refuse("it says that 0 is white, which has no meaning for its type of sample");
+      if (!layout.type.fits_counts()) refuse("it says that 0 is white, which has no meaning for its type of sample");
       warnings.insert("a TIFF says that 0 is white, so its counts were inverted");
       for (Value& value : image.pixels) value = static_cast<Value>((1 << layout.type.bits) - 1 - value);
     }
@@ -184,10 +173,8 @@ class TiffFile : public ImageFile {
   template <class Value>
   void turn_upright(Image<Value>& image) const {
     const auto orientation = field<std::uint16_t>(TIFFTAG_ORIENTATION);
-    if (orientation > ORIENTATION_BOTLEFT)
-      refuse("its rows and columns are stored transposed; save it upright");
-    if (orientation == ORIENTATION_BOTRIGHT || orientation == ORIENTATION_BOTLEFT)
-      std::ranges::reverse(image.pixels);
+    if (orientation > ORIENTATION_BOTLEFT) refuse("its rows and columns are stored transposed; save it upright");
+    if (orientation == ORIENTATION_BOTRIGHT || orientation == ORIENTATION_BOTLEFT) std::ranges::reverse(image.pixels);
     if (orientation == ORIENTATION_TOPRIGHT || orientation == ORIENTATION_BOTLEFT) {
       for (int y = 0; y < image.height; ++y) std::reverse(image.row(y), image.row(y) + image.width);
     }

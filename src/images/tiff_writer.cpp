@@ -19,8 +19,7 @@ bool write_page(TIFF* file, const Image<Value>& page, const std::string& descrip
   TIFFSetField(file, TIFFTAG_ROWSPERSTRIP, page.height);
   TIFFSetField(file, TIFFTAG_SAMPLESPERPIXEL, 1);
   TIFFSetField(file, TIFFTAG_BITSPERSAMPLE, static_cast<int>(8 * sizeof(Value)));
-  TIFFSetField(file, TIFFTAG_SAMPLEFORMAT,
-               std::is_floating_point_v<Value> ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT);
+  TIFFSetField(file, TIFFTAG_SAMPLEFORMAT, std::is_floating_point_v<Value> ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT);
   TIFFSetField(file, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   TIFFSetField(file, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
   const auto bytes = static_cast<tmsize_t>(page.pixels.size() * sizeof(Value));
@@ -49,8 +48,8 @@ void write_pages(const fs::path& path, std::span<const Image<Value>> pages, cons
 
 }  // namespace
 
-void write_tiff(const fs::path& path, std::span<const Image<std::uint16_t>> pages,
-                const std::string& description, Durability durability) {
+void write_tiff(const fs::path& path, std::span<const Image<std::uint16_t>> pages, const std::string& description,
+                Durability durability) {
   write_pages(path, pages, description, durability);
 }
 

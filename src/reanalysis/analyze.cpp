@@ -21,13 +21,10 @@ namespace {
 
 constexpr std::string_view kMapMark = "twistbench Stokes maps";
 
-// Maps wait in a folder of their own until the analysis has succeeded, so a failure leaves earlier results
-// whole.
+// Maps wait in a folder of their own until the analysis has succeeded, so a failure leaves earlier results whole.
 class MapStage {
  public:
-  explicit MapStage(const fs::path& out) : maps_(out / "maps"), stage_(partial_name(maps_)) {
-    fs::remove_all(stage_);
-  }
+  explicit MapStage(const fs::path& out) : maps_(out / "maps"), stage_(partial_name(maps_)) { fs::remove_all(stage_); }
   ~MapStage() {
     std::error_code ignored;
     fs::remove_all(stage_, ignored);
@@ -37,10 +34,9 @@ class MapStage {
 
   void add(const PointLabel& label, const StokesMaps& maps, bool simulated) const {
     fs::create_directories(stage_);
-    write_tiff(
-        stage_ / map_file_name(label), maps,
-        fmt::format("{}: S0, s1, s2, s3 at {}{}", kMapMark, label.describe(), simulated ? ", simulated" : ""),
-        Durability::kCached);
+    write_tiff(stage_ / map_file_name(label), maps,
+               fmt::format("{}: S0, s1, s2, s3 at {}{}", kMapMark, label.describe(), simulated ? ", simulated" : ""),
+               Durability::kCached);
   }
 
   // Maps of an earlier analysis would pass for this one's, so they go. Any other file stays.
@@ -100,16 +96,14 @@ void describe_geometry(const MeasuredGeometry& located) {
     say(fmt::format("Found the centre at ({:.2f}, {:.2f}) ± {:.2g} px.", geometry.center.x, geometry.center.y,
                     *located.center_error));
   if (located.radii_found)
-    say(fmt::format("Found usable radii of {:.0f} to {:.0f} px.", geometry.inner_radius,
-                    geometry.outer_radius));
+    say(fmt::format("Found usable radii of {:.0f} to {:.0f} px.", geometry.inner_radius, geometry.outer_radius));
   if (located.rotation_error)
     say(fmt::format("Found a rotation of {:.2f} ± {:.2g}°.", degrees(geometry.rotation),
                     degrees(*located.rotation_error)));
   double largest = 0;
   for (const SettingShift& shift : located.shifts)
     largest = std::max(largest, std::hypot(shift.shift.x, shift.shift.y));
-  if (largest > 0)
-    say(fmt::format("The image moves by up to {:.1f} px with the analyser, which was undone.", largest));
+  if (largest > 0) say(fmt::format("The image moves by up to {:.1f} px with the analyser, which was undone.", largest));
 }
 
 }  // namespace
@@ -136,8 +130,7 @@ int present(const Results& results, const fs::path& out) {
   if (results.measured.geometry) describe_geometry(*results.measured.geometry);
   for (const std::string& warning : findings.warnings) warn(warning);
   std::string text = (findings.simulated ? "Simulated data\n" : "") + aligned(overlap_rows(results));
-  if (results.predicted && results.predicted->fit)
-    text += "\n" + aligned(fit_rows(results.predicted->fit->cell));
+  if (results.predicted && results.predicted->fit) text += "\n" + aligned(fit_rows(results.predicted->fit->cell));
   print_data(fmt::format("{}Report: {}\n", text, printable((out / "report.html").string())));
   for (const std::string& problem : findings.problems) say("error: " + problem);
   return findings.problems.empty() ? 0 : 2;

@@ -5,10 +5,8 @@
 
 namespace twistbench {
 
-// The one path from a run, a folder of images or a CSV to the result files in `out`, for sweeps and
-// reanalysis alike.
-Results analyze(const fs::path& input, const Experiment& experiment, const fs::path& out,
-                bool in_progress = false);
+// The one path from a run, a folder of images or a CSV to the result files in `out`, for sweeps and reanalysis alike.
+Results analyze(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress = false);
 
 // Prints the findings, the table of overlaps and the report's path. Returns the exit status.
 int present(const Results& results, const fs::path& out);

@@ -29,10 +29,8 @@ std::vector<Observation> observations_of(const Measurements& measured) {
   return observations;
 }
 
-std::optional<std::string> obstacle_to_prediction(const Measurements& measured,
-                                                  const Experiment& experiment) {
-  if (slices_unknown(experiment.cell) ||
-      std::ssize(measured.points.front().slices) != experiment.cell.plate.slices) {
+std::optional<std::string> obstacle_to_prediction(const Measurements& measured, const Experiment& experiment) {
+  if (slices_unknown(experiment.cell) || std::ssize(measured.points.front().slices) != experiment.cell.plate.slices) {
     return "cell.slices is not given";
   }
   if (!std::ranges::all_of(measured.points,
@@ -51,8 +49,7 @@ void append(std::vector<std::string>& texts, const std::vector<std::string>& mor
 }
 
 // As the experiment describes it, turned to the rotation that was found.
-Cell nominal_cell(const Experiment& experiment, Measurements& measured,
-                  const std::vector<Observation>& observations) {
+Cell nominal_cell(const Experiment& experiment, Measurements& measured, const std::vector<Observation>& observations) {
   Cell cell = experiment.complete_cell(experiment.cell);
   if (measured.geometry) {
     cell.plate.rotation = measured.geometry->geometry.rotation;
@@ -60,8 +57,7 @@ Cell nominal_cell(const Experiment& experiment, Measurements& measured,
     if (cell.plate.slices > 1)
       experiment.refuse("cell.rotation_deg",
                         "auto needs images; for a table of slices give the angle, or fit rotation_deg");
-    const Orientation orientation =
-        find_orientation(cell, experiment.required_wavelength_nm(), observations, 0);
+    const Orientation orientation = find_orientation(cell, experiment.required_wavelength_nm(), observations, 0);
     cell.plate.rotation = orientation.rotation;
     if (orientation.warning) measured.findings.warnings.push_back(*orientation.warning);
   }
@@ -98,8 +94,8 @@ Predictions predict_and_explain(const Experiment& experiment, Measurements& meas
 
   if (analysis.diagnose) {
     const bool rotation_found = experiment.cell.find_rotation && problem.cell.plate.slices > 1;
-    predicted.diagnosis = diagnose(
-        problem, {vpp_per_vrms(experiment.sweep.waveform), measured.geometry.has_value(), rotation_found});
+    predicted.diagnosis =
+        diagnose(problem, {vpp_per_vrms(experiment.sweep.waveform), measured.geometry.has_value(), rotation_found});
     if (const auto warning = predicted.diagnosis.warning()) warnings.insert(warnings.begin(), *warning);
   }
   if (!analysis.fit.empty()) {
@@ -108,8 +104,7 @@ Predictions predict_and_explain(const Experiment& experiment, Measurements& meas
     problem.cell = predicted.fit->cell.cell;
   }
   predicted.slice_fit_keys = analysis.fit_each_slice;
-  if (!analysis.fit_each_slice.empty())
-    predicted.slice_fits = fit_each_slice(problem, analysis.fit_each_slice);
+  if (!analysis.fit_each_slice.empty()) predicted.slice_fits = fit_each_slice(problem, analysis.fit_each_slice);
   return predicted;
 }
 

@@ -5,8 +5,7 @@
 
 namespace twistbench {
 
-// Throws InputError for whatever `interpret` would refuse in the experiment, so that it shows before a long
-// sweep.
+// Throws InputError for whatever `interpret` would refuse in the experiment, so that it shows before a long sweep.
 void require_interpretable(const Experiment& experiment);
 
 // Compares measurements with the experiment's cell, if it has one.

@@ -35,8 +35,7 @@ class PlateLocator {
     geometry.center = images_.center.value_or(loader_.to_file(crop_.to_picture(geometry.center)));
     geometry.inner_radius = images_.radii ? (*images_.radii)[0] : geometry.inner_radius * scale();
     geometry.outer_radius = images_.radii ? (*images_.radii)[1] : geometry.outer_radius * scale();
-    geometry.margin =
-        images_.margin.value_or(stepped() ? default_margin(geometry.outer_radius, plate_.slices) : 0);
+    geometry.margin = images_.margin.value_or(stepped() ? default_margin(geometry.outer_radius, plate_.slices) : 0);
     geometry.rotation = plate_.rotation;
     result.radii_found = !images_.radii;
     if (found.center_error) result.center_error = *found.center_error * scale();
@@ -82,21 +81,20 @@ class PlateLocator {
   Crop choose_crop(const LoadedPoint& point) {
     const ImageSize size = point.size();
     if (images_.center && images_.radii) {
-      return Crop::around(loader_.from_file(*images_.center),
-                          1.25 * (*images_.radii)[1] / loader_.pixel_pitch() + 16, size, kSurveySide);
+      return Crop::around(loader_.from_file(*images_.center), 1.25 * (*images_.radii)[1] / loader_.pixel_pitch() + 16,
+                          size, kSurveySide);
     }
     const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kSurveySide);
     const std::optional<BeamOutline> beam = beam_in(survey_of(point, whole), whole);
     if (!beam || whole.bin == 1) return whole;
-    return Crop::around(whole.to_picture(beam->centroid), 1.5 * beam->radius * whole.bin + 16, size,
-                        kSurveySide);
+    return Crop::around(whole.to_picture(beam->centroid), 1.5 * beam->radius * whole.bin + 16, size, kSurveySide);
   }
 
   // A point that cannot be read is passed over here, and reported when its turn comes.
   void take_survey() {
     const std::size_t points = capture_.points.size();
-    const std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / capture_.points.front().frames.size(),
-                                                       1, std::min<std::size_t>(points, 6));
+    const std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / capture_.points.front().frames.size(), 1,
+                                                       std::min<std::size_t>(points, 6));
     std::string first_failure;
     std::size_t next = 0;
     for (std::size_t i = 0; i < wanted; ++i) {
@@ -118,8 +116,7 @@ class PlateLocator {
     GeometryRequest request;
     if (images_.center) request.center = crop_.from_picture(loader_.from_file(*images_.center));
     if (images_.radii) request.radii = {(*images_.radii)[0] / scale(), (*images_.radii)[1] / scale()};
-    for (std::size_t p = 0; p < survey_.size() && !request.beam; ++p)
-      request.beam = beam_in(survey_[p], crop_);
+    for (std::size_t p = 0; p < survey_.size() && !request.beam; ++p) request.beam = beam_in(survey_[p], crop_);
     request.slices = plate_.slices;
     request.stepped = stepped();
     request.patterned = plate_.slices > 1;
@@ -141,30 +138,27 @@ class PlateLocator {
       std::vector<Frame> frames;
       frames.reserve(images.size());
       for (std::size_t f = 0; f < images.size(); ++f) {
-        frames.push_back(
-            {.raw = &images[f], .background = &none, .shift = found.shifts[survey_[p].settings[f]]});
+        frames.push_back({.raw = &images[f], .background = &none, .shift = found.shifts[survey_[p].settings[f]]});
       }
-      observations.push_back({labels_[p].voltage->vrms, labels_[p].input.vector,
-                              measure_slices(frames, survey_[p].estimator, regions)});
+      observations.push_back(
+          {labels_[p].voltage->vrms, labels_[p].input.vector, measure_slices(frames, survey_[p].estimator, regions)});
     }
     return observations;
   }
 
   void find_rotation(const GeometryFinding& found, MeasuredGeometry& result) {
     constexpr int kContinuousBins = 72;
-    const std::vector<Observation> observations =
-        observe(found, plate_.continuous ? kContinuousBins : plate_.slices);
+    const std::vector<Observation> observations = observe(found, plate_.continuous ? kContinuousBins : plate_.slices);
     const bool can_predict = experiment_.cell.material && !observations.empty();
     if (stepped() && !found.boundary_error) {
       experiment_.refuse(
           "cell.rotation_deg",
-          fmt::format("auto could not find the boundaries of {} slices in the frames; give the angle",
-                      plate_.slices));
+          fmt::format("auto could not find the boundaries of {} slices in the frames; give the angle", plate_.slices));
     }
     if (!stepped() && !can_predict) {
       experiment_.refuse("cell.rotation_deg",
-                         "a plate without boundaries can be oriented only by a prediction, which needs "
-                         "cell.material and voltages; give the angle");
+                         "a plate without boundaries can be oriented only by a prediction, which needs cell.material "
+                         "and voltages; give the angle");
     }
     const double slice_angle = 2 * kPi / plate_.slices;
     if (!can_predict) {
@@ -172,8 +166,8 @@ class PlateLocator {
           found.geometry.rotation - slice_angle * std::floor(found.geometry.rotation / slice_angle + 0.05);
       result.rotation_error = found.boundary_error;
       findings_.warnings.push_back(
-          fmt::format("without a prediction the rotation is known only up to a whole slice ({:.4g}°), so the "
-                      "slices' numbers may be shifted",
+          fmt::format("without a prediction the rotation is known only up to a whole slice ({:.4g}°), so the slices' "
+                      "numbers may be shifted",
                       degrees(slice_angle)));
       return;
     }
@@ -188,10 +182,9 @@ class PlateLocator {
   void check_rotation(const GeometryFinding& found) const {
     const double miss = std::remainder(found.geometry.rotation - plate_.rotation, 2 * kPi / plate_.slices);
     if (!found.boundary_error || std::abs(miss) < radians(1) + 5 * *found.boundary_error) return;
-    findings_.warnings.push_back(
-        fmt::format("the slices' boundaries lie {:.1f}° from where cell.rotation_deg puts them; correct it, "
-                    "or set it to auto",
-                    degrees(miss)));
+    findings_.warnings.push_back(fmt::format(
+        "the slices' boundaries lie {:.1f}° from where cell.rotation_deg puts them; correct it, or set it to auto",
+        degrees(miss)));
   }
 
   void record_shifts(const GeometryFinding& found, MeasuredGeometry& result) {
@@ -207,10 +200,9 @@ class PlateLocator {
       }
     }
     if (!unmeasured.empty() && images_.find_shifts && settings_.size() > 1 && plate_.slices > 1) {
-      findings_.warnings.push_back(
-          fmt::format("the image's shift could not be measured for {}; if the image moves with the analyser, "
-                      "the slices are mixed",
-                      join_some(unmeasured)));
+      findings_.warnings.push_back(fmt::format(
+          "the image's shift could not be measured for {}; if the image moves with the analyser, the slices are mixed",
+          join_some(unmeasured)));
     }
   }
 

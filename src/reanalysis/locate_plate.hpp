@@ -6,8 +6,7 @@
 
 namespace twistbench {
 
-// Completes the experiment's geometry from a few points spread over the capture, and tells the loader the
-// shifts.
+// Completes the experiment's geometry from a few points spread over the capture, and tells the loader the shifts.
 MeasuredGeometry locate_plate(const Capture& capture, const Experiment& experiment, PointLoader& loader,
                               Findings& findings);
 

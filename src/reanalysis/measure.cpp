@@ -28,8 +28,7 @@ std::string pack_preview(const StokesMaps& maps) {
   for (int k = 0; k < 4; ++k) {
     for (const float value : maps[k].pixels) {
       const float share = k == 0 ? value / peak : (value + 1) / 2;
-      bytes +=
-          static_cast<char>(std::isnan(share) ? 0 : 1 + std::lround(254 * std::clamp(share, 0.0F, 1.0F)));
+      bytes += static_cast<char>(std::isnan(share) ? 0 : 1 + std::lround(254 * std::clamp(share, 0.0F, 1.0F)));
     }
   }
   return bytes;
@@ -54,8 +53,7 @@ class PointMeter {
                         pack_preview(compute_preview(loaded.frames, estimator, viewport_))};
     if (std::ranges::any_of(point.slices, [](const SliceVector& slice) { return slice.masked_pixels > 0; })) {
       long saturated = 0;
-      for (const Frame& frame : loaded.frames)
-        saturated = std::max(saturated, count_saturated(frame, regions_));
+      for (const Frame& frame : loaded.frames) saturated = std::max(saturated, count_saturated(frame, regions_));
       quality.note_saturation(label, saturated, pixels_);
     }
     if (loaded.mixed_bit_alignment) quality.note_mixed_alignment(label);
@@ -87,12 +85,11 @@ Viewport viewport_around(const Geometry& geometry, std::size_t points) {
   return {geometry.center.x - side / 2, geometry.center.y - side / 2, side, cells};
 }
 
-void add_remarks(const Capture& capture, const PointLoader& loader, const QualityLog& quality,
-                 Findings& findings) {
+void add_remarks(const Capture& capture, const PointLoader& loader, const QualityLog& quality, Findings& findings) {
   if (!capture.dark_known) {
     findings.warnings.emplace_back(
-        "no dark level is given, so none was subtracted and the vectors may be too short; set images.dark to "
-        "a file or a number of counts");
+        "no dark level is given, so none was subtracted and the vectors may be too short; set images.dark to a file or "
+        "a number of counts");
   }
   findings.warnings.insert(findings.warnings.end(), loader.warnings().begin(), loader.warnings().end());
   for (std::string& warning : quality.warnings()) findings.warnings.push_back(std::move(warning));
@@ -128,9 +125,8 @@ Measurements measure_capture(const Capture& capture, const Experiment& experimen
   }
   show_status("");
   if (result.points.empty()) {
-    experiment.refuse(
-        "images.center_px",
-        "with images.radius_px and images.margin_px, it leaves no pixel of the image in any slice");
+    experiment.refuse("images.center_px",
+                      "with images.radius_px and images.margin_px, it leaves no pixel of the image in any slice");
   }
   add_remarks(capture, loader, quality, findings);
   return result;

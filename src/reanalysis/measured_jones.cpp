@@ -32,8 +32,7 @@ std::vector<MeasuredJones> measure_jones_matrices(const Results& results) {
     const Voltage voltage = *group.front()->label.voltage;
     std::optional<PlateResponse> nominal;
     std::optional<PlateResponse> fitted;
-    if (predicted)
-      nominal.emplace(predicted->cell, predicted->wavelength_nm, voltage.vrms, predicted->method);
+    if (predicted) nominal.emplace(predicted->cell, predicted->wavelength_nm, voltage.vrms, predicted->method);
     if (predicted && predicted->fit)
       fitted.emplace(predicted->fit->cell.cell, predicted->wavelength_nm, voltage.vrms,
                      PredictionMethod{predicted->method.model});

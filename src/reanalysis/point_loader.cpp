@@ -40,8 +40,8 @@ void take_apart(const Image<Value>& mosaic, std::vector<RawImage>& parts) {
 
 void require_same_size(ImageSize size, const fs::path& file, ImageSize usual, const fs::path& usual_file) {
   if (size == usual) return;
-  throw InputError(fmt::format("{}: its size is {} x {}; expected {} x {}, as in {}", file.string(),
-                               size.width, size.height, usual.width, usual.height, usual_file.string()));
+  throw InputError(fmt::format("{}: its size is {} x {}; expected {} x {}, as in {}", file.string(), size.width,
+                               size.height, usual.width, usual.height, usual_file.string()));
 }
 
 // `floor` keeps the lowest value that each pixel has had. NaN never wins.
@@ -84,12 +84,11 @@ void PointLoader::read(const FrameSource& source, Slot& slot) const {
     const auto file = ImageFile::open(path, images_.channel);
     if (source.page && file->pages() % std::max(source.stack_pages, 1) != 0) {
       throw InputError(
-          fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. For one file a "
-                      "setting, put {{index}} in images.pattern",
+          fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. For one file a setting, put "
+                      "{{index}} in images.pattern",
                       path.string(), file->pages(), source.stack_pages));
     }
-    for (int page = source.page.value_or(0); page < file->pages();
-         page += source.page ? source.stack_pages : 1) {
+    for (int page = source.page.value_or(0); page < file->pages(); page += source.page ? source.stack_pages : 1) {
       if (slot.repeats == 1) {
         sum = Image<float>(size_of(slot.whole).width, size_of(slot.whole).height);
         add_repeat(slot.whole, slot.saturation, sum);
@@ -167,9 +166,9 @@ const std::vector<Background>& PointLoader::background(std::size_t dark) {
 }
 
 void PointLoader::divide_by_reference(const CapturePoint& point) {
-  const SliceRegions region({.center = from_file(images_.reference->center),
-                             .outer_radius = images_.reference->radius / pixel_pitch()},
-                            loaded_.size());
+  const SliceRegions region(
+      {.center = from_file(images_.reference->center), .outer_radius = images_.reference->radius / pixel_pitch()},
+      loaded_.size());
   for (std::size_t f = 0; f < point.frames.size(); ++f) {
     const std::span<Frame> parts = std::span(loaded_.frames).subspan(f * places(), places());
     const std::string file = point.frames[f].files.front();
@@ -177,8 +176,7 @@ void PointLoader::divide_by_reference(const CapturePoint& point) {
     double variance = 0;
     for (const Frame& part : parts) {
       if (count_saturated(part, region) > 0)
-        throw InputError(file +
-                         ": the region of images.reference is saturated, so it cannot measure the power");
+        throw InputError(file + ": the region of images.reference is saturated, so it cannot measure the power");
       const RegionLight sum = measure_region(part, region);
       light += sum.mean;
       variance += square(sum.error);
@@ -200,17 +198,15 @@ LoadedPoint& PointLoader::load(const CapturePoint& point) {
   if (ahead == 1) read(point.frames[0], slots_[0]);
   const ImageSize size = usual_size_ ? usual_size_->first : size_of(slots_[0].whole);
   if (static_cast<std::size_t>(size.width) * size.height * point.frames.size() > kMaxPixelsInPoint) {
-    throw InputError(fmt::format("its frames are over the limit of {} megapixels in one point",
-                                 kMaxPixelsInPoint / 1'000'000));
+    throw InputError(
+        fmt::format("its frames are over the limit of {} megapixels in one point", kMaxPixelsInPoint / 1'000'000));
   }
-  parallel_for(point.frames.size() - ahead,
-               [&](std::size_t f) { read(point.frames[f + ahead], slots_[f + ahead]); });
+  parallel_for(point.frames.size() - ahead, [&](std::size_t f) { read(point.frames[f + ahead], slots_[f + ahead]); });
   for (std::size_t f = 0; f < point.frames.size(); ++f) {
     require_same_size(size_of(slots_[f].whole), point.frames[f].files.front(), size_of(slots_[0].whole),
                       point.frames[0].files.front());
   }
-  for (std::size_t f = 0; f < point.frames.size(); ++f)
-    require_usual_size(slots_[f], point.frames[f].files.front());
+  for (std::size_t f = 0; f < point.frames.size(); ++f) require_usual_size(slots_[f], point.frames[f].files.front());
   if (hot_.empty()) find_hot(point);
   std::erase_if(backgrounds_, [&](const auto& entry) {
     return std::ranges::count(point.frames, entry.first, &FrameSource::dark) == 0;
@@ -232,8 +228,7 @@ LoadedPoint& PointLoader::load(const CapturePoint& point) {
       if (capture_.mosaic) {
         frame.passed = passed_state(source.waveplate, (*capture_.mosaic)[place], source.retardance);
         // Each kind of pixel sits a quarter of a cell off the cell's middle.
-        frame.shift = {frame.shift.x + (place % 2 == 0 ? 0.25 : -0.25),
-                       frame.shift.y + (place < 2 ? 0.25 : -0.25)};
+        frame.shift = {frame.shift.x + (place % 2 == 0 ? 0.25 : -0.25), frame.shift.y + (place < 2 ? 0.25 : -0.25)};
       }
       if (images_.flip_s3) frame.passed[2] = -frame.passed[2];
       loaded_.frames.push_back(frame);

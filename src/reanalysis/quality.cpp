@@ -34,8 +34,7 @@ void QualityLog::note(Doubt doubt, const PointLabel& label, double size) {
 }
 
 void QualityLog::note_saturation(const PointLabel& label, long saturated, long pixels) {
-  if (saturated > 0)
-    note(Doubt::kSaturation, label, static_cast<double>(saturated) / static_cast<double>(pixels));
+  if (saturated > 0) note(Doubt::kSaturation, label, static_cast<double>(saturated) / static_cast<double>(pixels));
 }
 
 void QualityLog::note_mixed_alignment(const PointLabel& label) { note(Doubt::kMixedAlignment, label, 0); }
@@ -54,8 +53,7 @@ void QualityLog::inspect_vectors(const MeasuredPoint& point) {
     const double error = std::fmax(largest_error(slice), 0);
     // A few counts are weak however many pixels there are, since any error of the dark level then rules.
     const double noise_over_light = error * std::sqrt(slice.pixels);
-    if (slice.pixels > 0 && (error > kWeakError || noise_over_light > 0.5))
-      weakest = std::max(weakest, error);
+    if (slice.pixels > 0 && (error > kWeakError || noise_over_light > 0.5)) weakest = std::max(weakest, error);
     if (known_length(slice.s) > 1 + kDopTolerance + 4 * error)
       most_polarized = std::max(most_polarized, known_length(slice.s));
     if (std::isnan(slice.power_mismatch)) continue;
@@ -73,31 +71,27 @@ std::vector<std::string> QualityLog::warnings() const {
   const auto wording = [](Doubt doubt, double worst) -> std::string {
     switch (doubt) {
       case Doubt::kSaturation:
-        return fmt::format(
-            "saturated pixels, up to {:.2g}% of a frame's slices, were left out; shorten the exposure",
-            100 * worst);
+        return fmt::format("saturated pixels, up to {:.2g}% of a frame's slices, were left out; shorten the exposure",
+                           100 * worst);
       case Doubt::kEmptySlices:
         return fmt::format(
-            "up to {} slice(s) have no signal or no usable pixel, and are left empty; check the geometry and "
-            "for weak light",
+            "up to {} slice(s) have no signal or no usable pixel, and are left empty; check the geometry and for weak "
+            "light",
             worst);
-      case Doubt::kWeakSignal:
-        return fmt::format("the signal is weak, with standard errors up to {:.2g}", worst);
+      case Doubt::kWeakSignal: return fmt::format("the signal is weak, with standard errors up to {:.2g}", worst);
       case Doubt::kPowerMismatch:
         return fmt::format(
-            "the power differs by up to {:.0f}% between frames that should agree, such as H+V, D+A and R+L; "
-            "suspect "
+            "the power differs by up to {:.0f}% between frames that should agree, such as H+V, D+A and R+L; suspect "
             "the laser's drift (see images.reference), unequal exposures or misnamed frames",
             100 * worst);
       case Doubt::kUnphysical:
         return fmt::format(
-            "the degree of polarization (dop) reaches {:.3f}, which is unphysical; suspect the dark level or "
-            "a change of power",
+            "the degree of polarization (dop) reaches {:.3f}, which is unphysical; suspect the dark level or a change "
+            "of power",
             worst);
       case Doubt::kMixedAlignment: break;
     }
-    return "some frames hold their counts in the high bits and others in the low bits, so they are not on "
-           "one scale";
+    return "some frames hold their counts in the high bits and others in the low bits, so they are not on one scale";
   };
   std::vector<std::string> texts;
   texts.reserve(tallies_.size());

@@ -22,8 +22,7 @@ std::vector<std::string> input_labels(const Results& results) {
 }
 
 Plot stokes_against_twist(const Results& results, std::size_t p) {
-  Plot plot{"Dots: measured. Lines: predicted", results.twists.empty() ? "slice" : "twist (°)",
-            "Stokes parameter"};
+  Plot plot{"Dots: measured. Lines: predicted", results.twists.empty() ? "slice" : "twist (°)", "Stokes parameter"};
   const std::vector<SliceVector>& slices = results.measured.points[p].slices;
   for (int k = 0; k < 3; ++k) {
     Series measured{fmt::format("s{}", k + 1), k, Stroke::kDots};
@@ -39,15 +38,14 @@ Plot stokes_against_twist(const Results& results, std::size_t p) {
   return plot;
 }
 
-std::vector<Panel> map_panels(const Results& results, std::size_t p,
-                              const std::vector<std::vector<Stokes>>& sectors) {
+std::vector<Panel> map_panels(const Results& results, std::size_t p, const std::vector<std::vector<Stokes>>& sectors) {
   const MeasuredGeometry& located = *results.measured.geometry;
   const std::string_view preview = results.measured.points[p].preview;
   const std::size_t plane = preview.size() / 4;
   std::vector<Panel> panels;
   for (int k = 1; k <= 3; ++k)
-    panels.push_back(preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane),
-                                 located.viewport.cells));
+    panels.push_back(
+        preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane), located.viewport.cells));
   panels.push_back(stokes_colour_bar());
   for (int k = 0; k < 3 && !sectors.empty(); ++k) {
     std::vector<double> values;
@@ -62,8 +60,7 @@ std::vector<Panel> map_panels(const Results& results, std::size_t p,
 Plot overlap_plot(const Results& results) {
   Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)", "mean overlap of the slices"};
   const std::vector<std::string> inputs = input_labels(results);
-  const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour,
-                              Stroke stroke) {
+  const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour, Stroke stroke) {
     for (std::size_t i = 0; i < inputs.size(); ++i) {
       Series series{inputs.size() > 1 ? fmt::format("{}, {}", name, inputs[i]) : name,
                     inputs.size() > 1 ? static_cast<int>(i) : colour, stroke};
@@ -78,8 +75,7 @@ Plot overlap_plot(const Results& results) {
     }
   };
   const Predictions& predicted = *results.predicted;
-  if (predicted.method.model != OpticalModel::kPaper)
-    add_series(predicted.paper, "paper's model", 1, Stroke::kDashed);
+  if (predicted.method.model != OpticalModel::kPaper) add_series(predicted.paper, "paper's model", 1, Stroke::kDashed);
   add_series(predicted.nominal, "nominal cell", 0, Stroke::kDotsAndLine);
   if (predicted.fit) add_series(predicted.fit->comparison, "fitted cell", 2, Stroke::kLine);
   return plot;
@@ -98,10 +94,7 @@ std::map<std::string, Plot> fit_plots(const Results& results) {
       series.add(slice, fitted.value - (is_twist ? fitted.nominal : 0), fitted.error);
     }
     plots["slice_" + predicted.slice_fit_keys[i]] = {
-        "Each slice fitted alone",
-        "slice",
-        is_twist ? "twist minus the cell's (°)" : "thickness (µm)",
-        {series}};
+        "Each slice fitted alone", "slice", is_twist ? "twist minus the cell's (°)" : "thickness (µm)", {series}};
   }
   if (results.jones.empty()) return plots;
   Series nominal{"nominal cell", 0, Stroke::kDots};
@@ -110,10 +103,8 @@ std::map<std::string, Plot> fit_plots(const Results& results) {
     nominal.add(measured.voltage.vpp.volts, measured.fidelity);
     fitted.add(measured.voltage.vpp.volts, measured.fitted_fidelity);
   }
-  plots["process_fidelity"] = {"Each slice's measured Jones matrix",
-                               "voltage at the cell (Vpp)",
-                               "process fidelity",
-                               {nominal, fitted}};
+  plots["process_fidelity"] = {
+      "Each slice's measured Jones matrix", "voltage at the cell (Vpp)", "process fidelity", {nominal, fitted}};
   return plots;
 }
 
@@ -129,8 +120,7 @@ Plot stokes_against_voltage(const Results& results) {
         if (point.label.input.label != input || !point.label.voltage) continue;
         measured.add(point.label.voltage->vpp.volts, point.slices[0].s[k], point.slices[0].error(k));
         if (results.predicted)
-          predicted.add(point.label.voltage->vpp.volts,
-                        results.predicted->nominal.points[p].slices[0].predicted[k]);
+          predicted.add(point.label.voltage->vpp.volts, results.predicted->nominal.points[p].slices[0].predicted[k]);
       }
       plot.series.insert(plot.series.end(), {measured, predicted});
     }
@@ -160,30 +150,25 @@ std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const
 void save_figures(const Results& results, const fs::path& folder, bool each_point) {
   fs::create_directories(folder);
   for (const fs::path& file : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
-    if (file.extension() == ".svg" && read_file_end(file, kFigureMark.size()) == kFigureMark)
-      fs::remove(file);
+    if (file.extension() == ".svg" && read_file_end(file, kFigureMark.size()) == kFigureMark) fs::remove(file);
   }
   const Measurements& measured = results.measured;
-  const auto save = [&](const std::string& name, const std::vector<Panel>& panels, int columns,
-                        std::string heading) {
+  const auto save = [&](const std::string& name, const std::vector<Panel>& panels, int columns, std::string heading) {
     if (measured.findings.simulated) heading += heading.empty() ? "Simulated data" : " (simulated data)";
     write_file(folder / (name + ".svg"), svg_figure(panels, columns, heading).append(kFigureMark));
   };
   const bool sliced = measured.points.front().slices.size() > 1;
   if (results.predicted) save("overlap", {overlap_plot(results).draw(560, 380)}, 1, "");
-  if (!sliced && measured.points.size() > 1)
-    save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
+  if (!sliced && measured.points.size() > 1) save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
   for (const auto& [name, plot] : fit_plots(results)) save(name, {plot.draw(560, 380)}, 1, "");
   if (!each_point) return;
-  const auto sectors = results.predicted && measured.geometry
-                           ? predicted_sectors(results, results.predicted->cell)
-                           : std::vector<std::vector<Stokes>>{};
+  const auto sectors = results.predicted && measured.geometry ? predicted_sectors(results, results.predicted->cell)
+                                                              : std::vector<std::vector<Stokes>>{};
   for (std::size_t p = 0; p < measured.points.size(); ++p) {
     const PointLabel& label = measured.points[p].label;
     const std::string stem = fs::path(map_file_name(label)).stem();
     if (measured.geometry) save(stem + "_maps", map_panels(results, p, sectors), 4, label.describe());
-    if (sliced)
-      save(stem + "_slices", {stokes_against_twist(results, p).draw(560, 380)}, 1, label.describe());
+    if (sliced) save(stem + "_slices", {stokes_against_twist(results, p).draw(560, 380)}, 1, label.describe());
   }
 }
 

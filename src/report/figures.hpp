@@ -15,8 +15,7 @@ Plot stokes_against_voltage(const Results& results);
 // Each slice's own fitted values and the process fidelities, where there are any, by the name of their file.
 std::map<std::string, Plot> fit_plots(const Results& results);
 
-// What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the
-// slices.
+// What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the slices.
 std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell);
 
 // Replaces the figures of any earlier analysis in `folder`. With `each_point`, every point gets one too.

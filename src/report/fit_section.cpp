@@ -17,8 +17,8 @@ std::string diagnosis_part(const Diagnosis& diagnosis) {
   const std::string innocent = fixed(diagnosis.overlap_without_mistake, 4);
   if (diagnosis.suspicions.empty()) {
     return fmt::format(
-        "<p>None of the usual set-up mistakes explains the data much better than refitting thickness, gain "
-        "and pretilt, which gives an overlap of {}.</p>",
+        "<p>None of the usual set-up mistakes explains the data much better than refitting thickness, gain and "
+        "pretilt, which gives an overlap of {}.</p>",
         innocent);
   }
   TextRows rows{{"Suspected mistake", "Overlap after a refit", "Change"}, {"none", innocent, ""}};
@@ -51,12 +51,10 @@ std::string fit_part(const Results& results) {
 
 std::string fit_section(const Results& results) {
   if (!results.predicted) return "";
-  std::string html =
-      "<section><h2>Why the overlap is not 1</h2>" + diagnosis_part(results.predicted->diagnosis);
-  html +=
-      results.predicted->fit
-          ? fit_part(results)
-          : R"(<p class="quiet">To fit the cell, analyse with --fit thickness_um,pretilt_deg,voltage_gain.</p>)";
+  std::string html = "<section><h2>Why the overlap is not 1</h2>" + diagnosis_part(results.predicted->diagnosis);
+  html += results.predicted->fit
+              ? fit_part(results)
+              : R"(<p class="quiet">To fit the cell, analyse with --fit thickness_um,pretilt_deg,voltage_gain.</p>)";
   html += R"(<div class="row">)";
   for (const auto& [name, plot] : fit_plots(results))
     html += fmt::format("<figure>{}</figure>", svg_figure({plot.draw(550, 320)}, 1));

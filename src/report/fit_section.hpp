@@ -4,8 +4,7 @@
 
 namespace twistbench {
 
-// The diagnosis, the fit, each slice's own fit and the process fidelity, as HTML. Empty if there is none of
-// them.
+// The diagnosis, the fit, each slice's own fit and the process fidelity, as HTML. Empty if there is none of them.
 std::string fit_section(const Results& results);
 
 }  // namespace twistbench

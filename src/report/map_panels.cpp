@@ -16,9 +16,7 @@ namespace {
 constexpr int kSide = 170;
 constexpr int kTop = 22;
 
-std::string css(const Rgb& colour) {
-  return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]);
-}
+std::string css(const Rgb& colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
 
 Panel titled(const std::string& title, const std::string& drawing) {
   return {svg_text(kSide / 2.0 + 5, 16, title) + drawing, kSide + 10, kTop + kSide + 4};
@@ -53,9 +51,8 @@ Panel sector_map(const std::string& title, std::span<const double> values, const
     drawing += fmt::format(R"(<polygon points="{0}" fill="{1}" stroke="{1}" stroke-width="0.5"/>)", corners,
                            css(colour_at(kDivergingScale, (values[sector] + 1) / 2)));
   }
-  return titled(title,
-                drawing + fmt::format(R"(<circle cx="{}" cy="{}" r="{:.1f}" fill="none" stroke="#999"/>)",
-                                      5 + kSide / 2, kTop + kSide / 2, outer));
+  return titled(title, drawing + fmt::format(R"(<circle cx="{}" cy="{}" r="{:.1f}" fill="none" stroke="#999"/>)",
+                                             5 + kSide / 2, kTop + kSide / 2, outer));
 }
 
 Panel preview_map(const std::string& title, std::string_view plane, int cells) {
@@ -71,8 +68,7 @@ Panel preview_map(const std::string& title, std::string_view plane, int cells) {
       fmt::format(
           R"x(<clipPath id="disc"><circle cx="{0}" cy="{1}" r="{2:.1f}"/></clipPath><image x="5" y="{3}" width="{4}" height="{4}" )x"
           R"x(clip-path="url(#disc)" href="data:image/png;base64,{5}"/><circle cx="{0}" cy="{1}" r="{2:.1f}" fill="none" stroke="#999"/>)x",
-          5 + kSide / 2, kTop + kSide / 2, kSide / kViewportRadii, kTop, kSide,
-          base64(encode_image(picture, ".png"))));
+          5 + kSide / 2, kTop + kSide / 2, kSide / kViewportRadii, kTop, kSide, base64(encode_image(picture, ".png"))));
 }
 
 Panel stokes_colour_bar() {

@@ -11,13 +11,8 @@ namespace twistbench {
 using Rgb = std::array<int, 3>;
 
 // Evenly spaced stops. Both are safe for colour-blind readers: ColorBrewer's RdBu, and viridis.
-inline constexpr std::array<Rgb, 7> kDivergingScale{{{5, 48, 97},
-                                                     {58, 135, 189},
-                                                     {167, 207, 228},
-                                                     {247, 247, 247},
-                                                     {247, 183, 153},
-                                                     {201, 71, 65},
-                                                     {103, 0, 31}}};
+inline constexpr std::array<Rgb, 7> kDivergingScale{
+    {{5, 48, 97}, {58, 135, 189}, {167, 207, 228}, {247, 247, 247}, {247, 183, 153}, {201, 71, 65}, {103, 0, 31}}};
 inline constexpr std::array<Rgb, 5> kSequentialScale{
     {{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}};
 

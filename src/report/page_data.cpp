@@ -19,8 +19,7 @@ class Packer {
   explicit Packer(double full_scale) : full_scale_(full_scale) {}
 
   void add(double value) {
-    const long level =
-        std::isnan(value) ? -32768 : std::lround(std::clamp(value / full_scale_, -1.0, 1.0) * 32767);
+    const long level = std::isnan(value) ? -32768 : std::lround(std::clamp(value / full_scale_, -1.0, 1.0) * 32767);
     bytes_.append({static_cast<char>(level & 0xFF), static_cast<char>(level >> 8)});
   }
   Json json() const { return {{"scale", full_scale_}, {"bytes", base64(bytes_)}}; }
@@ -47,17 +46,15 @@ std::vector<double> shown_twists(const Plate& plate) {
   const std::vector<long> all(millidegrees.begin(), millidegrees.end());
   const std::size_t count = std::min<std::size_t>(all.size(), 5);
   std::vector<double> twists(count);
-  for (std::size_t i = 0; i < count; ++i)
-    twists[i] = all[count == 1 ? 0 : i * (all.size() - 1) / (count - 1)] / 1000.0;
+  for (std::size_t i = 0; i < count; ++i) twists[i] = all[count == 1 ? 0 : i * (all.size() - 1) / (count - 1)] / 1000.0;
   return twists;
 }
 
 Json model_json(const Results& results, const char* name, const Cell& cell, const Comparison& comparison) {
   const std::vector<double> twists = shown_twists(cell.plate);
   const int layers = results.measured.points.size() > 1000 ? 20 : 60;
-  const auto sectors = cell.plate.continuous && results.measured.geometry
-                           ? predicted_sectors(results, cell)
-                           : std::vector<std::vector<Stokes>>{};
+  const auto sectors = cell.plate.continuous && results.measured.geometry ? predicted_sectors(results, cell)
+                                                                          : std::vector<std::vector<Stokes>>{};
   Json points = Json::array();
   for (std::size_t p = 0; p < comparison.points.size(); ++p) {
     Packer director(180);
@@ -100,37 +97,35 @@ std::string page_data(const Results& results) {
   Json points = Json::array();
   for (const MeasuredPoint& point : measured.points) {
     const PointLabel& label = point.label;
-    points.push_back({{"number", label.number},
-                      {"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
-                      {"input", label.input.label},
-                      {"s", packed_vectors(point.slices, &SliceVector::s)},
-                      {"errors", packed_vectors(
-                                     point.slices,
-                                     [](const SliceVector& slice) {
-                                       return Stokes{slice.error(0), slice.error(1), slice.error(2)};
-                                     },
-                                     0.5)},
-                      {"preview", base64(point.preview)}});
+    points.push_back(
+        {{"number", label.number},
+         {"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
+         {"input", label.input.label},
+         {"s", packed_vectors(point.slices, &SliceVector::s)},
+         {"errors",
+          packed_vectors(
+              point.slices,
+              [](const SliceVector& slice) { return Stokes{slice.error(0), slice.error(1), slice.error(2)}; }, 0.5)},
+         {"preview", base64(point.preview)}});
   }
   Json models = Json::array();
   if (const auto& predicted = results.predicted)
     models.push_back(model_json(results, "nominal cell", predicted->cell, predicted->nominal));
   if (results.predicted && results.predicted->fit) {
-    models.push_back(model_json(results, "fitted cell", results.predicted->fit->cell.cell,
-                                results.predicted->fit->comparison));
+    models.push_back(
+        model_json(results, "fitted cell", results.predicted->fit->cell.cell, results.predicted->fit->comparison));
   }
   std::vector<double> twists_deg(results.twists.size());
   std::ranges::transform(results.twists, twists_deg.begin(), degrees);
   std::vector<std::string> palette(7);
   for (int i = 0; i < std::ssize(palette); ++i) palette[i] = series_colour(i);
-  const Json data{
-      {"simulated", measured.findings.simulated},
-      {"inProgress", measured.findings.in_progress},
-      {"geometry", measured.geometry ? geometry_json(*measured.geometry) : Json()},
-      {"twists", twists_deg},
-      {"colours", {{"diverging", kDivergingScale}, {"sequential", kSequentialScale}, {"series", palette}}},
-      {"points", points},
-      {"models", models}};
+  const Json data{{"simulated", measured.findings.simulated},
+                  {"inProgress", measured.findings.in_progress},
+                  {"geometry", measured.geometry ? geometry_json(*measured.geometry) : Json()},
+                  {"twists", twists_deg},
+                  {"colours", {{"diverging", kDivergingScale}, {"sequential", kSequentialScale}, {"series", palette}}},
+                  {"points", points},
+                  {"models", models}};
   std::string safe;
   for (const char c : dump_json(data, -1)) safe += c == '<' ? "\\u003c" : std::string(1, c);
   return safe;

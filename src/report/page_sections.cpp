@@ -20,11 +20,11 @@ std::string verdict(const Results& results) {
   if (std::isnan(results.predicted->nominal.overlap_mean))
     return fmt::format("{}. There is no overlap, since not all of s1, s2 and s3 were measured.", scope);
   const auto& fit = results.predicted->fit;
-  return fmt::format("The mean overlap with the nominal cell is <strong>{}</strong>, over {}.{}",
-                     fixed(results.predicted->nominal.overlap_mean, 4), scope,
-                     fit ? fmt::format(" With the fitted cell it is <strong>{}</strong>.",
-                                       fixed(fit->comparison.overlap_mean, 4))
-                         : "");
+  return fmt::format(
+      "The mean overlap with the nominal cell is <strong>{}</strong>, over {}.{}",
+      fixed(results.predicted->nominal.overlap_mean, 4), scope,
+      fit ? fmt::format(" With the fitted cell it is <strong>{}</strong>.", fixed(fit->comparison.overlap_mean, 4))
+          : "");
 }
 
 std::string warning_list(const Findings& findings) {
@@ -42,24 +42,22 @@ std::string with_error(double value, std::optional<double> error, const char* un
 void add_geometry(const MeasuredGeometry& located, TextRows& rows) {
   const Geometry& geometry = located.geometry;
   const auto origin = [](bool found) { return found ? " (found)" : " (given)"; };
-  rows.push_back(
-      {"Centre (column, row)", fmt::format("{:.2f}, {}{}", geometry.center.x,
-                                           with_error(geometry.center.y, located.center_error, " px"),
-                                           origin(located.center_error.has_value()))});
+  rows.push_back({"Centre (column, row)", fmt::format("{:.2f}, {}{}", geometry.center.x,
+                                                      with_error(geometry.center.y, located.center_error, " px"),
+                                                      origin(located.center_error.has_value()))});
   rows.push_back(
       {"Rotation",
        with_error(degrees(geometry.rotation),
-                  located.rotation_error ? std::optional(degrees(*located.rotation_error)) : std::nullopt,
-                  "°") +
+                  located.rotation_error ? std::optional(degrees(*located.rotation_error)) : std::nullopt, "°") +
            origin(located.rotation_error.has_value())});
-  rows.push_back({"Radii", fmt::format("{:.1f} to {:.1f} px{}, leaving out {:.1f} px beside each boundary",
-                                       geometry.inner_radius, geometry.outer_radius,
-                                       origin(located.radii_found), geometry.margin)});
+  rows.push_back(
+      {"Radii", fmt::format("{:.1f} to {:.1f} px{}, leaving out {:.1f} px beside each boundary", geometry.inner_radius,
+                            geometry.outer_radius, origin(located.radii_found), geometry.margin)});
   for (const SettingShift& shift : located.shifts) {
-    rows.push_back(
-        {"Shift of " + shift.setting,
-         shift.error ? fmt::format("{:.2f}, {}", shift.shift.x, with_error(shift.shift.y, shift.error, " px"))
-                     : "not measured"});
+    rows.push_back({"Shift of " + shift.setting,
+                    shift.error
+                        ? fmt::format("{:.2f}, {}", shift.shift.x, with_error(shift.shift.y, shift.error, " px"))
+                        : "not measured"});
   }
 }
 
@@ -97,21 +95,20 @@ std::string source_section(const Results& results) {
   for (const auto& [name, value] : findings.provenance) rows.push_back({name, value});
   if (const auto& predicted = results.predicted) {
     const Cell& cell = predicted->cell;
+    rows.push_back({"Nominal cell",
+                    fmt::format("{}, {:.6g} µm, pretilt {:.4g}°, voltage gain {:.4g}, front q = {}, back q = {}",
+                                cell.material.name.empty() ? "own material" : cell.material.name, cell.thickness_um,
+                                degrees(cell.pretilt), cell.voltage_gain, cell.plate.front.q, cell.plate.back.q)});
     rows.push_back(
-        {"Nominal cell",
-         fmt::format("{}, {:.6g} µm, pretilt {:.4g}°, voltage gain {:.4g}, front q = {}, back q = {}",
-                     cell.material.name.empty() ? "own material" : cell.material.name, cell.thickness_um,
-                     degrees(cell.pretilt), cell.voltage_gain, cell.plate.front.q, cell.plate.back.q)});
-    rows.push_back({"Prediction",
-                    fmt::format("{} model, {} solver, {:.6g} nm",
-                                predicted->method.model == OpticalModel::kExact ? "exact" : "paper's",
-                                predicted->method.genetic ? "genetic" : "direct", predicted->wavelength_nm)});
+        {"Prediction", fmt::format("{} model, {} solver, {:.6g} nm",
+                                   predicted->method.model == OpticalModel::kExact ? "exact" : "paper's",
+                                   predicted->method.genetic ? "genetic" : "direct", predicted->wavelength_nm)});
   }
   if (results.measured.geometry) add_geometry(*results.measured.geometry, rows);
   std::string notes;
   for (const std::string& note : findings.notes) notes += escape_markup(note) + "\n";
-  return fmt::format("<section><h2>Where the data came from</h2>{}<pre>{}</pre></section>",
-                     html_table(rows, "source"), notes);
+  return fmt::format("<section><h2>Where the data came from</h2>{}<pre>{}</pre></section>", html_table(rows, "source"),
+                     notes);
 }
 
 }  // namespace twistbench

@@ -34,8 +34,7 @@ class Axis {
     double step = decade;
     for (const double factor : {2.0, 5.0, 10.0}) step = (high_ - low_) / step > 7 ? factor * decade : step;
     std::vector<double> values;
-    for (auto i = static_cast<long long>(std::ceil(low_ / step)); i * step <= high_; ++i)
-      values.push_back(i * step);
+    for (auto i = static_cast<long long>(std::ceil(low_ / step)); i * step <= high_; ++i) values.push_back(i * step);
     return values;
   }
 
@@ -46,18 +45,12 @@ class Axis {
   double to_ = 1;
 };
 
-std::string line(double x1, double y1, double x2, double y2, const std::string& colour,
-                 const char* attributes = "") {
-  return fmt::format(R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" stroke="{}"{}/>)", x1, y1, x2, y2, colour,
-                     attributes);
+std::string line(double x1, double y1, double x2, double y2, const std::string& colour, const char* attributes = "") {
+  return fmt::format(R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" stroke="{}"{}/>)", x1, y1, x2, y2, colour, attributes);
 }
 
-const char* dash(const Series& series) {
-  return series.stroke == Stroke::kDashed ? R"( stroke-dasharray="5 3")" : "";
-}
-bool has_dots(const Series& series) {
-  return series.stroke == Stroke::kDots || series.stroke == Stroke::kDotsAndLine;
-}
+const char* dash(const Series& series) { return series.stroke == Stroke::kDashed ? R"( stroke-dasharray="5 3")" : ""; }
+bool has_dots(const Series& series) { return series.stroke == Stroke::kDots || series.stroke == Stroke::kDotsAndLine; }
 std::string dot(double x, double y, const std::string& colour) {
   return fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.8" fill="{}"/>)", x, y, colour);
 }
@@ -72,8 +65,8 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y) {
     if (error > 0) marks += line(x(px), y(py - error), x(px), y(py + error), colour);
   }
   if (series.stroke == Stroke::kDots || path.empty()) return marks;
-  return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.5"{}/>{})", path, colour,
-                     dash(series), marks);
+  return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.5"{}/>{})", path, colour, dash(series),
+                     marks);
 }
 
 // Returns the height that it took.
@@ -88,8 +81,7 @@ int draw_legend(const std::vector<Series>& all, int width, int top, std::string&
       x = 60;
     }
     const double y = top + 16 * rows - 8;
-    if (series.stroke != Stroke::kDots)
-      svg += line(x, y, x + 20, y, series_colour(series.colour), dash(series));
+    if (series.stroke != Stroke::kDots) svg += line(x, y, x + 20, y, series_colour(series.colour), dash(series));
     if (has_dots(series)) svg += dot(x + 10, y, series_colour(series.colour));
     svg += svg_text(x + 24, y + 4, series.name, "start");
     x += length;
@@ -104,8 +96,7 @@ std::string series_colour(int index) {
   return kColours[index % kColours.size()];
 }
 
-std::string svg_text(double x, double y, const std::string& text, const char* anchor,
-                     const std::string& attributes) {
+std::string svg_text(double x, double y, const std::string& text, const char* anchor, const std::string& attributes) {
   return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" {}>{}</text>)", x, y, anchor, attributes,
                      escape_markup(text));
 }
@@ -116,8 +107,7 @@ Panel Plot::draw(int width, int height) const {
   Axis y;
   for (Series& one : shown) {
     std::erase_if(one.points, [&](const auto& point) {
-      return !std::isfinite(point[0] + point[1]) ||
-             (x_range && (point[0] < (*x_range)[0] || point[0] > (*x_range)[1]));
+      return !std::isfinite(point[0] + point[1]) || (x_range && (point[0] < (*x_range)[0] || point[0] > (*x_range)[1]));
     });
     for (const auto& [px, py, error] : one.points) {
       x.include(px);
@@ -133,13 +123,11 @@ Panel Plot::draw(int width, int height) const {
   x.place(left, right);
   y.place(bottom, top);
   for (const double tick : x.ticks())
-    svg += line(x(tick), top, x(tick), bottom, "#e4e4e4") +
-           svg_text(x(tick), bottom + 15, fmt::format("{:.6g}", tick));
+    svg += line(x(tick), top, x(tick), bottom, "#e4e4e4") + svg_text(x(tick), bottom + 15, fmt::format("{:.6g}", tick));
   for (const double tick : y.ticks())
     svg += line(left, y(tick), right, y(tick), "#e4e4e4") +
            svg_text(left - 5, y(tick) + 4, fmt::format("{:.7g}", tick), "end");
-  svg +=
-      fmt::format(R"(<path d="M{0} {1}H{2}V{3}H{0}Z" fill="none" stroke="#555"/>)", left, top, right, bottom);
+  svg += fmt::format(R"(<path d="M{0} {1}H{2}V{3}H{0}Z" fill="none" stroke="#555"/>)", left, top, right, bottom);
   svg += svg_text((left + right) / 2, height - 8, x_label);
   svg += svg_text(-(top + bottom) / 2, 13, y_label, "middle", "transform=\"rotate(-90)\"");
   for (const Series& one : shown) svg += draw_series(one, x, y);

@@ -24,17 +24,16 @@ std::string page(std::string_view head, std::string_view body) {
 }  // namespace
 
 std::string report_html(const Results& results) {
-  return page(
-      "", fmt::format(R"({}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
+  return page("", fmt::format(R"({}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
 {}</script>)",
-                      overview_section(results), page_explorer(), fit_section(results),
-                      source_section(results), page_data(results), page_scripts()));
+                              overview_section(results), page_explorer(), fit_section(results), source_section(results),
+                              page_data(results), page_scripts()));
 }
 
 std::string waiting_report_html() {
   return page(R"(<meta http-equiv="refresh" content="3">)",
-              "<header><h1>twistbench report</h1></header><p>No point of this sweep has been analysed yet. "
-              "This page reloads by itself.</p>");
+              "<header><h1>twistbench report</h1></header><p>No point of this sweep has been analysed yet. This page "
+              "reloads by itself.</p>");
 }
 
 }  // namespace twistbench

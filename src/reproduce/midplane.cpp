@@ -65,17 +65,16 @@ void beta_figure(Reproduction& paper) {
     for (const CurveSample& sample : table.beta) dots.add(sample.voltage.volts, sample.value);
     for (const CurveSample& sample : solve_at(material, twist, fine_voltages(material, twist)).beta) {
       line.add(sample.voltage.volts, published(sample.voltage));
-      csv += fmt::format("{},{:.12g},{:.12g},{:.12g}\n", kPaperTwistsDeg[i], sample.voltage.volts,
-                         sample.value, published(sample.voltage));
+      csv += fmt::format("{},{:.12g},{:.12g},{:.12g}\n", kPaperTwistsDeg[i], sample.voltage.volts, sample.value,
+                         published(sample.voltage));
     }
     plot.series.insert(plot.series.end(), {dots, line});
     at_threshold.add(threshold(material, twist).volts, threshold_beta(material, twist));
     const double r2 = r_squared(table.beta, published);
-    paper.claim(fmt::format("R² of the published s_i for β at {}°", kPaperTwistsDeg[i]),
-                fmt::format("{:.4f}", kPublishedR2[i]), fmt::format("{:.5f}", r2),
-                std::abs(r2 - kPublishedR2[i]) < 1e-4,
-                i == 0 ? "β is 0 without twist"
-                       : "nine voltages from threshold to 7 V; the paper does not list its own");
+    paper.claim(
+        fmt::format("R² of the published s_i for β at {}°", kPaperTwistsDeg[i]), fmt::format("{:.4f}", kPublishedR2[i]),
+        fmt::format("{:.5f}", r2), std::abs(r2 - kPublishedR2[i]) < 1e-4,
+        i == 0 ? "β is 0 without twist" : "nine voltages from threshold to 7 V; the paper does not list its own");
   }
   plot.series.push_back(at_threshold);
   paper.save("beta_vs_voltage", "The integration parameter β", {plot.draw(640, 420)}, 1, csv);
@@ -107,8 +106,7 @@ void tilt_figure(Reproduction& paper) {
   }
   const Plot onset{"Threshold", whole.x_label, whole.y_label, whole.series, {{0.96, 1.08}}};
   const Plot crossing{"Crossing", whole.x_label, whole.y_label, whole.series, {{1.14, 1.34}}};
-  paper.save("max_tilt_vs_voltage", "The maximum tilt θm", {whole.draw(), onset.draw(), crossing.draw()}, 3,
-             csv);
+  paper.save("max_tilt_vs_voltage", "The maximum tilt θm", {whole.draw(), onset.draw(), crossing.draw()}, 3, csv);
 
   double volts = 1.1;
   while (tilt_deg(material, 90, volts) < tilt_deg(material, 0, volts)) volts += 1e-4;
@@ -119,8 +117,8 @@ void tilt_figure(Reproduction& paper) {
   const double ratio =
       square(std::tan(radians(tilt_deg(material, 90, 7))) / std::tan(radians(tilt_deg(material, 0, 7))));
   const double relation = square(std::tan(high_voltage_max_tilt(kPi / 2, kPi / 4)));
-  paper.claim("tan²θm at 90° over that at 0°, at 7 V", fmt::format("{:.6g}", relation),
-              fmt::format("{:.6f}", ratio), std::abs(ratio - relation) < 1e-3, "the high-voltage relation");
+  paper.claim("tan²θm at 90° over that at 0°, at 7 V", fmt::format("{:.6g}", relation), fmt::format("{:.6f}", ratio),
+              std::abs(ratio - relation) < 1e-3, "the high-voltage relation");
 }
 
 void tilt_fit_figure(Reproduction& paper) {
@@ -130,8 +128,7 @@ void tilt_fit_figure(Reproduction& paper) {
   for (const double fitted_deg : {0.0, 45.0, 90.0}) {
     const SeriesCoefficients b =
         fit_tilt_series(material, radians(fitted_deg), table_curves(material, radians(fitted_deg)).tilt);
-    Plot plot{
-        fmt::format("Fitted at {}°", fitted_deg), "voltage (V rms)", "maximum tilt (°)", {}, {{0.9, 4.3}}};
+    Plot plot{fmt::format("Fitted at {}°", fitted_deg), "voltage (V rms)", "maximum tilt (°)", {}, {{0.9, 4.3}}};
     for (int i = 0; i < std::ssize(kPaperTwistsDeg); ++i) {
       const double twist = radians(kPaperTwistsDeg[i]);
       const auto form = [&](Vrms voltage) { return approximate_max_tilt(material, twist, voltage, b); };
@@ -145,8 +142,8 @@ void tilt_fit_figure(Reproduction& paper) {
       csv += fmt::format("{},{:.8g},{:.8g},{:.8g},{:.8g},{},{:.8f}\n", fitted_deg, b[0], b[1], b[2], b[3],
                          kPaperTwistsDeg[i], r2);
       if (kPaperTwistsDeg[i] == fitted_deg)
-        paper.claim(fmt::format("R² of the θm form fitted at {}°", fitted_deg), "0.9999",
-                    fmt::format("{:.5f}", r2), r2 >= 0.99985);
+        paper.claim(fmt::format("R² of the θm form fitted at {}°", fitted_deg), "0.9999", fmt::format("{:.5f}", r2),
+                    r2 >= 0.99985);
     }
     panels.push_back(plot.draw());
   }
@@ -168,11 +165,12 @@ void genetic_claims(Reproduction& paper) {
   }
   paper.claim("GA: most passes", "typically within 10", std::to_string(worst.passes), worst.passes <= 10,
               "holding β/cos²θm between passes, since β itself leaves no root at large twists");
-  paper.claim("GA: largest final cost of θm", "1e-26 to 1e-17", fmt::format("{:.1e}", worst.tilt_cost),
-              worst.tilt_cost <= 1e-17,
-              fmt::format("ours is taken after β's last update and stops under 1e-15; θm is within {:.0e} "
-                          "rad of the direct solver",
-                          worst_error));
+  paper.claim(
+      "GA: largest final cost of θm", "1e-26 to 1e-17", fmt::format("{:.1e}", worst.tilt_cost),
+      worst.tilt_cost <= 1e-17,
+      fmt::format(
+          "ours is taken after β's last update and stops under 1e-15; θm is within {:.0e} rad of the direct solver",
+          worst_error));
   paper.claim("GA: largest final cost of β", "under 1e-32", fmt::format("{:.1e}", worst.beta_cost),
               worst.beta_cost < 1e-32, "1e-32 is the rounding of one double");
 }

@@ -23,15 +23,13 @@ std::array<double, 2> on_page(const Stokes& s) {
 
 std::string curve_on_sphere(const std::vector<Stokes>& states, const std::string& colour) {
   std::string points;
-  for (const Stokes& state : states)
-    points += fmt::format("{:.1f},{:.1f} ", on_page(state)[0], on_page(state)[1]);
+  for (const Stokes& state : states) points += fmt::format("{:.1f},{:.1f} ", on_page(state)[0], on_page(state)[1]);
   return fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="1.3"/>)", points, colour);
 }
 
 Panel empty_sphere(const std::string& title) {
-  Panel panel{
-      svg_text(170, 20, title) + R"(<circle cx="170" cy="185" r="125" fill="#f5f7fa" stroke="#888"/>)", 340,
-      345};
+  Panel panel{svg_text(170, 20, title) + R"(<circle cx="170" cy="185" r="125" fill="#f5f7fa" stroke="#888"/>)", 340,
+              345};
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<Stokes> circle(73);
     for (std::size_t i = 0; i < circle.size(); ++i) {
@@ -70,17 +68,15 @@ void twist_scaling_figure(Reproduction& paper) {
       mean += overlap(full, approximate) / 9;
       panel.svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5" fill="{}"/>)", on_page(full)[0],
                                on_page(full)[1], series_colour(1));
-      csv += fmt::format("{},{},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f}\n", vpp, twist_deg, full[0],
-                         full[1], full[2], approximate[0], approximate[1], approximate[2],
-                         overlap(full, approximate));
+      csv += fmt::format("{},{},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f}\n", vpp, twist_deg, full[0], full[1],
+                         full[2], approximate[0], approximate[1], approximate[2], overlap(full, approximate));
     }
     paper.claim(fmt::format("Twist-scaling overlap at {} V", vpp), "over 0.99", fmt::format("{:.4f}", mean),
                 mean > 0.99, "with the volts read as peak-to-peak");
   }
-  paper.save(
-      "twist_scaling",
-      "The 45° profile scaled to each twist (lines) against each twist's own profile (dots), for H input",
-      panels, 3, csv);
+  paper.save("twist_scaling",
+             "The 45° profile scaled to each twist (lines) against each twist's own profile (dots), for H input",
+             panels, 3, csv);
 }
 
 struct MeasuredOverlap {
@@ -114,12 +110,11 @@ void maps_figure(Reproduction& paper, const Cell& cell, const char* plate, const
       between_models += overlap(states[0][slice], states[1][slice]) / cell.plate.slices;
     paper.claims.push_back({fmt::format("Measured overlap of {} at {} Vpp", plate, vpp), published, "",
                             Verdict::kNotComparable,
-                            fmt::format("the images and the input state are not published; with H input, the "
-                                        "paper's model overlaps the exact one by {:.3f}",
+                            fmt::format("the images and the input state are not published; with H input, the paper's "
+                                        "model overlaps the exact one by {:.3f}",
                                         between_models)});
   }
-  paper.save(name, fmt::format("Predicted Stokes maps of {} for H input, under both models", plate), panels,
-             7, csv);
+  paper.save(name, fmt::format("Predicted Stokes maps of {} for H input, under both models", plate), panels, 7, csv);
 }
 
 }  // namespace

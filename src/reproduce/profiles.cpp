@@ -9,15 +9,14 @@ namespace {
 constexpr const char* kHeader = "twist_deg,vrms,z,tilt_deg,phi_deg,layer_retardance_rad\n";
 
 // One row of panels: twist, tilt and each layer's retardance Γ, by the paper's rule.
-void add_row(const Cell& cell, const std::string& title,
-             const std::vector<std::pair<std::string, DirectorCase>>& cases, std::vector<Panel>& panels,
-             std::string& csv) {
+void add_row(const Cell& cell, const std::string& title, const std::vector<std::pair<std::string, DirectorCase>>& cases,
+             std::vector<Panel>& panels, std::string& csv) {
   std::array plots{Plot{title, "z / L", "twist φ (°)"}, Plot{title, "z / L", "tilt θ (°)"},
                    Plot{title, "z / L", "retardance Γ of a layer (rad)"}};
   for (const auto& [name, solved] : cases) {
     const DirectorProfile profile = solve_direct(cell.material, solved, kPaperLayers).profile;
-    const std::vector<double> sums = accumulated_retardance(
-        profile, {cell.material, cell.thickness_um, kPaperWavelengthNm}, OpticalModel::kPaper);
+    const std::vector<double> sums =
+        accumulated_retardance(profile, {cell.material, cell.thickness_um, kPaperWavelengthNm}, OpticalModel::kPaper);
     for (Plot& plot : plots) plot.series.push_back({name, static_cast<int>(plot.series.size())});
     for (int i = 0; i <= kPaperLayers; ++i) {
       const double z = static_cast<double>(i) / kPaperLayers;

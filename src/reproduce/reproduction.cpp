@@ -6,8 +6,7 @@
 
 namespace twistbench {
 
-void Reproduction::claim(std::string quantity, std::string published, std::string ours, bool agrees,
-                         std::string note) {
+void Reproduction::claim(std::string quantity, std::string published, std::string ours, bool agrees, std::string note) {
   claims.push_back({std::move(quantity), std::move(published), std::move(ours),
                     agrees ? Verdict::kAgrees : Verdict::kDiffers, std::move(note)});
 }
@@ -34,10 +33,10 @@ std::string reproduce_paper(const fs::path& out) {
   std::string table = "| Quantity | Published | Ours | Verdict | Note |\n|---|---|---|---|---|\n";
   for (const Claim& claim : paper.claims) {
     const char* verdict = std::array{"agrees", "differs", "not comparable"}[static_cast<int>(claim.verdict)];
-    csv += fmt::format("\"{}\",\"{}\",\"{}\",{},\"{}\"\n", claim.quantity, claim.published, claim.ours,
-                       verdict, claim.note);
-    table += fmt::format("| {} | {} | {} | {} | {} |\n", claim.quantity, claim.published, claim.ours, verdict,
-                         claim.note);
+    csv += fmt::format("\"{}\",\"{}\",\"{}\",{},\"{}\"\n", claim.quantity, claim.published, claim.ours, verdict,
+                       claim.note);
+    table +=
+        fmt::format("| {} | {} | {} | {} | {} |\n", claim.quantity, claim.published, claim.ours, verdict, claim.note);
   }
   write_file(out / "comparison.csv", csv);
   write_file(out / "comparison.md", table);

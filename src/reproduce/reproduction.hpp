@@ -26,10 +26,9 @@ struct Reproduction {
   fs::path out;
   std::vector<Claim> claims{};
 
-  void claim(std::string quantity, std::string published, std::string ours, bool agrees,
-             std::string note = "");
-  void save(const std::string& name, const std::string& heading, const std::vector<Panel>& panels,
-            int columns, const std::string& csv) const;
+  void claim(std::string quantity, std::string published, std::string ours, bool agrees, std::string note = "");
+  void save(const std::string& name, const std::string& heading, const std::vector<Panel>& panels, int columns,
+            const std::string& csv) const;
 };
 
 void reproduce_midplane(Reproduction& paper);

@@ -13,11 +13,10 @@ std::string PointLabel::describe() const {
 }
 
 void require_within_limits(std::size_t points, int slices) {
-  if (points > kMaxPoints)
-    throw InputError(fmt::format("{} points are over the limit of {}", points, kMaxPoints));
+  if (points > kMaxPoints) throw InputError(fmt::format("{} points are over the limit of {}", points, kMaxPoints));
   if (points * slices > kMaxResultRows) {
-    throw InputError(fmt::format("{} points of {} slices are over the limit of {} result rows", points,
-                                 slices, kMaxResultRows));
+    throw InputError(
+        fmt::format("{} points of {} slices are over the limit of {} result rows", points, slices, kMaxResultRows));
   }
 }
 

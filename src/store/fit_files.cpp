@@ -15,8 +15,7 @@ std::string fitted_yaml(const Experiment& experiment, const Results& results) {
   bool material_fitted = false;
   for (const FittedValue& fitted : fit.values) {
     material_fitted = material_fitted || fitted.key.starts_with("material.");
-    if (!fitted.key.starts_with("material."))
-      tree.ensure("cell." + fitted.key).set_scalar(significant(fitted.value));
+    if (!fitted.key.starts_with("material.")) tree.ensure("cell." + fitted.key).set_scalar(significant(fitted.value));
   }
   const auto names_own_file = [&](const std::string& key) {
     const auto file = experiment.material_files.find(key + ".yaml");
@@ -33,8 +32,7 @@ std::string fitted_yaml(const Experiment& experiment, const Results& results) {
     std::ranges::transform(fit.cell.plate.twists, twists_deg.begin(), degrees);
     write_numbers(twists_deg, tree.ensure("cell.twist_deg"));
   }
-  if (fit.cell.pretilt != 0 && experiment.analysis.method.genetic)
-    tree.ensure("analysis.method").set_scalar("direct");
+  if (fit.cell.pretilt != 0 && experiment.analysis.method.genetic) tree.ensure("analysis.method").set_scalar("direct");
   return fmt::format("# With the cell as fitted to {} data.\n{}",
                      results.measured.findings.simulated ? "simulated" : "measured", emit_yaml(tree));
 }
@@ -66,8 +64,8 @@ TextRows slice_fit_rows(const Results& results) {
 }
 
 TextRows jones_rows(const Results& results) {
-  TextRows rows{{"vpp", "vrms", "slice", "twist_deg", "j11_re", "j11_im", "j12_re", "j12_im", "j21_re",
-                 "j21_im", "j22_re", "j22_im", "process_fidelity", "fit_process_fidelity"}};
+  TextRows rows{{"vpp", "vrms", "slice", "twist_deg", "j11_re", "j11_im", "j12_re", "j12_im", "j21_re", "j21_im",
+                 "j22_re", "j22_im", "process_fidelity", "fit_process_fidelity"}};
   for (const MeasuredJones& measured : results.jones) {
     std::vector<std::string>& row = rows.emplace_back(
         std::vector{significant(measured.voltage.vpp.volts), significant(measured.voltage.vrms.volts),
@@ -83,8 +81,7 @@ TextRows jones_rows(const Results& results) {
 
 std::string labelled_csv(const TextRows& rows, bool simulated) {
   std::string csv = join(rows.front(), ",") + ",simulated\n";
-  for (const auto& row : std::span(rows).subspan(1))
-    csv += join(row, ",") + (simulated ? ",true\n" : ",false\n");
+  for (const auto& row : std::span(rows).subspan(1)) csv += join(row, ",") + (simulated ? ",true\n" : ",false\n");
   return csv;
 }
 

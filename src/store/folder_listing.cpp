@@ -22,8 +22,8 @@ void collect_files(const fs::path& root, const fs::path& relative, std::vector<f
   const fs::path real = fs::canonical(root / relative);
   if (std::ranges::count(ancestors, real) > 0) return;
   if (std::ssize(ancestors) > kMaxFolderDepth) {
-    throw InputError(fmt::format("{}: nested deeper than the limit of {} folders", (root / relative).string(),
-                                 kMaxFolderDepth));
+    throw InputError(
+        fmt::format("{}: nested deeper than the limit of {} folders", (root / relative).string(), kMaxFolderDepth));
   }
   ancestors.push_back(real);
   std::error_code error;
@@ -45,8 +45,8 @@ std::vector<std::string> matching_files(const fs::path& folder, const std::strin
   if (fs::is_regular_file(folder / pattern, error)) return {fs::path(pattern).lexically_normal()};
   std::string literal_folder;
   for (const char c : folder.string())
-    literal_folder += std::string_view("*?[\\").find(c) == std::string_view::npos ? std::string(1, c)
-                                                                                  : std::string{'\\', c};
+    literal_folder +=
+        std::string_view("*?[\\").find(c) == std::string_view::npos ? std::string(1, c) : std::string{'\\', c};
   glob_t found{};
   ::glob((fs::path(literal_folder) / pattern).c_str(), 0, nullptr, &found);
   std::vector<std::string> paths;
@@ -70,10 +70,10 @@ std::vector<NameReading> match_pattern(const std::vector<std::string>& paths, co
     experiment.refuse("images.pattern", error.what());
   }
   if (frames.empty()) {
-    experiment.refuse("images.pattern", fmt::format("no file matches {}; the folder has: {}. If the states "
-                                                    "have names of their own, give images.states",
-                                                    experiment.images.pattern,
-                                                    paths.empty() ? "nothing" : join_some(paths, 4)));
+    experiment.refuse(
+        "images.pattern",
+        fmt::format("no file matches {}; the folder has: {}. If the states have names of their own, give images.states",
+                    experiment.images.pattern, paths.empty() ? "nothing" : join_some(paths, 4)));
   }
   return frames;
 }
@@ -92,15 +92,13 @@ FolderListing list_image_folder(const fs::path& folder, const Experiment& experi
   if (!images.dark_files.empty()) {
     listing.darks = matching_files(folder, images.dark_files);
     if (listing.darks.empty())
-      experiment.refuse("images.dark",
-                        fmt::format("no file in {} matches {}", folder.string(), images.dark_files));
+      experiment.refuse("images.dark", fmt::format("no file in {} matches {}", folder.string(), images.dark_files));
     for (const std::string& dark : listing.darks) files.erase(dark);
   }
   std::vector<std::string> candidates;
   for (const std::string& path : files) {
     const bool hidden = fs::path(path).filename().string().starts_with('.');
-    if (!hidden && (!images.pattern.empty() || ImageFile::has_image_extension(path)))
-      candidates.push_back(path);
+    if (!hidden && (!images.pattern.empty() || ImageFile::has_image_extension(path))) candidates.push_back(path);
   }
   if (images.pattern.empty()) {
     RecognisedNames names = recognise_names(candidates, images);

@@ -30,9 +30,8 @@ PointLabel label_of(const NameReading& file, const Experiment& experiment) {
   if (!file.input.empty()) {
     label.input = *InputState::parse(file.input);
   } else if (experiment.inputs.size() > 1) {
-    experiment.refuse(
-        "light.inputs",
-        fmt::format("there are several, but {} names none; put {{input}} in images.pattern", file.path));
+    experiment.refuse("light.inputs",
+                      fmt::format("there are several, but {} names none; put {{input}} in images.pattern", file.path));
   }
   return label;
 }
@@ -41,8 +40,8 @@ std::vector<Group> group_into_points(const std::vector<NameReading>& files, cons
   std::map<std::tuple<double, std::ptrdiff_t, std::string>, Group> groups;
   for (const NameReading& file : files) {
     const PointLabel label = label_of(file, experiment);
-    const auto listed = std::ranges::find(experiment.inputs, label.input.label, &InputState::label) -
-                        experiment.inputs.begin();
+    const auto listed =
+        std::ranges::find(experiment.inputs, label.input.label, &InputState::label) - experiment.inputs.begin();
     Group& group = groups[{label.voltage ? label.voltage->vpp.volts : -1, listed, label.input.label}];
     group.label = label;
     group.files.push_back(file);
@@ -67,16 +66,15 @@ class SettingAssigner {
     }
     const bool described = !images_.pages.empty() || images_.listed_settings() > 0 || images_.mosaic;
     if (states_.empty() != described) {
-      experiment.refuse("images.pattern",
-                        described ? "{state} contradicts the other keys that describe the analyser"
-                                  : "it has no {state}, so say what the frames are with images.pages, "
-                                    "images.waveplate_deg and images.polarizer_deg, or images.mosaic_deg");
+      experiment.refuse("images.pattern", described
+                                              ? "{state} contradicts the other keys that describe the analyser"
+                                              : "it has no {state}, so say what the frames are with images.pages, "
+                                                "images.waveplate_deg and images.polarizer_deg, or images.mosaic_deg");
     }
     for (const auto& [state, spelling] : images_.states) states_.insert(state);
     for (const std::string& state : images_.pages) settings_.push_back({state, *named_state(state)});
     for (const std::string_view state : kStateNames) {
-      if (states_.contains(std::string(state)))
-        settings_.push_back({std::string(state), *named_state(state)});
+      if (states_.contains(std::string(state))) settings_.push_back({std::string(state), *named_state(state)});
     }
     for (std::size_t i = 0; i < images_.listed_settings(); ++i) settings_.push_back(listed_setting(i));
     if (settings_.empty()) settings_.push_back({"mosaic"});
@@ -89,10 +87,9 @@ class SettingAssigner {
     std::vector<FrameSource> frames = settings_;
     const bool stacked = !images_.pages.empty() || (states_.empty() && indices_.empty() && frames.size() > 1);
     const bool counted_afresh = indices_.size() == frames.size();
-    if (!stacked && states_.empty() && frames.size() > 1 && !counted_afresh &&
-        group.files.size() != frames.size()) {
-      throw InputError(fmt::format("{} frames from {} on; expected {}, one for each listed angle",
-                                   group.files.size(), group.files[0].path, frames.size()));
+    if (!stacked && states_.empty() && frames.size() > 1 && !counted_afresh && group.files.size() != frames.size()) {
+      throw InputError(fmt::format("{} frames from {} on; expected {}, one for each listed angle", group.files.size(),
+                                   group.files[0].path, frames.size()));
     }
     for (std::size_t i = 0; i < group.files.size(); ++i) {
       const NameReading& file = group.files[i];
@@ -111,8 +108,7 @@ class SettingAssigner {
     }
     if (!missing.empty()) {
       throw InputError(fmt::format("the frame for {} is missing{}; expected it beside {}", join(missing),
-                                   expected_name(group, missing[0]),
-                                   (folder_ / group.files[0].path).string()));
+                                   expected_name(group, missing[0]), (folder_ / group.files[0].path).string()));
     }
     return frames;
   }
@@ -126,8 +122,7 @@ class SettingAssigner {
     const double polarizer = angle(images_.polarizer_angles);
     const double retardance = images_.waveplate_angles.empty() ? 0 : images_.retardance;
     std::vector<std::string> parts;
-    if (!images_.waveplate_angles.empty())
-      parts.push_back(fmt::format("waveplate {:.6g}°", degrees(waveplate)));
+    if (!images_.waveplate_angles.empty()) parts.push_back(fmt::format("waveplate {:.6g}°", degrees(waveplate)));
     if (images_.polarizer_angles.size() > 1 || parts.empty())
       parts.push_back(fmt::format("polarizer {:.6g}°", degrees(polarizer)));
     return {join(parts, " with "), passed_state(waveplate, polarizer, retardance), waveplate, retardance};
@@ -141,8 +136,7 @@ class SettingAssigner {
         (stem.size() > 1 && is_letter(fold(stem).end()[-2])))
       return "";
     return fmt::format(
-        " ({})",
-        path.replace_filename(stem.substr(0, stem.size() - 1) + state + path.extension().string()).string());
+        " ({})", path.replace_filename(stem.substr(0, stem.size() - 1) + state + path.extension().string()).string());
   }
 
   fs::path folder_;
@@ -158,8 +152,7 @@ void describe_reading(const fs::path& folder, const FolderListing& listing, cons
   const CapturePoint& first = capture.points.front();
   notes.push_back(fmt::format(
       "Read {} files as {} point(s), {}. The first, {}, is:", listing.frames.size(), capture.points.size(),
-      experiment.images.pattern.empty() ? "by their names alone"
-                                        : "by the pattern " + experiment.images.pattern,
+      experiment.images.pattern.empty() ? "by their names alone" : "by the pattern " + experiment.images.pattern,
       first.label.describe()));
   for (const FrameSource& frame : first.frames) {
     std::vector<std::string> names;
@@ -171,8 +164,7 @@ void describe_reading(const fs::path& folder, const FolderListing& listing, cons
   }
   std::vector<std::string> voltages;
   for (const CapturePoint& point : capture.points) {
-    const std::string volts =
-        point.label.voltage ? fmt::format("{:.6g}", point.label.voltage->vpp.volts) : "";
+    const std::string volts = point.label.voltage ? fmt::format("{:.6g}", point.label.voltage->vpp.volts) : "";
     if (!volts.empty() && (voltages.empty() || voltages.back() != volts)) voltages.push_back(volts);
   }
   if (!voltages.empty()) notes.push_back(fmt::format("Voltages: {} Vpp", join_some(voltages, 24)));
@@ -198,8 +190,7 @@ Capture read_image_folder(const fs::path& folder, const Experiment& experiment) 
     try {
       capture.points.push_back({group.label, assigner.assign(group)});
     } catch (const InputError& error) {
-      capture.findings.problems.push_back(
-          fmt::format("{} was left out: {}", group.label.describe(), error.what()));
+      capture.findings.problems.push_back(fmt::format("{} was left out: {}", group.label.describe(), error.what()));
     }
   }
   if (capture.points.empty())

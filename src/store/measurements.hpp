@@ -12,8 +12,8 @@ inline constexpr double kViewportRadii = 2.3;
 struct MeasuredPoint {
   PointLabel label;
   std::vector<SliceVector> slices;
-  // For the report: the planes S0, s1, s2, s3 of the viewport, a byte for each cell. 0 means no value; 1 to
-  // 255 span 0 to the plane's peak for S0, and -1 to 1 for the others.
+  // For the report: the planes S0, s1, s2, s3 of the viewport, a byte for each cell. 0 means no value; 1 to 255 span 0
+  // to the plane's peak for S0, and -1 to 1 for the others.
   std::string preview{};
 };
 

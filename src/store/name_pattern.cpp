@@ -13,8 +13,7 @@ namespace twistbench {
 // Backtracks, and remembers its dead ends so that many stars stay cheap.
 class NamePattern::Matcher {
  public:
-  Matcher(const NamePattern& pattern, const std::string& path)
-      : pattern_(pattern), name_(fold(path)), reading_{path} {}
+  Matcher(const NamePattern& pattern, const std::string& path) : pattern_(pattern), name_(fold(path)), reading_{path} {}
 
   std::optional<NameReading> run() { return match(0, 0) ? std::optional(reading_) : std::nullopt; }
 
@@ -29,10 +28,8 @@ class NamePattern::Matcher {
     const Part& wanted = pattern_.parts_[part];
     switch (wanted.kind) {
       case Kind::kLiteral:
-        return name_.compare(at, wanted.text.size(), wanted.text) == 0 &&
-               match(part + 1, at + wanted.text.size());
-      case Kind::kStar:
-        return match(part + 1, at) || (at < name_.size() && name_[at] != '/' && match(part, at + 1));
+        return name_.compare(at, wanted.text.size(), wanted.text) == 0 && match(part + 1, at + wanted.text.size());
+      case Kind::kStar: return match(part + 1, at) || (at < name_.size() && name_[at] != '/' && match(part, at + 1));
       case Kind::kInput: return match_word(part, at, pattern_.inputs_, reading_.input);
       case Kind::kState: return match_word(part, at, pattern_.states_, reading_.state);
       default: return match_number(part, at);
@@ -45,16 +42,14 @@ class NamePattern::Matcher {
     const char before = name_[at - 1];
     const bool after_decimal_mark =
         at >= 2 && (before == '.' || before == ',' || before == 'p') && is_digit(name_[at - 2]);
-    return is_letter(name_[at]) ? is_letter(before)
-                                : is_digit(name_[at]) && (is_digit(before) || after_decimal_mark);
+    return is_letter(name_[at]) ? is_letter(before) : is_digit(name_[at]) && (is_digit(before) || after_decimal_mark);
   }
 
   bool match_word(std::size_t part, std::size_t at, const std::vector<StateWord>& words, std::string& field) {
     if (is_star(part - 1) && cuts_a_run(at)) return false;
     for (const StateWord& word : words) {
       const std::size_t end = at + word.spelling.size();
-      if (name_.compare(at, word.spelling.size(), word.spelling) != 0 ||
-          (is_star(part + 1) && cuts_a_run(end)))
+      if (name_.compare(at, word.spelling.size(), word.spelling) != 0 || (is_star(part + 1) && cuts_a_run(end)))
         continue;
       if (!match(part + 1, end) || (!field.empty() && field != word.state)) continue;
       field = word.state;
@@ -73,8 +68,7 @@ class NamePattern::Matcher {
     for (const std::string_view marks :
          {kind == Kind::kIndex ? "." : ".,p", "", star_before || kind == Kind::kIndex ? "" : "_"}) {
       const LeadingNumber number = leading_number(std::string_view(name_).substr(at), marks);
-      if (number.length == 0 || !match(part + 1, at + number.length) ||
-          field.value_or(number.value) != number.value)
+      if (number.length == 0 || !match(part + 1, at + number.length) || field.value_or(number.value) != number.value)
         continue;
       field = number.value;
       if (kind != Kind::kIndex) reading_.unit = kind == Kind::kVpp ? VoltageUnit::kVpp : VoltageUnit::kVrms;
@@ -112,9 +106,9 @@ NamePattern::NamePattern(std::string_view pattern, const std::map<std::string, s
       end = std::min(text.find('}', at), text.size() - 1) + 1;
       const auto known = placeholders.find(text.substr(at, end - at));
       if (known == placeholders.end()) {
-        throw InputError(fmt::format(
-            "{} is no placeholder; expected {{vpp}}, {{vrms}}, {{input}}, {{state}}, {{index}} or *",
-            text.substr(at, end - at)));
+        throw InputError(
+            fmt::format("{} is no placeholder; expected {{vpp}}, {{vrms}}, {{input}}, {{state}}, {{index}} or *",
+                        text.substr(at, end - at)));
       }
       parts_.push_back({known->second});
     }
@@ -126,8 +120,6 @@ NamePattern::NamePattern(std::string_view pattern, const std::map<std::string, s
   }
 }
 
-std::optional<NameReading> NamePattern::match(const std::string& path) const {
-  return Matcher(*this, path).run();
-}
+std::optional<NameReading> NamePattern::match(const std::string& path) const { return Matcher(*this, path).run(); }
 
 }  // namespace twistbench

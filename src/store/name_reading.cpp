@@ -12,22 +12,16 @@ std::vector<StateWord> state_words(const std::map<std::string, std::string>& use
       {"V", "v|iv|ver|vert|vertical|verticale|vertikal"},
       {"D", "d|id|diag|diagonal|diagonale"},
       {"A",
-       "a|ia|ad|anti|adiag|antidiag|antidiagonal|antidiagonale|anti-diag|anti_diag|anti-diagonal|anti_"
-       "diagonal|"
-       "anti diagonal|anti-diagonale"},
-      {"R",
-       "r|ir|rcp|rhc|rhcp|right|rightcircular|right-circular|right_circular|right "
-       "circular|droite|derecha|rechts"},
-      {"L",
-       "l|il|lcp|lhc|lhcp|left|leftcircular|left-circular|left_circular|left "
-       "circular|gauche|izquierda|links"}};
+       "a|ia|ad|anti|adiag|antidiag|antidiagonal|antidiagonale|anti-diag|anti_diag|anti-diagonal|anti_diagonal|anti "
+       "diagonal|anti-diagonale"},
+      {"R", "r|ir|rcp|rhc|rhcp|right|rightcircular|right-circular|right_circular|right circular|droite|derecha|rechts"},
+      {"L", "l|il|lcp|lhc|lhcp|left|leftcircular|left-circular|left_circular|left circular|gauche|izquierda|links"}};
   std::vector<StateWord> words;
   words.reserve(users_own.size());
   for (const auto& [state, spelling] : users_own) words.push_back({fold(spelling), state});
   for (const auto& [state, spellings] : usual) {
     if (!users_own.empty()) break;
-    for (const std::string_view spelling : split(spellings, '|'))
-      words.push_back({std::string(spelling), state});
+    for (const std::string_view spelling : split(spellings, '|')) words.push_back({std::string(spelling), state});
   }
   std::ranges::stable_sort(words, std::greater(), [](const StateWord& word) { return word.spelling.size(); });
   return words;

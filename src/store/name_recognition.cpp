@@ -20,8 +20,7 @@ using FrameKey = std::tuple<std::optional<double>, std::string, std::string>;
 FrameKey key_of(const NameScan& scan) { return {scan.reading.volts, scan.reading.input, scan.reading.state}; }
 
 [[noreturn]] void ask_for_pattern(const std::string& reason) {
-  throw InputError(reason +
-                   "; say how to read the names with images.pattern, such as \"{vpp}Vpp/{state}.png\"");
+  throw InputError(reason + "; say how to read the names with images.pattern, such as \"{vpp}Vpp/{state}.png\"");
 }
 
 [[noreturn]] void ask_for_states(const Scans& scans) {
@@ -29,13 +28,10 @@ FrameKey key_of(const NameScan& scan) { return {scan.reading.volts, scan.reading
   std::vector<std::string> paths;
   for (const NameScan& scan : scans) paths.push_back(scan.reading.path);
   throw InputError(
-      fmt::format("the names do not say which analyser setting each image is ({}), and a bare angle or "
-                  "number could mean several. "
-                  "Settle it with images.states, such as {{H: \"0\", V: \"90\", D: \"45\", A: \"135\", R: "
-                  "rcp, L: lcp}}; with "
-                  "images.waveplate_deg and images.polarizer_deg for numbered frames; with images.pages for "
-                  "a stack; or with "
-                  "images.mosaic_deg. images.pattern says where in a name to look",
+      fmt::format("the names do not say which analyser setting each image is ({}), and a bare angle or number could "
+                  "mean several. Settle it with images.states, such as {{H: \"0\", V: \"90\", D: \"45\", A: \"135\", "
+                  "R: rcp, L: lcp}}; with images.waveplate_deg and images.polarizer_deg for numbered frames; with "
+                  "images.pages for a stack; or with images.mosaic_deg. images.pattern says where in a name to look",
                   join_some(paths, 4)));
 }
 
@@ -51,8 +47,7 @@ void settle_states(Scans& scans) {
   for (NameScan& scan : scans) {
     std::set<std::string> varying;
     for (std::size_t i = 0; i < scan.states.size(); ++i) {
-      if (scan.states.size() == 1 || seen_by_count[scan.states.size()][i].size() > 1)
-        varying.insert(scan.states[i]);
+      if (scan.states.size() == 1 || seen_by_count[scan.states.size()][i].size() > 1) varying.insert(scan.states[i]);
     }
     if (varying.size() == 1) scan.reading.state = *varying.begin();
     if (varying.size() > 1) undecided = scan.reading.path;
@@ -76,8 +71,7 @@ void keep_named_states(Scans& scans) {
   const bool with_angles = std::ranges::count_if(all, [](const NameScan& scan) {
                              return scan.reading.state.empty() && std::ranges::count(scan.numbers, 45.0) > 0;
                            }) > 0;
-  if (!orthogonal("H", "V") && !orthogonal("D", "A") && (!orthogonal("R", "L") || with_angles))
-    ask_for_states(all);
+  if (!orthogonal("H", "V") && !orthogonal("D", "A") && (!orthogonal("R", "L") || with_angles)) ask_for_states(all);
 }
 
 // Where files of several shapes claim the same frame, the shape that covers the most frames is the series.
@@ -96,8 +90,7 @@ void keep_one_series(Scans& scans) {
       if (rival->shape == best->shape) {
         kept.push_back(*rival);
       } else if (2 * reach(rival) > reach(best)) {
-        ask_for_pattern(
-            fmt::format("{} and {} could both be the same frame", best->reading.path, rival->reading.path));
+        ask_for_pattern(fmt::format("{} and {} could both be the same frame", best->reading.path, rival->reading.path));
       }
     }
   }
@@ -113,8 +106,7 @@ std::size_t varying_number(const std::vector<NameScan*>& group) {
     }
   }
   if (varying.size() != 1) {
-    ask_for_pattern(
-        fmt::format("nothing says how {} and {} differ", group[0]->reading.path, group[1]->reading.path));
+    ask_for_pattern(fmt::format("nothing says how {} and {} differ", group[0]->reading.path, group[1]->reading.path));
   }
   return *varying.begin();
 }
@@ -133,10 +125,9 @@ void require_counter(const std::vector<NameScan*>& group, std::size_t position) 
   const bool counts = *values.begin() <= 1 && *values.rbegin() - *values.begin() + 1 == std::ssize(group) &&
                       std::ranges::all_of(values, [](double value) { return value == std::floor(value); });
   if (!labelled && !(counts && before.find('@') != std::string_view::npos)) {
-    ask_for_pattern(
-        fmt::format("{} and {} differ by a number that could be a voltage ({{vpp}} or {{vrms}}) or count "
-                    "repeats ({{index}})",
-                    group[0]->reading.path, group[1]->reading.path));
+    ask_for_pattern(fmt::format(
+        "{} and {} differ by a number that could be a voltage ({{vpp}} or {{vrms}}) or count repeats ({{index}})",
+        group[0]->reading.path, group[1]->reading.path));
   }
 }
 
@@ -160,9 +151,8 @@ void settle_voltages(Scans& scans, const ImageSpec& images) {
     if (!scan.reading.unit) scan.reading.unit = images.voltage_unit;
     if (scan.reading.volts && !scan.reading.unit) {
       throw InputError(
-          fmt::format("{} does not say whether its volts are peak-to-peak or rms. Settle it with "
-                      "images.voltage_unit: vpp or vrms, or "
-                      "with {{vpp}} or {{vrms}} in images.pattern",
+          fmt::format("{} does not say whether its volts are peak-to-peak or rms. Settle it with images.voltage_unit: "
+                      "vpp or vrms, or with {{vpp}} or {{vrms}} in images.pattern",
                       scan.reading.path));
     }
   }

@@ -32,8 +32,7 @@ bool is_separator(char c) { return c == '_' || c == '-' || c == ' ' || c == '=';
 
 class Scanner {
  public:
-  Scanner(const std::string& path, const std::vector<StateWord>& states)
-      : states_(states), name_(fold(path)) {
+  Scanner(const std::string& path, const std::vector<StateWord>& states) : states_(states), name_(fold(path)) {
     scan_.reading.path = path;
     const std::size_t dot = std::min(name_.rfind('.'), name_.size());
     extension_ = name_.substr(dot);
@@ -61,9 +60,7 @@ class Scanner {
 
  private:
   char peek(std::size_t at) const { return at < name_.size() ? name_[at] : '\0'; }
-  std::string_view rest(std::size_t at) const {
-    return std::string_view(name_).substr(std::min(at, name_.size()));
-  }
+  std::string_view rest(std::size_t at) const { return std::string_view(name_).substr(std::min(at, name_.size())); }
   std::size_t past_separator(std::size_t at) const { return at + (is_separator(peek(at)) ? 1 : 0); }
 
   // The end of `word` if it stands here whole, and otherwise 0.
@@ -163,8 +160,8 @@ class Scanner {
   }
 
   bool take_state() {
-    const auto word = std::ranges::find_if(
-        states_, [&](const StateWord& known) { return word_end(at_, known.spelling) != 0; });
+    const auto word =
+        std::ranges::find_if(states_, [&](const StateWord& known) { return word_end(at_, known.spelling) != 0; });
     if (word == states_.end()) return false;
     scan_.states.push_back(word->state);
     scan_.shape += '@';

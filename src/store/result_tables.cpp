@@ -37,8 +37,7 @@ std::string slice_row(const Results& results, std::size_t p, std::size_t index) 
   add_vector(cells, nominal.predicted);
   cells.insert(
       cells.end(),
-      {fixed(nominal.overlap, kDecimals), fixed(nominal.fidelity, kDecimals),
-       significant(nominal.overlap_error, 3),
+      {fixed(nominal.overlap, kDecimals), fixed(nominal.fidelity, kDecimals), significant(nominal.overlap_error, 3),
        fixed(compared(predicted ? &predicted->paper : nullptr, p, index).overlap, kDecimals),
        std::to_string(point.label.number), results.measured.geometry ? std::to_string(slice.pixels) : "",
        results.measured.findings.simulated ? "true" : "false"});
@@ -74,8 +73,7 @@ std::string significant(double value, int digits) {
 
 std::string slices_csv(const Results& results) {
   std::string csv =
-      "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,pred_s2,pred_s3,overlap,"
-      "fidelity,"
+      "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,pred_s2,pred_s3,overlap,fidelity,"
       "overlap_err,paper_overlap,point,pixels,simulated";
   csv += results.predicted && results.predicted->fit ? ",fit_s1,fit_s2,fit_s3,fit_overlap\n" : "\n";
   for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
@@ -100,12 +98,10 @@ TextRows overlap_rows(const Results& results) {
     add_column("overlap", [&](std::size_t p) { return fixed(predicted->nominal.points[p].overlap_mean, 5); });
     if (points.front().slices.size() > 1)
       add_column("sem", [&](std::size_t p) { return fixed(predicted->nominal.points[p].overlap_sem, 5); });
-    add_column("paper's model",
-               [&](std::size_t p) { return fixed(predicted->paper.points[p].overlap_mean, 5); });
+    add_column("paper's model", [&](std::size_t p) { return fixed(predicted->paper.points[p].overlap_mean, 5); });
     if (const auto& fit = predicted->fit) {
       add_column("fitted", [&](std::size_t p) { return fixed(fit->comparison.points[p].overlap_mean, 5); });
-      if (!fit->held_out.empty())
-        add_column("held out", [&](std::size_t p) { return fixed(fit->held_out[p], 5); });
+      if (!fit->held_out.empty()) add_column("held out", [&](std::size_t p) { return fixed(fit->held_out[p], 5); });
     }
   }
   for (int k = 0; k < 3 && points.front().slices.size() == 1; ++k) {

@@ -10,8 +10,7 @@ namespace twistbench {
 struct FitResults {
   CellFit cell;
   Comparison comparison;
-  std::vector<double>
-      held_out;  // each point's overlap, from a fit that was not shown its voltage; may be empty
+  std::vector<double> held_out;  // each point's overlap, from a fit that was not shown its voltage; may be empty
   double held_out_mean = kUnknownValue;
 };
 

@@ -13,16 +13,14 @@
 namespace twistbench {
 namespace {
 
-void add_visit(const VisitRecord& visit, const fs::path& run, CapturePoint& point,
-               std::vector<DarkSource>& darks) {
+void add_visit(const VisitRecord& visit, const fs::path& run, CapturePoint& point, std::vector<DarkSource>& darks) {
   const SettleRecord before = point.label.settling.value_or(SettleRecord{});
-  point.label = {visit.point, visit.voltage, visit.input,
-                 SettleRecord{std::max(before.seconds, visit.settling.seconds),
-                              before.timed_out || visit.settling.timed_out}};
+  point.label = {
+      visit.point, visit.voltage, visit.input,
+      SettleRecord{std::max(before.seconds, visit.settling.seconds), before.timed_out || visit.settling.timed_out}};
   for (const FrameRecord& frame : visit.frames) {
     const std::vector<fs::path> dark{run / frame.dark};
-    const auto index =
-        static_cast<std::size_t>(std::ranges::find(darks, dark, &DarkSource::files) - darks.begin());
+    const auto index = static_cast<std::size_t>(std::ranges::find(darks, dark, &DarkSource::files) - darks.begin());
     if (index == darks.size()) darks.push_back({dark});
     point.frames.push_back({.setting = frame.setting,
                             .passed = passed_state(frame.waveplate, frame.polarizer, frame.retardance),
@@ -39,8 +37,7 @@ void describe_sittings(const RunHeader& header, Findings& findings) {
   for (const Sitting& sitting : header.sittings) {
     findings.provenance.emplace_back(&sitting == header.sittings.data() ? "Started" : "Resumed",
                                      sitting.started + " by " + sitting.program);
-    findings.provenance.insert(findings.provenance.end(), sitting.instruments.begin(),
-                               sitting.instruments.end());
+    findings.provenance.insert(findings.provenance.end(), sitting.instruments.begin(), sitting.instruments.end());
     if (!sitting.notes.empty()) findings.provenance.emplace_back("Notes", sitting.notes);
     if (sitting.temperature_c)
       findings.provenance.emplace_back("Temperature", fmt::format("{} °C", *sitting.temperature_c));
@@ -80,12 +77,11 @@ Capture read_run(const fs::path& run) {
         fmt::format("{}: the run has no finished point. {}", run.string(), join_some(findings.problems, 3)));
   }
   if (std::ssize(capture.points) < header.points) {
-    findings.warnings.push_back(fmt::format("the run is partial: {} of its {} points are finished",
-                                            capture.points.size(), header.points));
+    findings.warnings.push_back(
+        fmt::format("the run is partial: {} of its {} points are finished", capture.points.size(), header.points));
   }
   if (!unsettled.empty()) {
-    findings.warnings.push_back("settling timed out, so the polarization was still moving at: " +
-                                join_some(unsettled));
+    findings.warnings.push_back("settling timed out, so the polarization was still moving at: " + join_some(unsettled));
   }
   return capture;
 }

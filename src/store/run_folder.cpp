@@ -28,20 +28,16 @@ void require_same_experiment(const fs::path& run, const RunHeader& stored, const
   };
   for (const auto& [key, unused] : keys) {
     if (value(stored, key) == value(wanted, key)) continue;
-    throw InputError(
-        fmt::format("{}: cannot resume, because the experiment has changed: {} was {} and is now {}",
-                    run.string(), key, value(stored, key), value(wanted, key)));
+    throw InputError(fmt::format("{}: cannot resume, because the experiment has changed: {} was {} and is now {}",
+                                 run.string(), key, value(stored, key), value(wanted, key)));
   }
 }
 
 std::set<int> inspect_unlocked(const fs::path& folder, const RunHeader& header, bool resume) {
   if (!is_run_folder(folder)) {
-    const auto is_leftover = [](const fs::path& entry) {
-      return entry.filename() == partial_name(kHeaderFile);
-    };
+    const auto is_leftover = [](const fs::path& entry) { return entry.filename() == partial_name(kHeaderFile); };
     if (std::all_of(fs::directory_iterator(folder), {}, is_leftover)) return {};
-    throw InputError(
-        fmt::format("{}: the folder exists and is not empty; choose another --out", folder.string()));
+    throw InputError(fmt::format("{}: the folder exists and is not empty; choose another --out", folder.string()));
   }
   if (!resume)
     throw InputError(fmt::format(
@@ -59,9 +55,8 @@ std::set<int> inspect_unlocked(const fs::path& folder, const RunHeader& header, 
 bool is_run_folder(const fs::path& folder) {
   // Another program's folder of images may have a run.json of its own.
   const fs::path header = folder / kHeaderFile;
-  return fs::is_regular_file(header) &&
-         (fs::exists(folder / "transcript.log") ||
-          read_file_start(header, 200).find("twistbench-run") != std::string::npos);
+  return fs::is_regular_file(header) && (fs::exists(folder / "transcript.log") ||
+                                         read_file_start(header, 200).find("twistbench-run") != std::string::npos);
 }
 
 RunHeader read_run_header(const fs::path& run) {
@@ -82,8 +77,7 @@ std::vector<fs::path> visit_record_files(const fs::path& run) {
 
 std::set<int> RunWriter::inspect(const fs::path& folder, const RunHeader& header, bool resume) {
   if (!fs::exists(folder)) return {};
-  if (!fs::is_directory(folder))
-    throw InputError(fmt::format("{}: expected a folder, found a file", folder.string()));
+  if (!fs::is_directory(folder)) throw InputError(fmt::format("{}: expected a folder, found a file", folder.string()));
   const FileHandle lock(folder, FileHandle::Mode::kRead);
   if (!lock.try_lock()) refuse_in_use(folder);
   return inspect_unlocked(folder, header, resume);
@@ -109,12 +103,8 @@ RunWriter::RunWriter(fs::path folder, RunHeader header, const Experiment& experi
 void RunWriter::save_header() { write_file(folder_ / kHeaderFile, to_json(header_), Durability::kSynced); }
 
 void RunWriter::begin_sitting(const SweepSpec& sweep) {
-  header_.sittings.push_back({timestamp(),
-                              fmt::format("twistbench {}", program_version()),
-                              {},
-                              sweep.notes,
-                              sweep.temperature_c,
-                              ""});
+  header_.sittings.push_back(
+      {timestamp(), fmt::format("twistbench {}", program_version()), {}, sweep.notes, sweep.temperature_c, ""});
   save_header();
   log("run", Traffic::kNote, header_.sittings.back().program + (header_.simulated ? ", simulated" : ""));
   if (!sweep.notes.empty()) log("run", Traffic::kNote, "notes: " + sweep.notes);
@@ -144,8 +134,7 @@ std::string RunWriter::save_dark(int number, std::span<const Image<std::uint16_t
   return save_pages(fmt::format("darks/{}-{}.tif", header_.sittings.size(), number), pages);
 }
 
-std::string RunWriter::save_frame(int point, const std::string& setting,
-                                  std::span<const Image<std::uint16_t>> pages) {
+std::string RunWriter::save_frame(int point, const std::string& setting, std::span<const Image<std::uint16_t>> pages) {
   return save_pages(fmt::format("points/{:05}/{}.tif", point, setting), pages);
 }
 
@@ -160,8 +149,8 @@ void RunWriter::finish_visit(const VisitRecord& visit) {
 void RunWriter::log(std::string_view device, Traffic kind, std::string_view bytes) {
   constexpr std::array kMarks{'>', '<', '#'};
   try {
-    transcript_->write(fmt::format("{} {} {} {}\n", timestamp(), device, kMarks[static_cast<int>(kind)],
-                                   escape_bytes(bytes)));
+    transcript_->write(
+        fmt::format("{} {} {} {}\n", timestamp(), device, kMarks[static_cast<int>(kind)], escape_bytes(bytes)));
   } catch (const std::exception&) {
     transcript_failure_ = std::current_exception();
   }

@@ -17,12 +17,11 @@ std::vector<fs::path> visit_record_files(const fs::path& run);
 
 // A run that this process is writing. It holds the run's lock for its life.
 //
-// Frames are synced before the record that names them, and the record appears in one step. A visit is
-// therefore either finished or absent, whenever the process dies.
+// Frames are synced before the record that names them, and the record appears in one step. A visit is therefore either
+// finished or absent, whenever the process dies.
 class RunWriter {
  public:
-  // Refuses a folder that holds anything, or with `resume`, anything but a run with this header's
-  // fingerprint.
+  // Refuses a folder that holds anything, or with `resume`, anything but a run with this header's fingerprint.
   RunWriter(fs::path folder, RunHeader header, const Experiment& experiment, bool resume);
 
   // The checks of the constructor, for before any instrument is touched. Returns the finished visits.

@@ -22,9 +22,7 @@ double number(const Json& record, const char* key, double low, double high) {
   return number_in(record.at(key), key, low, high);
 }
 
-int count(const Json& record, const char* key, double high) {
-  return static_cast<int>(number(record, key, 1, high));
-}
+int count(const Json& record, const char* key, double high) { return static_cast<int>(number(record, key, 1, high)); }
 
 double angle(const Json& record, const char* key) { return radians(number(record, key, -1e4, 1e4)); }
 
@@ -82,8 +80,7 @@ std::string to_json(const RunHeader& header) {
 
 RunHeader parse_run_header(const std::string& json, const std::string& file_name) {
   return read_record(json, file_name, [](const Json& record) {
-    if (record.at("format") != "twistbench-run")
-      throw InputError("this is not the header of a twistbench run");
+    if (record.at("format") != "twistbench-run") throw InputError("this is not the header of a twistbench run");
     if (record.at("version") != kRunFormatVersion) {
       throw InputError(fmt::format("the run has format version {}, and this twistbench reads version {}",
                                    dump_json(record.at("version"), -1), kRunFormatVersion));
@@ -151,10 +148,10 @@ VisitRecord parse_visit(const std::string& json, const std::string& file_name) {
     visit.frequency_hz = number(record, "frequency_hz", 0, 1e12);
     visit.settling = {number(record, "settle_s", 0, 1e12), record.at("settle_timed_out").get<bool>()};
     for (const Json& frame : record.at("frames")) {
-      visit.frames.push_back(
-          {frame.at("setting"), path_inside_run(frame, "file"), path_inside_run(frame, "dark"),
-           angle(frame, "waveplate_deg"), angle(frame, "polarizer_deg"), angle(frame, "retardance_deg"),
-           number(frame, "exposure_ms", 1e-6, 1e9) / 1e3, optional_number(frame, "saturation_counts")});
+      visit.frames.push_back({frame.at("setting"), path_inside_run(frame, "file"), path_inside_run(frame, "dark"),
+                              angle(frame, "waveplate_deg"), angle(frame, "polarizer_deg"),
+                              angle(frame, "retardance_deg"), number(frame, "exposure_ms", 1e-6, 1e9) / 1e3,
+                              optional_number(frame, "saturation_counts")});
     }
     return visit;
   });

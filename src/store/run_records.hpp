@@ -4,8 +4,7 @@
 
 #include "src/store/capture.hpp"
 
-// The JSON records of a run folder. docs/formats.md describes them. Angles are radians here and degrees
-// there.
+// The JSON records of a run folder. docs/formats.md describes them. Angles are radians here and degrees there.
 namespace twistbench {
 
 inline constexpr int kRunFormatVersion = 1;

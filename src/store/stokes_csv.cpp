@@ -38,8 +38,8 @@ class StokesTable {
     split_cells(line, separator_, cells_);
     if (cells_.empty() || trim(without_comment(line)).empty()) return;
     if (cells_.size() > width_)
-      refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons",
-                         cells_.size(), width_));
+      refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons", cells_.size(),
+                         width_));
     if (column_name(cell("s1")) == "s1") return;
     // Empty cells have their separators, so a row with too few of them was cut off.
     const std::size_t needed = std::max({columns_.at("s1"), columns_.at("s2"), columns_.at("s3")});
@@ -52,8 +52,8 @@ class StokesTable {
   Measurements finish() {
     if (columns_.empty()) {
       throw InputError(file_ +
-                       ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3. To "
-                       "analyse images, give their folder");
+                       ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3. To analyse "
+                       "images, give their folder");
     }
     if (result_.points.empty()) throw InputError(file_ + ": there are no rows under the header");
     if (!experiment_.cell.slices_given) {
@@ -79,8 +79,7 @@ class StokesTable {
       std::ranges::transform(cells_, names.begin(), column_name);
       const auto count = [&](const std::string& name) { return std::ranges::count(names, name); };
       // A title may mention s1 and s2 too, but it has many other words.
-      const bool is_prose =
-          separator == kBlanks && 2 * std::ranges::count_if(known, count) < std::ssize(names) + 2;
+      const bool is_prose = separator == kBlanks && 2 * std::ranges::count_if(known, count) < std::ssize(names) + 2;
       if (count("s1") == 0 || count("s2") == 0 || is_prose) continue;
       for (const std::string& name : known) {
         if (count(name) > 1) refuse(fmt::format("the column {} is repeated", name));
@@ -114,8 +113,8 @@ class StokesTable {
     const std::optional<double> value = parse_number(cell(column), true);
     if (!value || *value < low || *value > high) {
       const std::string range = high < 1e300 ? fmt::format(" from {} to {}", low, high) : "";
-      refuse(fmt::format("{}: expected a {}number{}, found '{}'", column,
-                         low >= 0 && range.empty() ? "positive " : "", range, cell(column).substr(0, 40)));
+      refuse(fmt::format("{}: expected a {}number{}, found '{}'", column, low >= 0 && range.empty() ? "positive " : "",
+                         range, cell(column).substr(0, 40)));
     }
     return *value;
   }
@@ -125,10 +124,8 @@ class StokesTable {
     const double vrms = number("vrms", 0, kMaxVrms / 2);
     if (std::isnan(vpp) && std::isnan(vrms)) refuse("the voltage is missing");
     const Waveform waveform = experiment_.sweep.waveform;
-    const Voltage voltage =
-        std::isnan(vpp) ? Voltage::of(Vrms{vrms}, waveform) : Voltage::of(Vpp{vpp}, waveform);
-    if (std::abs(voltage.vrms.volts - vrms) > 0.01 * vrms + 0.01)
-      refuse("vpp and vrms disagree; check sweep.waveform");
+    const Voltage voltage = std::isnan(vpp) ? Voltage::of(Vrms{vrms}, waveform) : Voltage::of(Vpp{vpp}, waveform);
+    if (std::abs(voltage.vrms.volts - vrms) > 0.01 * vrms + 0.01) refuse("vpp and vrms disagree; check sweep.waveform");
     return voltage;
   }
 
@@ -165,8 +162,7 @@ class StokesTable {
     const Voltage voltage = read_voltage();
     const std::optional<InputState> input =
         has("input") ? InputState::parse(cell("input")) : experiment_.inputs.front();
-    if (!input)
-      refuse(fmt::format("input: expected H, V, D, A, R or L, found '{}'", cell("input").substr(0, 40)));
+    if (!input) refuse(fmt::format("input: expected H, V, D, A, R or L, found '{}'", cell("input").substr(0, 40)));
     const int slice = read_slice();
     // A slice that comes again at the same voltage and input belongs to a new point.
     Filling& filling = fillings_[{voltage.vpp.volts, input->label}];

@@ -12,15 +12,14 @@ Json point_json(const Results& results, std::size_t p) {
   const PointLabel& label = results.measured.points[p].label;
   const PointComparison none;
   const PointComparison& nominal = results.predicted ? results.predicted->nominal.points[p] : none;
-  Json point{
-      {"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
-      {"input", label.input.label},
-      {"overlap_mean", nominal.overlap_mean},
-      {"overlap_sem", nominal.overlap_sem},
-      {"overlap_err", nominal.overlap_error},
-      {"paper_overlap_mean", (results.predicted ? results.predicted->paper.points[p] : none).overlap_mean},
-      {"vrms", label.voltage ? Json(label.voltage->vrms.volts) : Json()},
-      {"point", label.number}};
+  Json point{{"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
+             {"input", label.input.label},
+             {"overlap_mean", nominal.overlap_mean},
+             {"overlap_sem", nominal.overlap_sem},
+             {"overlap_err", nominal.overlap_error},
+             {"paper_overlap_mean", (results.predicted ? results.predicted->paper.points[p] : none).overlap_mean},
+             {"vrms", label.voltage ? Json(label.voltage->vrms.volts) : Json()},
+             {"point", label.number}};
   if (results.predicted && results.predicted->fit) {
     const FitResults& fit = *results.predicted->fit;
     point["fit_overlap_mean"] = fit.comparison.points[p].overlap_mean;
@@ -70,17 +69,15 @@ Json diagnosis_json(const Diagnosis& diagnosis) {
 
 Json geometry_json(const Results& results) {
   if (!results.measured.geometry) {
-    return {
-        {"center_px", nullptr},
-        {"rotation_deg", results.predicted ? Json(degrees(results.predicted->cell.plate.rotation)) : Json()}};
+    return {{"center_px", nullptr},
+            {"rotation_deg", results.predicted ? Json(degrees(results.predicted->cell.plate.rotation)) : Json()}};
   }
   const MeasuredGeometry& located = *results.measured.geometry;
   const Geometry& geometry = located.geometry;
   Json shifts = Json::array();
   for (const SettingShift& shift : located.shifts) {
-    shifts.push_back({{"setting", shift.setting},
-                      {"shift_px", {shift.shift.x, shift.shift.y}},
-                      {"error_px", or_null(shift.error)}});
+    shifts.push_back(
+        {{"setting", shift.setting}, {"shift_px", {shift.shift.x, shift.shift.y}}, {"error_px", or_null(shift.error)}});
   }
   return {{"center_px", {geometry.center.x, geometry.center.y}},
           {"rotation_deg", degrees(geometry.rotation)},

@@ -33,13 +33,10 @@ double light_in(const Picture& picture, std::optional<double> ceiling) {
   double sum = 0;
   for (const Image<std::uint16_t>& page : picture.pages) {
     if (ceiling && Brightness(page).peak >= *ceiling)
-      throw InputError(
-          "a calibration frame is saturated; shorten bench.camera.exposure_ms, or set it to auto");
-    sum += std::accumulate(page.pixels.begin(), page.pixels.end(), 0.0) /
-           static_cast<double>(page.pixels.size());
+      throw InputError("a calibration frame is saturated; shorten bench.camera.exposure_ms, or set it to auto");
+    sum += std::accumulate(page.pixels.begin(), page.pixels.end(), 0.0) / static_cast<double>(page.pixels.size());
   }
-  return (sum / static_cast<double>(picture.pages.size()) - picture.step.dark_level) /
-         picture.step.exposure_s;
+  return (sum / static_cast<double>(picture.pages.size()) - picture.step.dark_level) / picture.step.exposure_s;
 }
 
 }  // namespace
@@ -48,12 +45,12 @@ InputState require_calibratable(const Experiment& experiment, const BenchSetup& 
   if (!setup.spec.waveplate.turns() || !setup.spec.polarizer.present()) {
     experiment.refuse("bench.waveplate", "calibrate needs a waveplate that turns, and a polarizer behind it");
   }
-  const auto linear = std::ranges::find_if(
-      experiment.inputs, [](const InputState& input) { return std::abs(input.vector[2]) < 1e-3; });
+  const auto linear =
+      std::ranges::find_if(experiment.inputs, [](const InputState& input) { return std::abs(input.vector[2]) < 1e-3; });
   if (linear == experiment.inputs.end()) {
     experiment.refuse("light.inputs",
-                      "calibrate needs a linear input, such as H: with a circular one, 84° and 96° of "
-                      "retardance give the same frames");
+                      "calibrate needs a linear input, such as H: with a circular one, 84° and 96° of retardance give "
+                      "the same frames");
   }
   return *linear;
 }
@@ -78,21 +75,18 @@ CalibrationOutcome run_calibration(const Experiment& experiment, Bench& bench) {
   show_status("");
 
   CalibrationOutcome outcome{
-      calibrate_analyser(samples, std::atan2(input.vector[1], input.vector[0]) / 2, spec.polarizer.turns()),
-      {}};
+      calibrate_analyser(samples, std::atan2(input.vector[1], input.vector[0]) / 2, spec.polarizer.turns()), {}};
   Calibration& calibration = outcome.calibration;
   calibration.simulated = spec.camera.simulated();
   calibration.date = timestamp();
   calibration.wavelength_nm = experiment.wavelength_nm;
   calibration.retardance = outcome.fit.retardance.value;
-  calibration.waveplate_zero =
-      spec.waveplate.zero + spec.waveplate.direction * outcome.fit.waveplate_offset.value;
+  calibration.waveplate_zero = spec.waveplate.zero + spec.waveplate.direction * outcome.fit.waveplate_offset.value;
   calibration.assumed = {fmt::format("the input is exactly {}, which defines the angles", input.label),
-                         "the waveplate's fast axis is the one within 45° of its configured zero, so the "
-                         "hand of s3 is assumed, not measured"};
+                         "the waveplate's fast axis is the one within 45° of its configured zero, so the hand of s3 is "
+                         "assumed, not measured"};
   if (outcome.fit.polarizer_offset) {
-    calibration.polarizer_zero =
-        spec.polarizer.zero + spec.polarizer.direction * outcome.fit.polarizer_offset->value;
+    calibration.polarizer_zero = spec.polarizer.zero + spec.polarizer.direction * outcome.fit.polarizer_offset->value;
   } else {
     calibration.assumed.push_back(
         fmt::format("the fixed polarizer stands at {:.6g}°, as bench.polarizer.angle_deg says",

@@ -19,11 +19,9 @@ double seconds_to_turn(const MountSpec& mount, double from, double to) {
 
 std::string disk_space(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
   const double frames = static_cast<double>(plan.points) * plan.settings.size() * setup.spec.camera.average;
-  const double map_bytes =
-      experiment.analysis.maps ? 16.0 * plan.points / (setup.spec.camera.mosaic ? 4 : 1) : 0;
+  const double map_bytes = experiment.analysis.maps ? 16.0 * plan.points / (setup.spec.camera.mosaic ? 4 : 1) : 0;
   const double bytes_per_pixel = 2 * (frames + 4 * setup.spec.camera.average) + map_bytes;
-  if (!setup.spec.camera.simulated())
-    return fmt::format("{:.0f} MB for each megapixel of the camera", bytes_per_pixel);
+  if (!setup.spec.camera.simulated()) return fmt::format("{:.0f} MB for each megapixel of the camera", bytes_per_pixel);
   const simulated::Sensor sensor = make_scene(experiment, setup.spec).sensor;
   return fmt::format("{:.1f} MB", bytes_per_pixel * sensor.width * sensor.height / 1e6);
 }
@@ -35,12 +33,10 @@ std::vector<std::string> steps_by_hand(const Visit& visit, const Visit* last, co
   if (input_by_hand && (last == nullptr || last->input.label != visit.input.label))
     steps.push_back("prepare the input " + visit.input.label);
   const AnalyserSetting& setting = visit.settings.front();
-  if (bench.waveplate.manual() &&
-      (last == nullptr || last->settings.front().waveplate != setting.waveplate)) {
+  if (bench.waveplate.manual() && (last == nullptr || last->settings.front().waveplate != setting.waveplate)) {
     steps.push_back(fmt::format("turn the waveplate's axis to {:.6g}°", degrees(setting.waveplate)));
   }
-  if (bench.polarizer.manual() &&
-      (last == nullptr || last->settings.front().polarizer != setting.polarizer)) {
+  if (bench.polarizer.manual() && (last == nullptr || last->settings.front().polarizer != setting.polarizer)) {
     steps.push_back(fmt::format("turn the polarizer's axis to {:.6g}°", degrees(setting.polarizer)));
   }
   return steps;
@@ -68,8 +64,8 @@ std::string describe_plan(const Plan& plan, const Experiment& experiment, const 
                           const std::set<int>& finished_visits) {
   const SweepSpec& sweep = experiment.sweep;
   std::string text = fmt::format(
-      "Switch the output off; set high-Z, Vpp, no offset and a {:.6g} Hz {} wave\nHome the mounts, set the "
-      "exposure and take the darks\n",
+      "Switch the output off; set high-Z, Vpp, no offset and a {:.6g} Hz {} wave\nHome the mounts, set the exposure "
+      "and take the darks\n",
       sweep.frequency_hz, sweep.waveform == Waveform::kSine ? "sine" : "square");
   double seconds = 5;
   const Visit* last = nullptr;
@@ -80,16 +76,15 @@ std::string describe_plan(const Plan& plan, const Experiment& experiment, const 
     std::vector<std::string> labels;
     labels.reserve(visit.settings.size());
     for (const AnalyserSetting& setting : visit.settings) labels.push_back(setting.label);
-    text += fmt::format("{:>5}. {:.6g} Vpp, input {}: wait {}, take {}\n", visit.number,
-                        visit.voltage.vpp.volts, visit.input.label,
-                        sweep.settle_s ? fmt::format("{:.6g} s", *sweep.settle_s) : "until still",
+    text += fmt::format("{:>5}. {:.6g} Vpp, input {}: wait {}, take {}\n", visit.number, visit.voltage.vpp.volts,
+                        visit.input.label, sweep.settle_s ? fmt::format("{:.6g} s", *sweep.settle_s) : "until still",
                         join(labels, " "));
     seconds += estimate_seconds(visit, experiment, setup);
     last = &visit;
   }
   return text + fmt::format(
-                    "Switch the output off, and analyse\n{} points in {} steps. Time on a bench: about {}. "
-                    "Disk space: about {}.\n",
+                    "Switch the output off, and analyse\n{} points in {} steps. Time on a bench: about {}. Disk space: "
+                    "about {}.\n",
                     plan.points, plan.visits.size() - finished_visits.size(), format_duration(seconds),
                     disk_space(plan, experiment, setup));
 }

@@ -13,13 +13,12 @@
 namespace twistbench {
 namespace {
 
-// Of the range above the dark level. The brightest of six projections holds at least 0.79 of the light, so a
-// later frame that gets all of it still fits.
+// Of the range above the dark level. The brightest of six projections holds at least 0.79 of the light, so a later
+// frame that gets all of it still fits.
 constexpr double kAimedFill = 0.65;
 
 double mean_count(const Image<std::uint16_t>& image) {
-  return std::accumulate(image.pixels.begin(), image.pixels.end(), 0.0) /
-         static_cast<double>(image.pixels.size());
+  return std::accumulate(image.pixels.begin(), image.pixels.end(), 0.0) / static_cast<double>(image.pixels.size());
 }
 
 }  // namespace
@@ -60,8 +59,7 @@ bool Photographer::saturates(const Image<std::uint16_t>& image) {
 double Photographer::find_exposure(double exposure_s, bool may_lengthen) {
   Polarimeter& polarimeter = bench_.polarimeter();
   const double shortest = polarimeter.camera().shortest_exposure();
-  const double longest =
-      std::max(std::min(polarimeter.camera().longest_exposure(), spec_.max_exposure_s), shortest);
+  const double longest = std::max(std::min(polarimeter.camera().longest_exposure(), spec_.max_exposure_s), shortest);
   for (int attempt = 0; attempt < 30; ++attempt) {
     const double asked = std::clamp(exposure_s, shortest, longest);
     exposure_s = polarimeter.set_exposure(asked);
@@ -70,9 +68,8 @@ double Photographer::find_exposure(double exposure_s, bool may_lengthen) {
     double factor = saturates(image) ? 0.25 : 4;
     if (factor > 1 && ceiling_) {
       const Brightness brightness(image);
-      factor = std::min(
-          kAimedFill * (*ceiling_ - brightness.floor) / std::max(brightness.peak - brightness.floor, 1.0),
-          8.0);
+      factor = std::min(kAimedFill * (*ceiling_ - brightness.floor) / std::max(brightness.peak - brightness.floor, 1.0),
+                        8.0);
     }
     const bool at_limit = factor > 1 ? asked >= longest || !may_lengthen : asked <= shortest;
     if (at_limit || std::abs(factor - 1) < 0.12) break;
@@ -89,8 +86,7 @@ void Photographer::take_darks(const std::vector<double>& exposures, const DarkSi
     const Pages pages = capture(spec_.average);
     const Brightness brightness(pages.front());
     lit = lit || (ceiling_ && brightness.peak - brightness.floor > 0.25 * *ceiling_);
-    steps_.push_back(
-        {exposure_s, mean_count(pages.front()), save_dark(static_cast<int>(steps_.size()) + 1, pages)});
+    steps_.push_back({exposure_s, mean_count(pages.front()), save_dark(static_cast<int>(steps_.size()) + 1, pages)});
   }
   bench_.set_beam_blocked(false);
   if (lit) throw InstrumentError("camera: the dark frame shows light, so the beam was not blocked");
@@ -105,8 +101,7 @@ void Photographer::load_stored_dark(const DarkSink& save_dark) {
   for (int page = 0; page < file->pages(); ++page) {
     RawImage raw;
     file->read(page, raw);
-    if (!std::holds_alternative<Image<std::uint16_t>>(raw) ||
-        size_of(raw) != ImageSize{live.width, live.height}) {
+    if (!std::holds_alternative<Image<std::uint16_t>>(raw) || size_of(raw) != ImageSize{live.width, live.height}) {
       throw InputError(fmt::format("{}: a stored dark must hold whole counts at the camera's size, {} x {}",
                                    path.string(), live.width, live.height));
     }

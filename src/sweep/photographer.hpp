@@ -30,8 +30,8 @@ struct Picture {
   ExposureStep step;
 };
 
-// Owns the exposure. Automatic exposure is chosen once; darks are taken for it and for several halvings while
-// the beam is blocked, so that it can step down later, unattended, if a frame saturates.
+// Owns the exposure. Automatic exposure is chosen once; darks are taken for it and for several halvings while the beam
+// is blocked, so that it can step down later, unattended, if a frame saturates.
 class Photographer {
  public:
   // Stores a dark and returns its file.

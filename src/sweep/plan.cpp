@@ -14,8 +14,7 @@
 namespace twistbench {
 namespace {
 
-std::vector<AnalyserSetting> settings_at(const std::vector<double>& waveplates,
-                                         const std::vector<double>& polarizers) {
+std::vector<AnalyserSetting> settings_at(const std::vector<double>& waveplates, const std::vector<double>& polarizers) {
   std::vector<AnalyserSetting> settings;
   for (const double waveplate : waveplates) {
     for (const double polarizer : polarizers) {
@@ -45,8 +44,7 @@ void require_sufficient(const std::vector<AnalyserSetting>& settings, const Expe
       experiment.refuse("bench.waveplate.angles_deg", "an angle is listed twice");
   }
   if (settings.size() > kMaxSettings)
-    experiment.refuse("bench.waveplate.angles_deg",
-                      fmt::format("over the limit of {} settings", kMaxSettings));
+    experiment.refuse("bench.waveplate.angles_deg", fmt::format("over the limit of {} settings", kMaxSettings));
   try {
     const StokesEstimator sufficient(passed);
   } catch (const InputError& error) {
@@ -63,8 +61,8 @@ std::vector<std::vector<AnalyserSetting>> hands_off_groups(const std::vector<Ana
   };
   std::vector<std::vector<AnalyserSetting>> groups;
   for (const AnalyserSetting& setting : settings) {
-    const auto group = std::ranges::find(groups, by_hand(setting),
-                                         [&](const auto& members) { return by_hand(members.front()); });
+    const auto group =
+        std::ranges::find(groups, by_hand(setting), [&](const auto& members) { return by_hand(members.front()); });
     (group != groups.end() ? *group : groups.emplace_back()).push_back(setting);
   }
   return groups;
@@ -76,8 +74,7 @@ std::vector<Voltage> voltage_sequence(const Experiment& experiment) {
   if (sweep.and_back) pass.insert(pass.end(), sweep.voltages.rbegin() + 1, sweep.voltages.rend());
   require_within_limits(pass.size() * sweep.repeats * experiment.inputs.size(), experiment.cell.plate.slices);
   std::vector<Voltage> sequence;
-  for (int repeat = 0; repeat < sweep.repeats; ++repeat)
-    sequence.insert(sequence.end(), pass.begin(), pass.end());
+  for (int repeat = 0; repeat < sweep.repeats; ++repeat) sequence.insert(sequence.end(), pass.begin(), pass.end());
   return sequence;
 }
 
@@ -146,8 +143,8 @@ Plan make_plan(const Experiment& experiment, const BenchSetup& setup) {
     for (const std::vector<AnalyserSetting>& group : groups) {
       for (std::size_t v = 0; v < voltages.size(); ++v) {
         for (std::size_t i = first; i < first + inputs_in_pass; ++i) {
-          plan.visits.push_back({static_cast<int>(plan.visits.size()) + 1,
-                                 static_cast<int>(v * inputs.size() + i) + 1, inputs[i], voltages[v], group});
+          plan.visits.push_back({static_cast<int>(plan.visits.size()) + 1, static_cast<int>(v * inputs.size() + i) + 1,
+                                 inputs[i], voltages[v], group});
         }
       }
     }

@@ -50,8 +50,8 @@ void SweepProgress::finished(const VisitRecord& visit) {
   estimate_left_ -= estimates_[visit.visit - 1];
   results_stale_ = true;
   if (console_is_terminal()) return;
-  say(fmt::format("{}/{}: {:.6g} Vpp, input {}, {} {:.1f} s; {} left", run_.finished_visits().size(),
-                  estimates_.size(), visit.voltage.vpp.volts, visit.input.label,
+  say(fmt::format("{}/{}: {:.6g} Vpp, input {}, {} {:.1f} s; {} left", run_.finished_visits().size(), estimates_.size(),
+                  visit.voltage.vpp.volts, visit.input.label,
                   visit.settling.timed_out ? "still moving after" : "waited", visit.settling.seconds,
                   format_duration(seconds_left())));
 }
@@ -59,14 +59,12 @@ void SweepProgress::finished(const VisitRecord& visit) {
 void SweepProgress::alarm(const std::string& message) { shout(message); }
 
 void SweepProgress::refresh_results() {
-  if (!results_stale_ || clock_.now() < next_refresh_at_ || (analysis_ && !analysis_->wait(Deadline(0))))
-    return;
+  if (!results_stale_ || clock_.now() < next_refresh_at_ || (analysis_ && !analysis_->wait(Deadline(0)))) return;
   results_stale_ = false;
   next_refresh_at_ = clock_.now() + kRefreshIntervalS;
   try {
     const fs::path run = fs::absolute(run_.folder());
-    analysis_.emplace(
-        std::vector<std::string>{program_path(), "analyze", run, "--out", run / "results", "--live"});
+    analysis_.emplace(std::vector<std::string>{program_path(), "analyze", run, "--out", run / "results", "--live"});
   } catch (const std::exception&) {
     analysis_.reset();
   }

@@ -5,12 +5,11 @@
 
 namespace twistbench {
 
-// One bar on a terminal, and a line for each visit elsewhere. Beside it, a separate process of the lowest
-// priority keeps the run's results current; nothing that happens to that process can reach the sweep.
+// One bar on a terminal, and a line for each visit elsewhere. Beside it, a separate process of the lowest priority
+// keeps the run's results current; nothing that happens to that process can reach the sweep.
 class SweepProgress : public SweepObserver {
  public:
-  SweepProgress(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
-                const RunWriter& run);
+  SweepProgress(const Plan& plan, const Experiment& experiment, const BenchSetup& setup, const RunWriter& run);
   ~SweepProgress() override;
   SweepProgress(const SweepProgress&) = delete;
   SweepProgress& operator=(const SweepProgress&) = delete;

@@ -12,14 +12,8 @@ namespace {
 
 class Runner {
  public:
-  Runner(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run,
-         SweepObserver& observer)
-      : plan_(plan),
-        experiment_(experiment),
-        bench_(bench),
-        run_(run),
-        observer_(observer),
-        photographer_(bench) {}
+  Runner(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer)
+      : plan_(plan), experiment_(experiment), bench_(bench), run_(run), observer_(observer), photographer_(bench) {}
 
   void run() {
     std::vector<const Visit*> remaining;
@@ -33,8 +27,7 @@ class Runner {
       run_.log("generator", Traffic::kNote, message);
     });
     const SweepSpec& sweep = experiment_.sweep;
-    supply.prepare(
-        {sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
+    supply.prepare({sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
     require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
     if (!remaining.empty()) prepare_optics(identity, *remaining.front());
     for (const Visit* visit : remaining) perform(*visit, supply);
@@ -42,8 +35,8 @@ class Runner {
   }
 
  private:
-  // The output may have been left on, so a stop request waits until the generator is known well enough to be
-  // switched off. If the greeting fails, switching off is still tried.
+  // The output may have been left on, so a stop request waits until the generator is known well enough to be switched
+  // off. If the greeting fails, switching off is still tried.
   std::string greet_generator() {
     const Unstoppable until_known;
     try {
@@ -53,8 +46,7 @@ class Runner {
         bench_.generator().switch_off();
       } catch (const InstrumentError&) {
         observer_.alarm(
-            "The generator does not answer. If its output was left on, IT IS STILL ON: switch it off by "
-            "hand.");
+            "The generator does not answer. If its output was left on, IT IS STILL ON: switch it off by hand.");
       }
       throw;
     }
@@ -95,10 +87,9 @@ class Runner {
     for (std::size_t i = 0; i < taken.frames.size(); ++i) {
       const auto& [angles, picture] = taken.frames[i];
       const std::string& setting = visit.settings[i].label;
-      record.frames.push_back({setting, run_.save_frame(visit.point, setting, picture.pages),
-                               picture.step.dark_file, angles.waveplate, angles.polarizer,
-                               bench_.setup().waveplate().retardance, picture.step.exposure_s,
-                               photographer_.ceiling()});
+      record.frames.push_back({setting, run_.save_frame(visit.point, setting, picture.pages), picture.step.dark_file,
+                               angles.waveplate, angles.polarizer, bench_.setup().waveplate().retardance,
+                               picture.step.exposure_s, photographer_.ceiling()});
     }
     run_.finish_visit(record);
     observer_.finished(record);
@@ -121,8 +112,7 @@ class Runner {
 
 }  // namespace
 
-void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run,
-               SweepObserver& observer) {
+void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer) {
   run.begin_sitting(experiment.sweep);
   try {
     Runner(plan, experiment, bench, run, observer).run();

@@ -16,9 +16,8 @@ class SweepObserver {
   virtual void alarm(const std::string& /*message*/) {}
 };
 
-// Performs the visits that the run does not have yet. However it ends, the output is switched off first, and
-// the outcome is then recorded.
-void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run,
-               SweepObserver& observer);
+// Performs the visits that the run does not have yet. However it ends, the output is switched off first, and the
+// outcome is then recorded.
+void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer);
 
 }  // namespace twistbench

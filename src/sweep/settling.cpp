@@ -14,13 +14,8 @@ FrameDigest digest_of(const Picture& picture) {
 
 class VisitTaker {
  public:
-  VisitTaker(Bench& bench, Photographer& photographer, const Visit& visit,
-             const std::function<void()>& on_frame)
-      : bench_(bench),
-        clock_(bench.clock()),
-        photographer_(photographer),
-        visit_(visit),
-        on_frame_(on_frame) {}
+  VisitTaker(Bench& bench, Photographer& photographer, const Visit& visit, const std::function<void()>& on_frame)
+      : bench_(bench), clock_(bench.clock()), photographer_(photographer), visit_(visit), on_frame_(on_frame) {}
 
   SettledFrames after_wait(double stepped_at, double wait_s) {
     turn_to(visit_.settings.front());
@@ -94,8 +89,7 @@ double settling_window(const Experiment& experiment, Vrms voltage) {
   constexpr double kForUnknownCellS = 2;
   const CellSpec& cell = experiment.cell;
   if (!cell.material || !cell.thickness_um) return kForUnknownCellS;
-  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {voltage.volts * cell.voltage_gain}),
-                  0.2);
+  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {voltage.volts * cell.voltage_gain}), 0.2);
 }
 
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,

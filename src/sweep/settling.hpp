@@ -16,20 +16,18 @@ struct SettledFrames {
   SettleRecord settling;
 };
 
-// The gap between two whole sets of frames. What motion passes the test is then far under the noise, which a
-// fit of many points needs.
+// The gap between two whole sets of frames. What motion passes the test is then far under the noise, which a fit of
+// many points needs.
 inline constexpr double kWindowsBetweenSets = 3.5;
 
-// The time over which `settle_s: auto` must see no change: the cell's estimated time constant at this
-// voltage.
+// The time over which `settle_s: auto` must see no change: the cell's estimated time constant at this voltage.
 double settling_window(const Experiment& experiment, Vrms voltage);
 
-// Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` keeps a
-// display alive.
+// Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` keeps a display
+// alive.
 //
-// Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be
-// blind to the motion, so the whole set of frames is then taken until two sets some windows apart agree, and
-// the last is kept.
+// Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be blind to
+// the motion, so the whole set of frames is then taken until two sets some windows apart agree, and the last is kept.
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,
                               const Visit& visit, std::optional<double> stepped_at,
                               const std::function<void()>& on_frame);

@@ -4,8 +4,7 @@
 #include <string>
 #include <string_view>
 
-// Data goes to standard output; everything else here goes to standard error, with control characters made
-// visible.
+// Data goes to standard output; everything else here goes to standard error, with control characters made visible.
 namespace twistbench {
 
 // Throws if the data cannot be written.
@@ -23,8 +22,7 @@ void show_status(std::string_view line);
 // A line from standard input, or nothing at its end. Throws Stopped if a stop is requested meanwhile.
 std::optional<std::string> read_line();
 
-// From here on SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE and their like request a stop instead of ending the
-// process.
+// From here on SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE and their like request a stop instead of ending the process.
 void stop_on_signals();
 // They end the process at once, with status 128 + n.
 void exit_on_signals();

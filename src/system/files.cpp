@@ -34,8 +34,7 @@ std::string read_part(const fs::path& path, std::size_t count, bool from_end) {
   std::ifstream file(path, std::ios::binary);
   if (from_end) file.seekg(-std::ssize(bytes), std::ios::end);
   if (!file.read(bytes.data(), std::ssize(bytes))) {
-    throw InputError(
-        fmt::format("{}: cannot be read: {}", path.string(), std::generic_category().message(errno)));
+    throw InputError(fmt::format("{}: cannot be read: {}", path.string(), std::generic_category().message(errno)));
   }
   return bytes;
 }
@@ -109,8 +108,7 @@ bool FileHandle::try_lock() const {
 }
 
 void FileHandle::fail(std::string_view action) const {
-  throw std::system_error(errno, std::generic_category(),
-                          fmt::format("cannot {} {}", action, path_.string()));
+  throw std::system_error(errno, std::generic_category(), fmt::format("cannot {} {}", action, path_.string()));
 }
 
 ScratchFolder::ScratchFolder() {

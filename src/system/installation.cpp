@@ -29,8 +29,7 @@ void* module_function(const std::string& module, const char* name) {
   const fs::path path = locate("modules", TWISTBENCH_MODULES_FROM_PROGRAM, module + ".so");
   void* library = ::dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* function = library != nullptr ? ::dlsym(library, name) : nullptr;
-  if (function == nullptr)
-    throw std::runtime_error(fmt::format("cannot load {}: {}", path.string(), ::dlerror()));
+  if (function == nullptr) throw std::runtime_error(fmt::format("cannot load {}: {}", path.string(), ::dlerror()));
   return function;
 }
 

@@ -14,8 +14,8 @@ fs::path program_path();
 // The folder with materials/, dialects/ and the example experiments.
 fs::path data_folder();
 
-// A function of a module that is loaded on first use, since OpenCV's codecs and video back ends take longer
-// to load than most commands take to run.
+// A function of a module that is loaded on first use, since OpenCV's codecs and video back ends take longer to load
+// than most commands take to run.
 void* module_function(const std::string& module, const char* name);
 
 }  // namespace twistbench

@@ -10,8 +10,7 @@ bool is_plain(char c) { return c > ' ' && c <= '~' && c != '"' && c != '\''; }
 std::string_view bare(std::string_view cell) {
   if (!cell.empty() && is_plain(cell.front()) && is_plain(cell.back())) return cell;
   cell = trim(cell);
-  const bool quoted =
-      cell.size() >= 2 && cell.front() == cell.back() && (cell.front() == '"' || cell.front() == '\'');
+  const bool quoted = cell.size() >= 2 && cell.front() == cell.back() && (cell.front() == '"' || cell.front() == '\'');
   return quoted ? trim(cell.substr(1, cell.size() - 2)) : cell;
 }
 
@@ -32,8 +31,7 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
   bool quoted = false;
   for (std::size_t i = 0; i <= line.size(); ++i) {
     if (i < line.size() && line[i] == '"') quoted = !quoted;
-    if (i < line.size() && (quoted || (line[i] != separator && (separator != kBlanks || line[i] != '\t'))))
-      continue;
+    if (i < line.size() && (quoted || (line[i] != separator && (separator != kBlanks || line[i] != '\t')))) continue;
     if (separator != kBlanks || i > start) cells.push_back(bare(line.substr(start, i - start)));
     start = i + 1;
   }

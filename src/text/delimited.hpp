@@ -13,8 +13,7 @@ inline constexpr char kBlanks = ' ';
 // Splits one line into `cells`, trimmed and without their quotes. Empty cells at the end are dropped.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
 
-// The line up to any # or % that starts a comment. A spreadsheet's error, such as #DIV/0! or #N/A, starts
-// none.
+// The line up to any # or % that starts a comment. A spreadsheet's error, such as #DIV/0! or #N/A, starts none.
 std::string_view without_comment(std::string_view line);
 
 // Calls back with each line and its number, from 1, until the callback returns false.

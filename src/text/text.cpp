@@ -47,8 +47,7 @@ std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian
       high = code;
       continue;
     }
-    if (high != 0 && code >= 0xDC00 && code < 0xE000)
-      code = 0x10000 + ((high - 0xD800) << 10) + (code - 0xDC00);
+    if (high != 0 && code >= 0xDC00 && code < 0xE000) code = 0x10000 + ((high - 0xD800) << 10) + (code - 0xDC00);
     high = 0;
     append_utf8(text, code);
   }
@@ -100,8 +99,7 @@ std::string printable(std::string_view text) {
 }
 
 std::string fold(std::string_view text) {
-  constexpr std::string_view kLatinLetters =
-      "aaaaaaaceeeeiiiidnoooooxouuuuytsaaaaaaaceeeeiiiidnooooo-ouuuuyty";
+  constexpr std::string_view kLatinLetters = "aaaaaaaceeeeiiiidnoooooxouuuuytsaaaaaaaceeeeiiiidnooooo-ouuuuyty";
   std::string result;
   while (!text.empty()) {
     char32_t code = take_character(text);

@@ -7,8 +7,8 @@
 
 namespace twistbench {
 
-// A file's bytes as UTF-8 with LF line ends. Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order
-// mark; bytes that are no UTF-8 are read as Latin-1.
+// A file's bytes as UTF-8 with LF line ends. Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark; bytes
+// that are no UTF-8 are read as Latin-1.
 std::string decode_text(std::string bytes);
 
 // Valid UTF-8 in which control characters, other than line feeds, are spelled \xNN.

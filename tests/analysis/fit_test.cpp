@@ -23,16 +23,15 @@ FitProblem observe(const Cell& nominal, const Cell& truth, const std::vector<std
       SliceVector& vector = observation.slices.emplace_back();
       vector.s = response.of_slice(slice)(observation.input);
       for (double& part : vector.s) part += kNoise * random.normal();
-      vector.covariance = {Stokes{square(kNoise), 0, 0}, Stokes{0, square(kNoise), 0},
-                           Stokes{0, 0, square(kNoise)}};
+      vector.covariance = {Stokes{square(kNoise), 0, 0}, Stokes{0, square(kNoise), 0}, Stokes{0, 0, square(kNoise)}};
     }
   }
   return problem;
 }
 
 bool warns_of(const CellFit& fit, const std::string& text) {
-  return std::ranges::any_of(
-      fit.warnings, [&](const std::string& warning) { return warning.find(text) != std::string::npos; });
+  return std::ranges::any_of(fit.warnings,
+                             [&](const std::string& warning) { return warning.find(text) != std::string::npos; });
 }
 
 }  // namespace
@@ -71,9 +70,8 @@ TEST_CASE("what the data cannot determine is said plainly") {
   const Cell cell = dual_plate(true);
   CHECK(warns_of(fit_cell(observe(cell, cell, {"thickness_um", "material.birefringence"})),
                  "cannot determine thickness_um together with material.birefringence"));
-  CHECK(warns_of(
-      fit_cell(observe(cell, cell, {"voltage_gain", "material.k1_pn", "material.k2_pn", "material.k3_pn"})),
-      "cannot determine voltage_gain"));
+  CHECK(warns_of(fit_cell(observe(cell, cell, {"voltage_gain", "material.k1_pn", "material.k2_pn", "material.k3_pn"})),
+                 "cannot determine voltage_gain"));
   const CellFit below_threshold = fit_cell(observe(cell, cell, {"thickness_um", "voltage_gain"}, {0, 1}));
   CHECK(below_threshold.values[0].determined);
   CHECK(!below_threshold.values[1].determined);
@@ -108,8 +106,7 @@ TEST_CASE("each slice's own fit shows a thick slice and a badly written one") {
   const Cell nominal = dual_plate(true);
   Cell odd = nominal;
   odd.thickness_um = 36.5;
-  for (int slice = 0; slice < 16; ++slice)
-    odd.plate.twists.push_back(nominal.plate.of_slice(slice).twist + radians(7));
+  for (int slice = 0; slice < 16; ++slice) odd.plate.twists.push_back(nominal.plate.of_slice(slice).twist + radians(7));
   FitProblem problem = observe(nominal, nominal, {});
   const FitProblem other = observe(nominal, odd, {});
   for (std::size_t p = 0; p < problem.observations.size(); ++p)
@@ -140,8 +137,8 @@ TEST_CASE("two inputs that are not orthogonal give the Jones matrix") {
   const std::optional<Jones> found = estimate_jones(std::vector{through("H"), through("R")});
   REQUIRE(found);
   CHECK(std::abs(found->a - truth.a) + std::abs(found->b - truth.b) < 1e-12);
-  CHECK_NEAR(process_fidelity(*found, StokesTransfer::of(Jones::waveplate(0.6, 1) * truth)),
-             square(std::cos(0.3)), 1e-12);
+  CHECK_NEAR(process_fidelity(*found, StokesTransfer::of(Jones::waveplate(0.6, 1) * truth)), square(std::cos(0.3)),
+             1e-12);
   CHECK(!estimate_jones(std::vector{through("H"), through("V")}));
 }
 

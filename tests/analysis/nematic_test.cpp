@@ -65,8 +65,7 @@ TEST_CASE("just above threshold the tilt follows the square-root law and is neve
   for (const double twist : {0.0, kPi / 2}) {
     CHECK(solve_direct(chbt(), {twist, threshold(chbt(), twist)}).midplane_tilt == 0);
     for (const double excess : {1e-13, 1e-11, 1e-9, 1e-7, 1e-5}) {
-      const Director director =
-          solve_direct(chbt(), {twist, {threshold(chbt(), twist).volts * (1 + excess)}});
+      const Director director = solve_direct(chbt(), {twist, {threshold(chbt(), twist).volts * (1 + excess)}});
       const double expected =
           std::sqrt(2 * excess * threshold_ratio_squared(chbt(), twist) / onset_stiffness(chbt(), twist));
       CHECK_NEAR(director.midplane_tilt, expected, 3e-3 * expected);
@@ -108,13 +107,8 @@ TEST_CASE("random materials are mirror symmetric, tilt ever further and lower th
 TEST_CASE("every case within the limits is solved") {
   Random random(4);
   for (int draw = 0; draw < repetitions(1500, 30000); ++draw) {
-    const Material material{10,
-                            random.uniform(2, 10),
-                            random.uniform(5, 35),
-                            5 * (1 + std::exp(random.uniform(-3, 2.3))),
-                            5,
-                            {1.5},
-                            {1.6}};
+    const Material material{
+        10, random.uniform(2, 10), random.uniform(5, 35), 5 * (1 + std::exp(random.uniform(-3, 2.3))), 5, {1.5}, {1.6}};
     const double pretilt =
         radians(random.chance(0.5) ? random.uniform(0, kMaxPretiltDeg) : std::exp(random.uniform(-20, 2)));
     const DirectorCase cell{radians(random.uniform(-kMaxTwistDeg, kMaxTwistDeg)),
@@ -129,13 +123,8 @@ TEST_CASE("up to 120 degrees only a negative onset stiffness folds the voltage b
   Random random(5);
   int folds = 0;
   for (int draw = 0; draw < repetitions(1000, 20000); ++draw) {
-    const Material material{10,
-                            random.uniform(1, 15),
-                            random.uniform(3, 50),
-                            5 * (1 + std::exp(random.uniform(-4, 2.3))),
-                            5,
-                            {1.5},
-                            {1.6}};
+    const Material material{
+        10, random.uniform(1, 15), random.uniform(3, 50), 5 * (1 + std::exp(random.uniform(-4, 2.3))), 5, {1.5}, {1.6}};
     const double twist = radians(random.uniform(0, 120));
     HalfCell half(MaterialRatios(material), twist, draw % 2 == 0 ? 0 : radians(random.uniform(0, 60)), 0);
     bool folded = false;

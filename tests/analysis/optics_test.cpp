@@ -25,8 +25,7 @@ TEST_CASE("predictions match the reference table under both models") {
     PlateResponse response(cell, 632, Voltage::of(Vpp{row["vpp"]}, Waveform::kSine).vrms,
                            {row.text("model") == "paper" ? OpticalModel::kPaper : OpticalModel::kExact});
     const Stokes s = response.of_slice(slice)(*named_state(row.text("input")));
-    largest = std::max(
-        {largest, std::abs(s[0] - row["s1"]), std::abs(s[1] - row["s2"]), std::abs(s[2] - row["s3"])});
+    largest = std::max({largest, std::abs(s[0] - row["s1"]), std::abs(s[1] - row["s2"]), std::abs(s[2] - row["s3"])});
     CHECK_NEAR(degrees(cell.plate.of_slice(slice).twist), row["twist_deg"], 1e-9);
   }
   CHECK(largest < 2e-5);
@@ -51,8 +50,8 @@ TEST_CASE("random cells are unitary and reciprocal, and have enough layers") {
     const LayerOptics optics(cell.material, cell.thickness_um, 500);
     const int fine = 8 * exact_layer_count(cell.material, voltage, optics);
     const Jones converged =
-        layered_jones(solve_direct(cell.material, {alignment.twist, voltage, cell.pretilt}, fine).profile,
-                      optics, OpticalModel::kExact);
+        layered_jones(solve_direct(cell.material, {alignment.twist, voltage, cell.pretilt}, fine).profile, optics,
+                      OpticalModel::kExact);
     CHECK(distance(forward, converged.turned(alignment.front)) < 3e-5);
   }
 }
@@ -88,8 +87,7 @@ TEST_CASE("the analyser follows the rotating-waveplate formula, and names its pr
     CHECK_NEAR(passed[2], -std::sin(2 * t), 1e-12);
   }
   for (const AnalyserSetting& setting : six_projections()) {
-    CHECK_NEAR(dot(passed_state(setting.waveplate, setting.polarizer, kPi / 2), *named_state(setting.label)),
-               1, 1e-12);
+    CHECK_NEAR(dot(passed_state(setting.waveplate, setting.polarizer, kPi / 2), *named_state(setting.label)), 1, 1e-12);
   }
 }
 

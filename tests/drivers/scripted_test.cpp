@@ -44,9 +44,7 @@ class ScriptedWire : public Transport {
       CHECK(std::ranges::count(sent, entry.first) > 0);
     }
   }
-  std::ptrdiff_t first(const std::string& request) const {
-    return std::ranges::find(sent, request) - sent.begin();
-  }
+  std::ptrdiff_t first(const std::string& request) const { return std::ranges::find(sent, request) - sent.begin(); }
 
   std::vector<std::string> sent;
 
@@ -83,8 +81,7 @@ std::vector<ScpiExchange> scpi_exchanges() {
       {"keysight-33500",
        "Agilent Technologies,33522B,MY57800256,3.05-1.19-2.00-52-00",
        {"OUTP 0", "OUTP1:LOAD INF", "VOLT:OFFS 0", "FUNC SIN", "FREQ 4000", "VOLT 0.1", "VOLT 2.5", "OUTP 1",
-        "VOLT:UNIT VPP", "*CLS", "AM:STAT OFF", "FM:STAT OFF", "BURS:STAT OFF", "SWE:STAT OFF",
-        "SUM:STAT OFF"},
+        "VOLT:UNIT VPP", "*CLS", "AM:STAT OFF", "FM:STAT OFF", "BURS:STAT OFF", "SWE:STAT OFF", "SUM:STAT OFF"},
        {{"OUTP?", replies({{4, "0"}, {2, "1"}, {1, "0"}})},
         {"OUTP1:LOAD?", {"+9.900000000000000E+37"}},
         {"VOLT:UNIT?", {"VPP"}},
@@ -118,9 +115,9 @@ std::vector<ScpiExchange> scpi_exchanges() {
         {"SYST:ERR?", {"+0,\"No error\"\r"}}}},
       {"rigol-dg",
        "Rigol Technologies,DG1062Z,DG1ZA195006397,03.01.12",
-       {":OUTP1 OFF", ":OUTP1:IMP INF", ":SOUR1:VOLT:OFFS 0", ":SOUR1:FUNC SIN", ":SOUR1:FREQ 4000",
-        ":SOUR1:VOLT 0.1", ":SOUR1:VOLT 2.5", ":OUTP1 ON", ":SOUR1:VOLT:UNIT VPP", "*CLS", ":SOUR1:MOD OFF",
-        ":SOUR1:BURS OFF", ":SOUR1:SWE:STAT OFF"},
+       {":OUTP1 OFF", ":OUTP1:IMP INF", ":SOUR1:VOLT:OFFS 0", ":SOUR1:FUNC SIN", ":SOUR1:FREQ 4000", ":SOUR1:VOLT 0.1",
+        ":SOUR1:VOLT 2.5", ":OUTP1 ON", ":SOUR1:VOLT:UNIT VPP", "*CLS", ":SOUR1:MOD OFF", ":SOUR1:BURS OFF",
+        ":SOUR1:SWE:STAT OFF"},
        {{":OUTP1?", replies({{4, "OFF"}, {2, "ON"}, {1, "OFF"}})},
         {":OUTP1:IMP?", {"9.900000E+37", "INFINITY", "INFinity"}},
         {":SOUR1:VOLT:UNIT?", {"VPP"}},
@@ -131,14 +128,12 @@ std::vector<ScpiExchange> scpi_exchanges() {
         {":SYST:ERR?", {"0,\"No error\""}}}},
       {"siglent-sdg",
        "Siglent Technologies,SDG2042X,SDG2XCA4162310,2.01.01.35R3B2",
-       {"C1:OUTP OFF", "C1:OUTP LOAD,HZ", "C1:BSWV OFST,0", "C1:BSWV WVTP,SINE", "C1:BSWV FRQ,4000",
-        "C1:BSWV AMP,0.1", "C1:BSWV AMP,2.5", "C1:OUTP ON", "C1:MDWV STATE,OFF", "C1:BTWV STATE,OFF",
-        "C1:SWWV STATE,OFF"},
+       {"C1:OUTP OFF", "C1:OUTP LOAD,HZ", "C1:BSWV OFST,0", "C1:BSWV WVTP,SINE", "C1:BSWV FRQ,4000", "C1:BSWV AMP,0.1",
+        "C1:BSWV AMP,2.5", "C1:OUTP ON", "C1:MDWV STATE,OFF", "C1:BTWV STATE,OFF", "C1:SWWV STATE,OFF"},
        {{"C1:OUTP?", replies({{8, "C1:OUTP OFF,LOAD,HZ,PLRT,NOR"},
                               {3, "C1:OUTP ON,LOAD,HZ,POWERON_STATE,0,PLRT,NOR"},
                               {1, ">>C1:OUTP OFF,LOAD,HZ,PLRT,NOR"}})},
-        {"C1:BSWV?",
-         replies({{15, siglent_wave + "0.1" + siglent_rest}, {1, siglent_wave + "2.5" + siglent_rest}})}}},
+        {"C1:BSWV?", replies({{15, siglent_wave + "0.1" + siglent_rest}, {1, siglent_wave + "2.5" + siglent_rest}})}}},
       {"tektronix-afg",
        "TEKTRONIX,AFG3021C,C010001,SCPI:99.0 FV:3.2.3",
        {"OUTP1:STAT OFF", "OUTP1:IMP INF", "SOUR1:VOLT:OFFS 0", "SOUR1:FUNC:SHAP SIN", "SOUR1:FREQ:FIX 4000",
@@ -176,38 +171,35 @@ TEST_CASE("each SCPI dialect sends its documented bytes, in a safe order") {
       for (const std::string& answer : answers) script[query + "\n"].push_back(answer + "\n");
     }
     const auto wire = std::make_shared<ScriptedWire>(script);
-    ScpiGenerator generator(wire, load_dialects({}), {"auto", 1, exchange.model == "keysight-33120a"},
-                            context());
+    ScpiGenerator generator(wire, load_dialects({}), {"auto", 1, exchange.model == "keysight-33120a"}, context());
     drive_once(generator);
     wire->check_all_used();
     for (std::size_t i = 1; i < 8; ++i)
-      CHECK(wire->first(exchange.commands[i - 1] + "\n") <=
-            wire->first(exchange.commands[i == 5 ? 6 : i] + "\n"));
+      CHECK(wire->first(exchange.commands[i - 1] + "\n") <= wire->first(exchange.commands[i == 5 ? 6 : i] + "\n"));
   }
 }
 
 TEST_CASE("the JDS6600 gets its documented bytes, and its other channel is left on") {
-  const auto wire = std::make_shared<ScriptedWire>(ScriptedWire::Script{
-      {":r00=0.\r\n", {":r00=60.\r\n"}},
-      {":r20=0.\r\n", replies({{6, ":r20=0,1.\r\n"}, {2, ":r20=1,1.\r\n"}, {1, ":r20=0,1.\r\n"}})},
-      {":w20=0,1.\r\n", {":ok\r\n"}},
-      {":w20=1,1.\r\n", {":ok.\n"}},
-      {":w21=0.\r\n", {":ok\r\n"}},
-      {":r21=0.\r\n", {":r21=0.\r\n"}},
-      {":w23=400000,0.\r\n", {":ok\r\n"}},
-      {":r23=0.\r\n", {":r23=400000,0.\r\n"}},
-      {":w25=100.\r\n", {":ok\r\n"}},
-      {":w25=2500.\r\n", {":ok\r\n"}},
-      {":r25=0.\r\n", replies({{2, ":r25=100.\r\n"}, {1, ":r25=2500.\r\n"}})},
-      {":w27=1000.\r\n", {":ok\r\n"}},
-      {":r27=0.\r\n", {":r27=1000.\r\n"}}});
+  const auto wire = std::make_shared<ScriptedWire>(
+      ScriptedWire::Script{{":r00=0.\r\n", {":r00=60.\r\n"}},
+                           {":r20=0.\r\n", replies({{6, ":r20=0,1.\r\n"}, {2, ":r20=1,1.\r\n"}, {1, ":r20=0,1.\r\n"}})},
+                           {":w20=0,1.\r\n", {":ok\r\n"}},
+                           {":w20=1,1.\r\n", {":ok.\n"}},
+                           {":w21=0.\r\n", {":ok\r\n"}},
+                           {":r21=0.\r\n", {":r21=0.\r\n"}},
+                           {":w23=400000,0.\r\n", {":ok\r\n"}},
+                           {":r23=0.\r\n", {":r23=400000,0.\r\n"}},
+                           {":w25=100.\r\n", {":ok\r\n"}},
+                           {":w25=2500.\r\n", {":ok\r\n"}},
+                           {":r25=0.\r\n", replies({{2, ":r25=100.\r\n"}, {1, ":r25=2500.\r\n"}})},
+                           {":w27=1000.\r\n", {":ok\r\n"}},
+                           {":r27=0.\r\n", {":r27=1000.\r\n"}}});
   Jds6600 generator(wire, 1, context());
   drive_once(generator);
   wire->check_all_used();
 }
 
-TEST_CASE(
-    "the ELL14 gets its documented bytes, through busy lines, button reports and an unwrapped position") {
+TEST_CASE("the ELL14 gets its documented bytes, through busy lines, button reports and an unwrapped position") {
   const auto wire = std::make_shared<ScriptedWire>(
       ScriptedWire::Script{{"\r", {}},
                            {"0in", {"0IN0E1140050920201501016800023000\r\n"}},
@@ -234,8 +226,7 @@ TEST_CASE("the K10CR1 and KDC101 get their documented bytes") {
         {"\x10\x02\x01\x01\x50\x01"s, {}},
         {"\x92\x04\x00\x00\x50\x01"s, {}},
         {"\x43\x04\x01\x00\x50\x01"s, {"\x44\x04\x01\x00\x01\x50"s}},
-        {"\x29\x04\x01\x00\x50\x01"s,
-         replies({{2, status + "\x00\x00\x00\x80"s}, {1, status + "\x00\x04\x00\x80"s}})},
+        {"\x29\x04\x01\x00\x50\x01"s, replies({{2, status + "\x00\x00\x00\x80"s}, {1, status + "\x00\x04\x00\x80"s}})},
         {"\x53\x04\x06\x00\xD0\x01\x01\x00"s + counts, {"\x64\x04\x0E\x00\x81\x50"s + std::string(14, '\0')}},
         {"\x11\x04\x01\x00\x50\x01"s, {"\x12\x04\x06\x00\x81\x50\x01\x00"s + counts}}});
     KinesisRotator mount(wire, stage, context());
@@ -250,14 +241,10 @@ TEST_CASE("the K10CR1 and KDC101 get their documented bytes") {
 
 TEST_CASE("a late reply is never the answer to a later question, even behind late identities") {
   // The first identity request after the timeout is answered late too, and so is the question after it.
-  const auto wire = std::make_shared<ScriptedWire>(
-      ScriptedWire::Script{{"id", {"ID\n", "", "late a\nID\n", "ID\n", "late b\nID\n", "ID\n"}},
-                           {"a", {""}},
-                           {"b", {""}},
-                           {"c", {"c\n"}}});
-  Dialogue dialogue(
-      wire, {.identity_request = "id", .is_identity = [](std::string_view line) { return line == "ID"; }},
-      context());
+  const auto wire = std::make_shared<ScriptedWire>(ScriptedWire::Script{
+      {"id", {"ID\n", "", "late a\nID\n", "ID\n", "late b\nID\n", "ID\n"}}, {"a", {""}}, {"b", {""}}, {"c", {"c\n"}}});
+  Dialogue dialogue(wire, {.identity_request = "id", .is_identity = [](std::string_view line) { return line == "ID"; }},
+                    context());
   std::string questions = "abc";
   std::string answer;
   dialogue.exchange("asking", [&] {
@@ -271,12 +258,11 @@ TEST_CASE("a late reply is never the answer to a later question, even behind lat
 TEST_CASE("addresses are parsed strictly, and a USB serial number must be unique") {
   CHECK(Address::parse("tcp://[::1]:5025").target == "::1");
   CHECK(Address::parse("serial:///dev/ttyUSB0?baud=1200").baud == 1200);
-  for (const char* bad : {"localhost:5025", "tcp://host:99999", "tcp://:5025", "serial://",
-                          "serial:///dev/x?parity=odd", "gpib://3"}) {
+  for (const char* bad :
+       {"localhost:5025", "tcp://host:99999", "tcp://:5025", "serial://", "serial:///dev/x?parity=odd", "gpib://3"}) {
     CHECK_THROWS_AS(Address::parse(bad), SetupError);
   }
-  const std::vector<SerialPortInfo> ports{
-      {"/dev/a", "", "55000001"}, {"/dev/b", "", "twin"}, {"/dev/c", "", "twin"}};
+  const std::vector<SerialPortInfo> ports{{"/dev/a", "", "55000001"}, {"/dev/b", "", "twin"}, {"/dev/c", "", "twin"}};
   CHECK(serial_port_path("55000001", ports) == "/dev/a");
   CHECK_THROWS_AS(serial_port_path("twin", ports), SetupError);
   CHECK_THROWS_AS(serial_port_path("absent", ports), TransientError);

@@ -37,9 +37,7 @@ struct Rig {
   void check_never_harmed(double max_vpp) {
     const std::vector<simulated::Drive> history = table().drive_history();
     for (std::size_t i = 1; i < history.size(); ++i) {
-      const auto acts_as_dc = [](const simulated::Drive& drive) {
-        return drive.vpp > 0 && drive.frequency_hz < 50;
-      };
+      const auto acts_as_dc = [](const simulated::Drive& drive) { return drive.vpp > 0 && drive.frequency_hz < 50; };
       CHECK(std::abs(history[i].dc_v) <= std::abs(history[i - 1].dc_v));
       CHECK(history[i].vpp <= std::max(history[i - 1].vpp, max_vpp));
       CHECK((!acts_as_dc(history[i]) || acts_as_dc(history[i - 1])));
@@ -47,16 +45,14 @@ struct Rig {
   }
 
   void check_off() {
-    CHECK(at_cell().vpp <= (setup.spec.generator.model == "keysight-33120a"
-                                ? 0.1 * setup.spec.generator.amplifier_gain + 1e-9
-                                : 0));
+    CHECK(at_cell().vpp <=
+          (setup.spec.generator.model == "keysight-33120a" ? 0.1 * setup.spec.generator.amplifier_gain + 1e-9 : 0));
     CHECK(at_cell().dc_v == 0);
   }
 
   double light() {
     const CameraFrame frame = bench.polarimeter().capture();
-    return std::accumulate(frame.counts.begin(), frame.counts.end(), 0.0) /
-               static_cast<double>(frame.counts.size()) -
+    return std::accumulate(frame.counts.begin(), frame.counts.end(), 0.0) / static_cast<double>(frame.counts.size()) -
            100;
   }
 
@@ -67,13 +63,11 @@ struct Rig {
 
 void exercise_generator(const std::string& keys, const std::string& left_as, WaveShape shape) {
   CAPTURE(keys, left_as);
-  Rig rig(fmt::format(
-      "bench: {{generator: {{max_vpp: 20, amplifier_gain: 3, {}}}}}\nsimulation: {{generator: {{{}}}}}", keys,
-      left_as));
+  Rig rig(fmt::format("bench: {{generator: {{max_vpp: 20, amplifier_gain: 3, {}}}}}\nsimulation: {{generator: {{{}}}}}",
+                      keys, left_as));
   CHECK(!rig.bench.generator().identify().empty());
   {
-    CellSupply supply(rig.bench.generator(), rig.setup.limits(),
-                      [](const std::string& alarm) { FAIL(alarm); });
+    CellSupply supply(rig.bench.generator(), rig.setup.limits(), [](const std::string& alarm) { FAIL(alarm); });
     supply.prepare({shape, 4000});
     for (const double vpp : {6.0, 20.0, 0.0, 3.0}) {
       supply.apply(vpp);
@@ -94,9 +88,9 @@ std::string faulty_experiment(int seed, bool passing) {
   const auto pick = [&](const std::vector<std::string>& names) {
     return names[random.below(static_cast<int>(names.size()))];
   };
-  std::string faults = passing ? "spacing: 12"
-                               : pick({"spacing: 0", "spacing: 0", "clip_vpp: 7", "stuck_after_moves: 9",
-                                       "dead_after_replies: 45"});
+  std::string faults =
+      passing ? "spacing: 12"
+              : pick({"spacing: 0", "spacing: 0", "clip_vpp: 7", "stuck_after_moves: 9", "dead_after_replies: 45"});
   for (const char* fault : {"late_reply", "lost_reply", "garbled_reply", "dropped_link"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, passing ? 0.01 : 0.03));
   for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move", "busy_reply"})
@@ -104,11 +98,11 @@ std::string faulty_experiment(int seed, bool passing) {
   const std::string patience = fmt::format("timeout_s: 0.02, retries: {}", passing ? 5 : 2);
   return paper_cell() +
          quick_sweep("6, 0, 9",
-                     fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}",
-                                 seed, pick(careless_states), faults)) +
+                     fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}", seed,
+                                 pick(careless_states), faults)) +
          fmt::format(
-             "bench: {{generator: {{model: {1}, max_vpp: 9, {0}}}, waveplate: {{model: {2}, {0}}}, "
-             "polarizer: {{model: elliptec-ell14, {0}}}, camera: {{model: {3}, {0}}}}}\n"
+             "bench: {{generator: {{model: {1}, max_vpp: 9, {0}}}, waveplate: {{model: {2}, {0}}}, polarizer: {{model: "
+             "elliptec-ell14, {0}}}, camera: {{model: {3}, {0}}}}}\n"
              "images: {{center_px: [47, 48], radius_px: [8, 40]}}",
              patience, pick(generators), pick(mounts), pick({"genicam", "v4l2"}));
 }
@@ -142,8 +136,7 @@ bool sweep_with_faults(int seed, bool passing) {
   const Results results = interpret(measure_capture(read_run(lab / "run"), rig.experiment), rig.experiment);
   for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
     CHECK_NEAR(results.measured.points[p].label.voltage->vpp.volts, plan.visits[p].voltage.vpp.volts, 0.11);
-    for (const SliceComparison& slice : results.predicted->nominal.points[p].slices)
-      CHECK(slice.fidelity > 0.98);
+    for (const SliceComparison& slice : results.predicted->nominal.points[p].slices) CHECK(slice.fidelity > 0.98);
     CHECK(results.predicted->nominal.points[p].overlap_mean > 0.9999);
   }
   return failure.empty();
@@ -166,8 +159,7 @@ TEST_CASE("every generator goes safely from any state to the asked one, and back
 
 TEST_CASE("every generator's clipping is an instrument fault") {
   for (const std::string& model : generators) {
-    Rig rig(
-        fmt::format("bench: {{generator: {{model: {}}}}}\nsimulation: {{faults: {{clip_vpp: 5}}}}", model));
+    Rig rig(fmt::format("bench: {{generator: {{model: {}}}}}\nsimulation: {{faults: {{clip_vpp: 5}}}}", model));
     rig.bench.generator().identify();
     rig.bench.generator().prepare({});
     CHECK_THROWS_WITH(rig.bench.generator().drive(6), mentions("clipped"));
@@ -185,9 +177,7 @@ TEST_CASE("a generator that hides its load needs it stated, and 50 ohm is then a
 }
 
 TEST_CASE("a generator of another model than stated is refused") {
-  Rig rig(
-      "bench: {generator: {model: keysight-33500}}\nsimulation: {generator: {model: siglent-sdg, output: "
-      "true}}");
+  Rig rig("bench: {generator: {model: keysight-33500}}\nsimulation: {generator: {model: siglent-sdg, output: true}}");
   CHECK_THROWS_WITH(rig.bench.generator().identify(), mentions("is a siglent-sdg"));
   rig.bench.generator().switch_off();
   rig.check_off();
@@ -197,8 +187,8 @@ TEST_CASE("every mount obeys Malus's law with its zero and direction, and report
   for (const std::string& model : mounts) {
     CAPTURE(model);
     Rig rig(
-        fmt::format("light: {{inputs: [D]}}\nbench: {{waveplate: {{model: none}}, polarizer: {{model: {}, "
-                    "zero_deg: -17, direction: -1}}}}\n"
+        fmt::format("light: {{inputs: [D]}}\nbench: {{waveplate: {{model: none}}, polarizer: {{model: {}, zero_deg: "
+                    "-17, direction: -1}}}}\n"
                     "simulation: {{faults: {{stuck_after_moves: 4, hurried_move: 1}}}}",
                     model));
     rig.bench.start_optics();
@@ -218,8 +208,8 @@ TEST_CASE("every camera is linear in exposure and never gives a frame from befor
        {std::pair{"genicam", true}, {"genicam", false}, {"v4l2", true}, {"command", true}}) {
     CAPTURE(model, aravis);
     Rig rig(
-        fmt::format("bench: {{camera: {{model: {}, timeout_s: {}}}}}\nsimulation: {{camera: {{aravis: {}}}, "
-                    "faults: {{stale_frame: 0.2, dropped_frame: 0.1, spacing: 12}}}}",
+        fmt::format("bench: {{camera: {{model: {}, timeout_s: {}}}}}\nsimulation: {{camera: {{aravis: {}}}, faults: "
+                    "{{stale_frame: 0.2, dropped_frame: 0.1, spacing: 12}}}}",
                     model, std::string(model) == "command" ? 30 : 0.3, aravis));
     rig.bench.start_optics();
     rig.bench.polarimeter().turn_to({0, 0});
@@ -240,8 +230,7 @@ TEST_CASE("a sweep whose faults pass within the retries finishes with right valu
 
 TEST_CASE("a sweep with lasting faults is right as far as it gets, and never harms the cell") {
   int stopped = 0;
-  for (int seed = 1000; seed < 1000 + repetitions(12, 100); ++seed)
-    stopped += sweep_with_faults(seed, false) ? 0 : 1;
+  for (int seed = 1000; seed < 1000 + repetitions(12, 100); ++seed) stopped += sweep_with_faults(seed, false) ? 0 : 1;
   INFO(stopped << " stopped");
   CHECK(stopped > 0);
 }

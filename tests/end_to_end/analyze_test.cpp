@@ -18,13 +18,10 @@ Table analyse(const Lab& lab, const fs::path& input, const std::string& yaml = "
 }
 
 std::string clean_images(const std::string& more) {
-  return paper_cell() +
-         fmt::format("images: {{center_px: [127.5, 127.5], radius_px: [12, 110], {}}}\n", more);
+  return paper_cell() + fmt::format("images: {{center_px: [127.5, 127.5], radius_px: [12, 110], {}}}\n", more);
 }
 
-void copy_clean(const Lab& lab) {
-  fs::copy(test_data("dual-plate-clean"), lab / "in", fs::copy_options::recursive);
-}
+void copy_clean(const Lab& lab) { fs::copy(test_data("dual-plate-clean"), lab / "in", fs::copy_options::recursive); }
 
 std::string warnings(const Lab& lab, const std::string& results = "out") {
   return lab.json(results + "/summary.json", "/warnings");
@@ -71,20 +68,21 @@ TEST_CASE("real camera data give their known answers") {
   CHECK(largest_difference(analyse(lab, *captures / "radial-beam"), expected) < 0.03);
   CHECK(largest_difference(analyse(lab, *captures / "radial-beam-raw"), expected) < 0.03);
   const std::string states = "states: {H: a90, V: a0, D: a135, A: a45, R: aDex, L: aLev}";
-  CHECK(largest_difference(analyse(lab, *captures / "radial-beam",
-                                   fmt::format("images: {{pattern: '*_pDex_{{state}}_z0_crop.png', {}, "
-                                               "center_px: [128, 128], radius_px: [0, 8]}}",
-                                               states)),
-                           parse_csv("s1,s2,s3\n0.04,0.14,1.01")) < 0.01);
-  CHECK(largest_difference(analyse(lab, *captures / "rotating-waveplate"),
-                           parse_csv("s1,s2,s3\n-0.122,0.039,0.999")) < 0.01);
+  CHECK(largest_difference(
+            analyse(
+                lab, *captures / "radial-beam",
+                fmt::format(
+                    "images: {{pattern: '*_pDex_{{state}}_z0_crop.png', {}, center_px: [128, 128], radius_px: [0, 8]}}",
+                    states)),
+            parse_csv("s1,s2,s3\n0.04,0.14,1.01")) < 0.01);
+  CHECK(largest_difference(analyse(lab, *captures / "rotating-waveplate"), parse_csv("s1,s2,s3\n-0.122,0.039,0.999")) <
+        0.01);
   for (const auto& [column, s1, s2] :
        {std::tuple{380, -0.492, 0.117}, {1040, 0.019, 0.417}, {1560, 0.362, -0.061}, {2120, 0.007, -0.411}}) {
     const Row row =
         analyse(lab, *captures / "mosaic",
-                fmt::format(
-                    "images: {{mosaic_deg: [[90, 45], [135, 0]], center_px: [{}, 1100], radius_px: [0, 60]}}",
-                    column))
+                fmt::format("images: {{mosaic_deg: [[90, 45], [135, 0]], center_px: [{}, 1100], radius_px: [0, 60]}}",
+                            column))
             .at(0);
     CHECK_NEAR(row["s1"], s1, 0.01);
     CHECK_NEAR(row["s2"], s2, 0.01);
@@ -92,9 +90,9 @@ TEST_CASE("real camera data give their known answers") {
   }
   // The raw frames also hold a brighter reference spot, which must not be taken for the beam.
   analyse(lab, *captures / "radial-beam-raw",
-          fmt::format("cell: {{slices: 16, continuous: true}}\nimages: {{pattern: '*_pRad_{{state}}_z0.png', "
-                      "{}, dark: 170}}",
-                      states));
+          fmt::format(
+              "cell: {{slices: 16, continuous: true}}\nimages: {{pattern: '*_pRad_{{state}}_z0.png', {}, dark: 170}}",
+              states));
   CHECK_NEAR(lab.number("out/summary.json", "/geometry/center_px/0"), 383.3, 8);
   CHECK_NEAR(lab.number("out/summary.json", "/geometry/center_px/1"), 658.7, 8);
 }
@@ -110,21 +108,20 @@ TEST_CASE("the geometry is found for other centres, rotations, charges and seeds
     const PixelVector center{random.uniform(115, 175), random.uniform(105, 135)};
     const auto cell = [&](const std::string& more) {
       return fmt::format(
-          "cell: {{material: 6CHBT, front: {{q: {}}}, back: {{q: {}}}, slices: {}, {}}}\nlight: "
-          "{{wavelength_nm: 632}}\n",
+          "cell: {{material: 6CHBT, front: {{q: {}}}, back: {{q: {}}}, slices: {}, {}}}\nlight: {{wavelength_nm: "
+          "632}}\n",
           front, back, slices, more);
     };
     const std::string truth =
         fmt::format("thickness_um: {}, pretilt_deg: 1, rotation_deg: {}", random.uniform(31, 39), rotation);
     const std::string sweep = quick_sweep(
-        "3.4, 5.6, 8.2",
-        fmt::format("seed: {}, cell: {{{}}}, camera: {{size_px: [288, 240], hot_pixels: 25}}, "
-                    "beam: {{plate_center_px: [{}, {}], offset_px: [{}, {}], wedge_shift_px: {}}}",
-                    seed, truth, center.x, center.y, random.uniform(-18, 18), random.uniform(-18, 18),
-                    random.uniform(0, 2.5)));
+        "3.4, 5.6, 8.2", fmt::format("seed: {}, cell: {{{}}}, camera: {{size_px: [288, 240], hot_pixels: 25}}, beam: "
+                                     "{{plate_center_px: [{}, {}], offset_px: [{}, {}], wedge_shift_px: {}}}",
+                                     seed, truth, center.x, center.y, random.uniform(-18, 18), random.uniform(-18, 18),
+                                     random.uniform(0, 2.5)));
     CAPTURE(cell(truth), sweep);
-    const Table measured = lab.sweep(cell("thickness_um: 35, rotation_deg: auto") + sweep +
-                                     "analysis: {maps: false, diagnose: false}");
+    const Table measured =
+        lab.sweep(cell("thickness_um: 35, rotation_deg: auto") + sweep + "analysis: {maps: false, diagnose: false}");
     CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/center_px/0"), center.x, 0.5);
     CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/center_px/1"), center.y, 0.5);
     CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/rotation_deg"), rotation, 0.3);
@@ -158,9 +155,9 @@ TEST_CASE("four projections are enough, and what a scheme cannot measure stays e
                                      clean_images(fmt::format("dark: dark.png, states: {}", states))),
                              truth) < 0.006);
   }
-  const Row row = analyse(lab, test_data("dual-plate-clean"),
-                          clean_images("dark: dark.png, states: {H: H, V: V, D: D, A: A}"))
-                      .at(1);
+  const Row row =
+      analyse(lab, test_data("dual-plate-clean"), clean_images("dark: dark.png, states: {H: H, V: V, D: D, A: A}"))
+          .at(1);
   CHECK_NEAR(row["s2"], truth[1]["s2"], 0.005);
   for (const char* unknown : {"s3", "s3_err", "overlap"}) CHECK(row.text(unknown).empty());
 }
@@ -168,12 +165,12 @@ TEST_CASE("four projections are enough, and what a scheme cannot measure stays e
 TEST_CASE("the keys for a mirrored image and the other hand do what they say") {
   const Lab lab;
   const Table truth = read_csv(test_data("dual-plate-clean/truth.csv"));
-  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("flip_s3: true"))[5]["s3"],
-             -truth[5]["s3"], 0.005);
-  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("mirror: top-bottom"))[1]["s2"],
-             truth[14]["s2"], 0.005);
-  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("mirror: left-right"))[1]["s2"],
-             truth[6]["s2"], 0.005);
+  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("flip_s3: true"))[5]["s3"], -truth[5]["s3"],
+             0.005);
+  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("mirror: top-bottom"))[1]["s2"], truth[14]["s2"],
+             0.005);
+  CHECK_NEAR(analyse(lab, test_data("dual-plate-clean"), clean_images("mirror: left-right"))[1]["s2"], truth[6]["s2"],
+             0.005);
 }
 
 TEST_CASE("a missing or truncated frame costs its point and the exit status, and no more") {
@@ -235,8 +232,8 @@ TEST_CASE("a reference region divides out the laser's drift") {
   const std::string images = "images: {dark: 0, center_px: [10, 10], radius_px: [0, 6]";
   const Table expected = parse_csv("s1,s2,s3\n0.6,0,-0.8");
   CHECK(largest_difference(analyse(lab, "in", images + "}"), expected) > 0.05);
-  CHECK(largest_difference(analyse(lab, "in", images + ", reference: {center_px: [33, 10], radius_px: 4}}"),
-                           expected) < 1e-5);
+  CHECK(largest_difference(analyse(lab, "in", images + ", reference: {center_px: [33, 10], radius_px: 4}}"), expected) <
+        1e-5);
 }
 
 }  // namespace twistbench::testing

@@ -31,10 +31,10 @@ struct DrawnCell {
     for (const Voltage& voltage : load_experiment(data_folder() / "demo.yaml").sweep.voltages)
       voltages.push_back(fmt::format("{}", voltage.vpp.volts));
     return fmt::format(
-        "cell: {{material: 6CHBT, thickness_um: 35, slices: 16, {}}}\nlight: {{wavelength_nm: 632}}\nsweep: "
-        "{{vpp: [{}], settle_s: {}}}\n"
-        "simulation: {{seed: {}, relaxation: {}, cell: {{thickness_um: {}, pretilt_deg: {}, voltage_gain: "
-        "{}, {}}}, {}}}\n",
+        "cell: {{material: 6CHBT, thickness_um: 35, slices: 16, {}}}\nlight: {{wavelength_nm: 632}}\nsweep: {{vpp: "
+        "[{}], settle_s: {}}}\n"
+        "simulation: {{seed: {}, relaxation: {}, cell: {{thickness_um: {}, pretilt_deg: {}, voltage_gain: {}, {}}}, "
+        "{}}}\n",
         pattern(), join(voltages), settle ? "auto" : "0", seed, settle, truth.at("thickness_um"),
         truth.at("pretilt_deg"), truth.at("voltage_gain") * true_gain, pattern(turned_over), simulation);
   }
@@ -130,8 +130,7 @@ TEST_CASE("each usual mistake is named") {
     fs::create_directory(lab / "in");
     const std::vector<Voltage> voltages = load_experiment(lab / "sweep.yaml").sweep.voltages;
     for (std::size_t p = 0; p < voltages.size(); ++p)
-      fs::rename(lab / fmt::format("run/points/{:05}", p + 1),
-                 lab / fmt::format("in/{}Vpp", voltages[p].vpp.volts));
+      fs::rename(lab / fmt::format("run/points/{:05}", p + 1), lab / fmt::format("in/{}Vpp", voltages[p].vpp.volts));
     for (const auto& [images, mistake] : {std::pair{"flip_s3: true", "R and L swapped"},
                                           {"states: {H: V, V: H, D: D, A: A, R: R, L: L}", "H and V swapped"},
                                           {"states: {H: H, V: V, D: A, A: D, R: R, L: L}", "D and A swapped"},
@@ -146,10 +145,8 @@ TEST_CASE("each usual mistake is named") {
 
 TEST_CASE("a wrong thickness is not taken for a plate that is turned over") {
   const Lab lab;
-  lab.sweep(
-      "cell: {material: 6CHBT, thickness_um: 35, front: {q: 0.5}, slices: 16}\nlight: {wavelength_nm: "
-      "632}\n" +
-      quick_sweep("3.4, 5.6, 8.2", "cell: {thickness_um: 37.3}"));
+  lab.sweep("cell: {material: 6CHBT, thickness_um: 35, front: {q: 0.5}, slices: 16}\nlight: {wavelength_nm: 632}\n" +
+            quick_sweep("3.4, 5.6, 8.2", "cell: {thickness_um: 37.3}"));
   CHECK_NEAR(lab.number("run/results/summary.json", "/overlap_mean"), 0.772, 0.002);
   CHECK(lab.json("run/results/summary.json", "/warnings") == "[]");
 }

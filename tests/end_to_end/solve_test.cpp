@@ -7,12 +7,11 @@ TEST_CASE("solve prints every twist with every voltage") {
   const Lab lab;
   const std::string out = lab.succeed({"solve", "--twist", "-45,0", "--vrms", "0.96,1.2"}).out;
   CHECK(out ==
-        "twist_deg,vrms,threshold_vrms,max_tilt_deg,beta\n-45,0.96,0.983177683712,0,\n-45,1.2,0.983177683712,"
-        "31.2088873822,-0.174183604508\n"
+        "twist_deg,vrms,threshold_vrms,max_tilt_deg,beta\n-45,0.96,0.983177683712,0,\n-45,1.2,0.983177683712,31."
+        "2088873822,-0.174183604508\n"
         "0,0.96,0.966201963251,0,\n0,1.2,0.966201963251,31.4637963209,0\n");
-  const Table flat = parse_csv(lab.succeed({"solve", "--twist", "90", "--vrms", "0", "--profile", "--layers",
-                                            "7", "--thickness", "10"})
-                                   .out);
+  const Table flat = parse_csv(
+      lab.succeed({"solve", "--twist", "90", "--vrms", "0", "--profile", "--layers", "7", "--thickness", "10"}).out);
   REQUIRE(flat.size() == 8);
   CHECK_NEAR(flat[7]["retardance_rad"], 2 * kPi * 0.151 * 10 / 0.632, 1e-9);
   const Outcome genetic = lab.succeed(
@@ -38,8 +37,7 @@ TEST_CASE("bad arguments get status 2, and every command has help with an exampl
   }
   for (const char* command :
        {"sweep", "analyze", "predict", "solve", "simulate", "check", "calibrate", "reproduce", "init"}) {
-    CHECK_THAT(lab.succeed({command, "--help"}).out,
-               mentions(std::string("Example:\n  twistbench ") + command));
+    CHECK_THAT(lab.succeed({command, "--help"}).out, mentions(std::string("Example:\n  twistbench ") + command));
   }
   CHECK_THAT(lab.succeed({"--version"}).out, mentions("twistbench 0."));
 }
@@ -52,9 +50,9 @@ TEST_CASE("an experiment file can choose the genetic algorithm, or a material fi
   CHECK(largest_difference(lab.predict(yaml + "6CHBT}\nanalysis: {method: ga}"), direct) < 1e-4);
   CHECK_THROWS_WITH(lab.predict(yaml + "6CHBT}\nanalysis: {method: ga, ga: {population: 4, generations: 1}}"),
                     mentions("did not converge"));
-  lab.write("mine.yaml",
-            "{k1_pn: 6.7, k2_pn: 3.4, k3_pn: 10.6, eps_parallel: 12, eps_perpendicular: 4, n_o: 1.52, n_e: "
-            "[1.671, 0, 0]}");
+  lab.write(
+      "mine.yaml",
+      "{k1_pn: 6.7, k2_pn: 3.4, k3_pn: 10.6, eps_parallel: 12, eps_perpendicular: 4, n_o: 1.52, n_e: [1.671, 0, 0]}");
   CHECK(largest_difference(lab.sweep(yaml + "mine.yaml}"), direct) < 0.01);
   fs::remove(lab / "mine.yaml");
   lab.succeed({"analyze", "run", "--out", "again"});

@@ -15,9 +15,8 @@ namespace {
 
 // Instruments that the program takes for real ones, and whose table the test can see.
 struct OutsideBench {
-  explicit OutsideBench(
-      const std::string& yaml = paper_cell() +
-                                "simulation: {relaxation: false, generator: {output: true, offset_v: 1}}")
+  explicit OutsideBench(const std::string& yaml =
+                            paper_cell() + "simulation: {relaxation: false, generator: {output: true, offset_v: 1}}")
       : experiment(parse_experiment(yaml, "outside.yaml")),
         bench(experiment, resolve_bench(experiment, {.simulate = true}), clock) {}
 
@@ -26,9 +25,8 @@ struct OutsideBench {
                        bench.addresses().at("generator"));
   }
   std::string camera() {
-    return fmt::format(
-        "camera: {{model: command, exposure_ms: 8, command: ['{}', simulated-frame, '{}', '{{file}}']}}",
-        (program_path().parent_path() / "twistbench").string(), bench.serve_camera());
+    return fmt::format("camera: {{model: command, exposure_ms: 8, command: ['{}', simulated-frame, '{}', '{{file}}']}}",
+                       (program_path().parent_path() / "twistbench").string(), bench.serve_camera());
   }
   double vpp() { return bench.table().drive_history().back().vpp; }
 
@@ -96,8 +94,7 @@ TEST_CASE("a short fixed wait is visibly wrong on a slow cell, and auto is right
 TEST_CASE("auto settling sees motion that one projection is blind to") {
   const Lab lab;
   const std::string yaml =
-      "cell: {material: 5CB, thickness_um: 35}\nlight: {wavelength_nm: 632, inputs: [D]}\nsweep: {vpp: [4, "
-      "8]}\n";
+      "cell: {material: 5CB, thickness_um: 35}\nlight: {wavelength_nm: 632, inputs: [D]}\nsweep: {vpp: [4, 8]}\n";
   CHECK(largest_difference(lab.sweep(yaml), lab.predict(yaml)) < 0.02);
 }
 
@@ -106,23 +103,20 @@ TEST_CASE("every arrangement of optics measures the sample") {
   const std::string yaml = "cell: {material: 6CHBT, thickness_um: 35, back: {q: 0.5}, slices: 8}\n" +
                            quick_sweep("5, 8", "beam: {peak_counts: 30000}");
   const std::vector<std::pair<std::string, std::string>> benches{
-      {"H",
-       "polarizer: {model: fixed, angle_deg: 30}, waveplate: {model: thorlabs-k10cr1, retardance_deg: 80}"},
-      {"H, R",
-       "polarizer: {model: fixed}, waveplate: {model: manual}, input: {optic: quarter-wave, zero_deg: 12}"},
+      {"H", "polarizer: {model: fixed, angle_deg: 30}, waveplate: {model: thorlabs-k10cr1, retardance_deg: 80}"},
+      {"H, R", "polarizer: {model: fixed}, waveplate: {model: manual}, input: {optic: quarter-wave, zero_deg: 12}"},
       {"D, [0.6, -0.8, 0]",
-       "polarizer: {model: manual}, waveplate: {model: manual}, input: {model: thorlabs-kdc101}, camera: "
-       "{model: v4l2}"},
+       "polarizer: {model: manual}, waveplate: {model: manual}, input: {model: thorlabs-kdc101}, camera: {model: "
+       "v4l2}"},
       {"V, L", "camera: {mosaic_deg: [[90, 45], [135, 0]], average: 3}, waveplate: {}"},
       {"A",
-       "polarizer: {address: 'serial:///dev/shared', bus_address: 2}, waveplate: {address: "
-       "'serial:///dev/shared'}, generator: {amplifier_gain: 10}"}};
+       "polarizer: {address: 'serial:///dev/shared', bus_address: 2}, waveplate: {address: 'serial:///dev/shared'}, "
+       "generator: {amplifier_gain: 10}"}};
   for (const auto& [inputs, bench] : benches) {
     CAPTURE(bench);
     const std::string whole =
-        yaml +
-        fmt::format("light: {{wavelength_nm: 632, inputs: [{}]}}\nbench: {{{}}}\nanalysis: {{maps: false}}",
-                    inputs, bench);
+        yaml + fmt::format("light: {{wavelength_nm: 632, inputs: [{}]}}\nbench: {{{}}}\nanalysis: {{maps: false}}",
+                           inputs, bench);
     CHECK(largest_difference(lab.sweep(whole), lab.predict(whole)) < 0.012);
     CHECK(lab.json("run/results/summary.json", "/warnings") == "[]");
   }
@@ -135,8 +129,7 @@ TEST_CASE("a person turns each manual optic as seldom as possible") {
       "bench: {camera: {address: simulated}, waveplate: {model: manual}, polarizer: {model: manual}}";
   lab.write("e.yaml", yaml);
   CHECK(lab.run({"sweep", "e.yaml", "--out", "nobody"}).status == 2);
-  CHECK(occurrences(lab.succeed({"sweep", "e.yaml", "--out", "run"}, std::string(7, '\n')).err,
-                    "Turn the ") == 7);
+  CHECK(occurrences(lab.succeed({"sweep", "e.yaml", "--out", "run"}, std::string(7, '\n')).err, "Turn the ") == 7);
   CHECK(largest_difference(read_csv(lab / "run/results/slices.csv"), lab.predict(yaml)) < 0.01);
 }
 
@@ -144,8 +137,7 @@ TEST_CASE("an unsafe plan is refused, and a dry run touches nothing") {
   const Lab lab;
   OutsideBench outside;
   const std::size_t commands_seen = outside.bench.table().drive_history().size();
-  const std::string bench =
-      fmt::format("bench: {{camera: {{address: simulated}}, {}}}\n", outside.generator());
+  const std::string bench = fmt::format("bench: {{camera: {{address: simulated}}, {}}}\n", outside.generator());
   for (const auto& [sweep, message] : {std::pair{"vpp: [6, 10.1]", "max_vpp"},
                                        {"vrms: [4]", "max_vpp"},
                                        {"vpp: [6], frequency_hz: 20", "DC"},
@@ -166,11 +158,13 @@ TEST_CASE("a signal switches the output off, and meanwhile the run is locked") {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     const Lab lab;
     OutsideBench outside;
-    lab.write("e.yaml", paper_cell() + fmt::format("sweep: {{vpp: [6], settle_s: 600}}\nbench: {{camera: "
-                                                   "{{address: simulated, exposure_ms: 8}}, {}}}",
-                                                   outside.generator()));
-    RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"}, "",
-                         [] { std::signal(SIGHUP, SIG_DFL); });
+    lab.write(
+        "e.yaml",
+        paper_cell() +
+            fmt::format(
+                "sweep: {{vpp: [6], settle_s: 600}}\nbench: {{camera: {{address: simulated, exposure_ms: 8}}, {}}}",
+                outside.generator()));
+    RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"}, "", [] { std::signal(SIGHUP, SIG_DFL); });
     REQUIRE(eventually([&] { return outside.vpp() == 6; }));
     CHECK_THAT(lab.run({"sweep", "e.yaml", "--out", "run", "--resume"}).err, mentions("another twistbench"));
     sweep.signal(signal);
@@ -184,9 +178,8 @@ TEST_CASE("a closed pipe or a full disk switches the output off") {
   OutsideBench outside;
   const std::string yaml =
       paper_cell() +
-      fmt::format(
-          "bench: {{camera: {{address: simulated, exposure_ms: 8}}, polarizer: {{model: fixed}}, {}}}\n",
-          outside.generator());
+      fmt::format("bench: {{camera: {{address: simulated, exposure_ms: 8}}, polarizer: {{model: fixed}}, {}}}\n",
+                  outside.generator());
   lab.write("e.yaml", yaml + quick_sweep("6, 7, 8", "camera: {size_px: [32, 32]}"));
   const auto close_the_pipe = [] {
     std::array<int, 2> ends{};
@@ -200,8 +193,7 @@ TEST_CASE("a closed pipe or a full disk switches the output off") {
     const rlimit limit{10000, 10000};
     ::setrlimit(RLIMIT_FSIZE, &limit);
   };
-  const Outcome outcome =
-      RunningProgram(lab.path(), {"sweep", "e.yaml", "--out", "full"}, "", limit_files).wait();
+  const Outcome outcome = RunningProgram(lab.path(), {"sweep", "e.yaml", "--out", "full"}, "", limit_files).wait();
   CHECK(outcome.status == 1);
   CHECK_THAT(outcome.err, mentions("cannot write"));
   CHECK(std::ranges::count(outside.bench.table().drive_history(), 6.0, &simulated::Drive::vpp) == 1);
@@ -237,9 +229,7 @@ TEST_CASE("a sweep that is killed at random moments loses no finished point") {
     RunningProgram sweep(lab.path(), command);
     // Every other kill falls in the start-up, and the rest within a point.
     if (kill % 2 == 1)
-      eventually([&] {
-        return visit_record_files(lab / "run").size() > std::min<std::size_t>(finished.size(), 59);
-      });
+      eventually([&] { return visit_record_files(lab / "run").size() > std::min<std::size_t>(finished.size(), 59); });
     RealClock().sleep(random.uniform(0, kill % 2 == 1 ? 0.04 : 0.15));
     sweep.signal(SIGKILL);
     sweep.wait();
@@ -255,8 +245,8 @@ TEST_CASE("a real camera's dark comes from a prompt, a shutter or a stored file"
   const Lab lab;
   OutsideBench outside;
   const std::string bench = fmt::format(
-      "bench: {{{}, {}, waveplate: {{model: elliptec-ell14, address: '{}'}}, polarizer: {{model: "
-      "elliptec-ell14, address: '{}'}}",
+      "bench: {{{}, {}, waveplate: {{model: elliptec-ell14, address: '{}'}}, polarizer: {{model: elliptec-ell14, "
+      "address: '{}'}}",
       outside.generator(), outside.camera(), outside.bench.addresses().at("waveplate"),
       outside.bench.addresses().at("polarizer"));
   const std::string yaml =
@@ -264,8 +254,7 @@ TEST_CASE("a real camera's dark comes from a prompt, a shutter or a stored file"
   lab.write("e.yaml", yaml + "}");
   CHECK_THAT(lab.succeed({"check", "e.yaml"}).out, mentions("33522B") && mentions("256 x 256"));
   CHECK_THAT(lab.run({"sweep", "e.yaml"}).err, mentions("Block the beam") && mentions("nobody answered"));
-  lab.write("e.yaml",
-            yaml + ", dark: {close_shutter: [touch, 'closed; no shell'], open_shutter: ['false']}}");
+  lab.write("e.yaml", yaml + ", dark: {close_shutter: [touch, 'closed; no shell'], open_shutter: ['false']}}");
   CHECK(lab.run({"sweep", "e.yaml"}).status == 3);
   CHECK(fs::exists(lab / "closed; no shell"));
 
@@ -292,8 +281,8 @@ TEST_CASE("check names what is wrong with each instrument and how to fix it") {
             "'serial:///dev/no-such-port', retries: 0}}");
   const Outcome outcome = lab.run({"check", "e.yaml"});
   CHECK(outcome.status == 3);
-  CHECK_THAT(outcome.out, mentions("Serial ports") && mentions("waveplate  FAILED") &&
-                              mentions("plug the device in") && mentions("polarizer  ok"));
+  CHECK_THAT(outcome.out, mentions("Serial ports") && mentions("waveplate  FAILED") && mentions("plug the device in") &&
+                              mentions("polarizer  ok"));
 }
 
 TEST_CASE("calibrate recovers the zeros and the retardance, and the next sweep uses them") {
@@ -304,8 +293,7 @@ TEST_CASE("calibrate recovers the zeros and the retardance, and the next sweep u
         {"waveplate: {zero_deg: 10}, polarizer: {model: fixed, angle_deg: 20}", 0.0}}) {
     CAPTURE(bench);
     const std::string yaml =
-        paper_cell() +
-        quick_sweep("6", fmt::format("{}, polarizer: {{zero_error_deg: {}}}", errors, polarizer_error)) +
+        paper_cell() + quick_sweep("6", fmt::format("{}, polarizer: {{zero_error_deg: {}}}", errors, polarizer_error)) +
         fmt::format("bench: {{{}}}", bench);
     fs::remove(lab / "sweep.calibration.simulated.yaml");
     CHECK(largest_difference(lab.sweep(yaml), lab.predict(yaml)) > 0.05);

@@ -51,16 +51,15 @@ std::string packed_row(const Counts& image, int x0, int y, int width, const Tiff
 constexpr int kBlock = 48;
 
 void describe_page(TIFF* file, const Counts& image, const TiffForm& form) {
-  const std::map<int, int> tags{
-      {TIFFTAG_IMAGEWIDTH, image.width},
-      {TIFFTAG_IMAGELENGTH, image.height},
-      {TIFFTAG_BITSPERSAMPLE, form.bits},
-      {TIFFTAG_COMPRESSION, form.compression},
-      {TIFFTAG_SAMPLESPERPIXEL, form.channels},
-      {TIFFTAG_PHOTOMETRIC, form.channels == 1 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB},
-      {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
-      {TIFFTAG_SAMPLEFORMAT, form.bits == 32 ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT},
-      {form.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, kBlock}};
+  const std::map<int, int> tags{{TIFFTAG_IMAGEWIDTH, image.width},
+                                {TIFFTAG_IMAGELENGTH, image.height},
+                                {TIFFTAG_BITSPERSAMPLE, form.bits},
+                                {TIFFTAG_COMPRESSION, form.compression},
+                                {TIFFTAG_SAMPLESPERPIXEL, form.channels},
+                                {TIFFTAG_PHOTOMETRIC, form.channels == 1 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB},
+                                {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
+                                {TIFFTAG_SAMPLEFORMAT, form.bits == 32 ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT},
+                                {form.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, kBlock}};
   for (const auto& [tag, value] : tags) TIFFSetField(file, tag, value);
   if (form.tiled) TIFFSetField(file, TIFFTAG_TILEWIDTH, kBlock);
 }
@@ -75,8 +74,7 @@ void save_tiff(const std::vector<Counts>& pages, const fs::path& path, const Tif
         std::string block;
         for (int row = y; row < y + kBlock && (form.tiled || row < image.height); ++row)
           block += packed_row(image, x, row, width, form);
-        (form.tiled ? TIFFWriteEncodedTile : TIFFWriteEncodedStrip)(file, index, block.data(),
-                                                                    std::ssize(block));
+        (form.tiled ? TIFFWriteEncodedTile : TIFFWriteEncodedStrip)(file, index, block.data(), std::ssize(block));
       }
     }
     TIFFWriteDirectory(file);
@@ -124,8 +122,7 @@ std::map<std::string, Saver> formats_and_names() {
       {"%Vpp/@.tif", tiff({})},
       {"%,0 VPP/I@.TIFF", tiff({.mode = "wb", .compression = COMPRESSION_LZW})},
       {"Échantillon %p0vpp_@.tif", tiff({.bits = 12})},
-      {"Vpp=% @.tif",
-       tiff({.mode = "wb8", .bits = 32, .compression = COMPRESSION_ADOBE_DEFLATE, .tiled = true})},
+      {"Vpp=% @.tif", tiff({.mode = "wb8", .bits = 32, .compression = COMPRESSION_ADOBE_DEFLATE, .tiled = true})},
       {"@_%.00Vpp.tif", tiff({.compression = COMPRESSION_PACKBITS, .channels = 3})},
       {"%Vpp @.png", bytes([](const Counts& image) { return encode_image({image, 1, 16}, ".png"); })},
       {"%Vpp_@.pgm", bytes([](const Counts& image) {
@@ -134,16 +131,14 @@ std::map<std::string, Saver> formats_and_names() {
       {"%Vpp-@.pgm", bytes([](const Counts& image) {
          return fmt::format("P2 {} {} 4095\n", image.width, image.height) + as_text(image, " ");
        })},
-      {"%Vpp_@.npy",
-       bytes([](const Counts& image) { return npy(">u2", false, shape_of(image), big_endian(image)); })},
+      {"%Vpp_@.npy", bytes([](const Counts& image) { return npy(">u2", false, shape_of(image), big_endian(image)); })},
       {"%Vpp-@.npy",
        bytes([](const Counts& image) { return npy(">i2", true, shape_of(image), big_endian(image, true)); })},
       {"%Vpp_@.csv", bytes([](const Counts& image) { return as_text(image, ","); })},
       {"%Vpp-@.csv",
        bytes([](const Counts& image) { return "Camera export\r\n" + as_text(image, ";", ",0", ";\r\n"); })},
       {"%Vpp_@.txt", bytes([](const Counts& image) { return as_text(image, "\t"); })},
-      {"%Vpp_@.dat",
-       bytes([](const Counts& image) { return "# counts\n" + as_text(image, "   ", ".0e+00"); })}};
+      {"%Vpp_@.dat", bytes([](const Counts& image) { return "# counts\n" + as_text(image, "   ", ".0e+00"); })}};
 }
 
 Counts clean_frame(const std::string& vpp, std::string_view state) {
@@ -153,9 +148,8 @@ Counts clean_frame(const std::string& vpp, std::string_view state) {
 std::string analyse_with(const Lab& lab, const std::string& folder, const std::string& images) {
   lab.write(
       "e.yaml",
-      fmt::format(
-          "cell: {{slices: 16}}\nimages: {{dark: 100, center_px: [127.5, 127.5], radius_px: [12, 110], {}}}",
-          images));
+      fmt::format("cell: {{slices: 16}}\nimages: {{dark: 100, center_px: [127.5, 127.5], radius_px: [12, 110], {}}}",
+                  images));
   lab.succeed({"analyze", folder, "--config", "e.yaml", "--out", "out", "--no-maps"});
   return text_of(lab / "out/slices.csv");
 }

@@ -71,8 +71,7 @@ TEST_CASE("a bad experiment file is refused with its line, its key and what was 
   for (int i = 1; i < 12; ++i)
     laughs += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}]\n", i, i - 1);
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"cell:\n  thicknes_um: 3",
-       "e.yaml:2: cell.thicknes_um: unknown key; expected one of: material, thickness_um"},
+      {"cell:\n  thicknes_um: 3", "e.yaml:2: cell.thicknes_um: unknown key; expected one of: material, thickness_um"},
       {"cell:\n  slices: 4\n  slices: 8", "e.yaml:3: the key slices is repeated"},
       {"cell: {thickness_um: -35}", "cell.thickness_um: expected a number from 0.1 to 1000, found '-35'"},
       {"cell:\n  thickness_um: 35,5", "decimal point"},
@@ -91,8 +90,7 @@ TEST_CASE("a bad experiment file is refused with its line, its key and what was 
       {"cell: {pretilt_deg: 1}\nanalysis: {method: ga}", "no pretilt"},
       {std::string(100000, '['), "e.yaml:1"},
       {laughs, "limit"}};
-  for (const auto& [yaml, message] : cases)
-    CHECK_THROWS_WITH(parse_experiment(yaml, "e.yaml"), mentions(message));
+  for (const auto& [yaml, message] : cases) CHECK_THROWS_WITH(parse_experiment(yaml, "e.yaml"), mentions(message));
 }
 
 TEST_CASE("the built-in materials have their published indices, and warn outside their range") {
@@ -115,8 +113,8 @@ TEST_CASE("a user's dialect is found beside the experiment, and checked") {
 TEST_CASE("the usual names are recognised") {
   CHECK(recognised({"H.png", "v.PNG", "notes.txt"}) == "H|V|-");
   CHECK(recognised({"IH.bmp", "IV.bmp", "RCP.bmp", "lcp.bmp", "IA.bmp"}) == "H|V|R|L|A");
-  CHECK(recognised({"6p5Vpp/Horizontal.tif", "6,5 Vpp/Vertical.tif", "Vrms_2/Anti-diagonal.tif",
-                    "500mVpp/Diagonál.tif", "setup a.jpg"}) == "6.5pp H|6.5pp V|2rms A|0.5pp D|-");
+  CHECK(recognised({"6p5Vpp/Horizontal.tif", "6,5 Vpp/Vertical.tif", "Vrms_2/Anti-diagonal.tif", "500mVpp/Diagonál.tif",
+                    "setup a.jpg"}) == "6.5pp H|6.5pp V|2rms A|0.5pp D|-");
   CHECK(recognised({"sample A/inD_2.00Vpp_H.png", "sample A/input_R 2Vpp V.png"}) == "2pp D>H|2pp R>V");
   ImageSpec in_rms;
   in_rms.voltage_unit = VoltageUnit::kVrms;
@@ -128,14 +126,12 @@ TEST_CASE("the usual names are recognised") {
 TEST_CASE("names that could mean two things are refused, with the key that settles it") {
   CHECK_THROWS_WITH(recognised({"6.0V_h.tif", "6.0V_v.tif"}), mentions("images.voltage_unit"));
   CHECK_THROWS_WITH(recognised({"0.png", "45.png", "90.png", "135.png"}), mentions("images.states"));
-  CHECK_THROWS_WITH(recognised({"I0.png", "I45.png", "I90.png", "RCP.png", "LCP.png"}),
-                    mentions("images.states"));
+  CHECK_THROWS_WITH(recognised({"I0.png", "I45.png", "I90.png", "RCP.png", "LCP.png"}), mentions("images.states"));
   CHECK_THROWS_WITH(recognised({"a0.png", "a45.png", "a90.png", "aDex.png"}), mentions("images.states"));
   CHECK_THROWS_WITH(recognised({"6_H.png", "6_V.png", "9_H.png", "9_V.png"}), mentions("images.pattern"));
   CHECK_THROWS_WITH(recognised({"6_5Vpp_H.png", "6_5Vpp_V.png"}), mentions("images.pattern"));
   CHECK_THROWS_WITH(recognised({"H_H.png", "H_V.png", "D_H.png", "D_V.png"}), mentions("images.pattern"));
-  CHECK_THROWS_WITH(recognised({"old_H.png", "old_V.png", "new_H.png", "new_V.png"}),
-                    mentions("images.pattern"));
+  CHECK_THROWS_WITH(recognised({"old_H.png", "old_V.png", "new_H.png", "new_V.png"}), mentions("images.pattern"));
 }
 
 TEST_CASE("a pattern's star takes no bite out of a number or a word") {
@@ -149,10 +145,9 @@ TEST_CASE("a pattern's star takes no bite out of a number or a word") {
 
 TEST_CASE("a Stokes table reads the same however a spreadsheet saved it") {
   std::vector<std::string> tables = encodings_of("vpp,s1,s2,s3\n1.5,0.6,-0.8,0\n");
-  tables.insert(tables.end(),
-                {"Run 3: s1 s2 s3 against the voltage\n\nVpp;S1;S2;S3;;\n;;;\n1,5;0,6;-0,8;0;;\n\n",
-                 "\"s3\",\"s2\",\"s1\",\"Voltage (Vpp)\",note\n\"0\",\"-0,8\",\"0,6\",\"1,5\",\"a, b\"\n",
-                 "vpp\ts0\ts1\ts2\ts3\n1.5\t50\t30\t\u221240\t0\n", "vpp  s1 s2 s3\n 1.5 6e-1 -.8 +0\n"});
+  tables.insert(tables.end(), {"Run 3: s1 s2 s3 against the voltage\n\nVpp;S1;S2;S3;;\n;;;\n1,5;0,6;-0,8;0;;\n\n",
+                               "\"s3\",\"s2\",\"s1\",\"Voltage (Vpp)\",note\n\"0\",\"-0,8\",\"0,6\",\"1,5\",\"a, b\"\n",
+                               "vpp\ts0\ts1\ts2\ts3\n1.5\t50\t30\t\u221240\t0\n", "vpp  s1 s2 s3\n 1.5 6e-1 -.8 +0\n"});
   for (const std::string& table : tables) {
     CAPTURE(table);
     const Measurements measured = parse_stokes_csv(table, "t.csv", {});

@@ -70,8 +70,7 @@ Outcome Lab::run(const std::vector<std::string>& arguments, const std::string& i
 Outcome Lab::succeed(const std::vector<std::string>& arguments, const std::string& input) const {
   Outcome outcome = run(arguments, input);
   if (outcome.status != 0)
-    throw std::runtime_error(
-        fmt::format("{} ended with status {}:\n{}", arguments[0], outcome.status, outcome.err));
+    throw std::runtime_error(fmt::format("{} ended with status {}:\n{}", arguments[0], outcome.status, outcome.err));
   return outcome;
 }
 
@@ -91,20 +90,17 @@ std::string Lab::json(const std::string& file, const std::string& pointer) const
   return nlohmann::json::parse(text_of(*this / file)).at(nlohmann::json::json_pointer(pointer)).dump();
 }
 
-double Lab::number(const std::string& file, const std::string& pointer) const {
-  return std::stod(json(file, pointer));
-}
+double Lab::number(const std::string& file, const std::string& pointer) const { return std::stod(json(file, pointer)); }
 
 std::string paper_cell(const std::string& more) {
   return fmt::format(
-      "cell: {{material: 6CHBT, thickness_um: 35, front: {{q: 0}}, back: {{q: 0.5}}, slices: 16, "
-      "{}}}\nlight: {{wavelength_nm: 632}}\n",
+      "cell: {{material: 6CHBT, thickness_um: 35, front: {{q: 0}}, back: {{q: 0.5}}, slices: 16, {}}}\nlight: "
+      "{{wavelength_nm: 632}}\n",
       more);
 }
 
 std::string quick_sweep(const std::string& vpp, const std::string& simulation) {
-  return fmt::format("sweep: {{vpp: [{}], settle_s: 0}}\nsimulation: {{relaxation: false, {}}}\n", vpp,
-                     simulation);
+  return fmt::format("sweep: {{vpp: [{}], settle_s: 0}}\nsimulation: {{relaxation: false, {}}}\n", vpp, simulation);
 }
 
 }  // namespace twistbench::testing

@@ -16,8 +16,8 @@ struct Outcome {
 class RunningProgram {
  public:
   // `before_start` runs in the child.
-  RunningProgram(const fs::path& folder, const std::vector<std::string>& arguments,
-                 const std::string& input = "", const std::function<void()>& before_start = {});
+  RunningProgram(const fs::path& folder, const std::vector<std::string>& arguments, const std::string& input = "",
+                 const std::function<void()>& before_start = {});
   ~RunningProgram();
   RunningProgram(const RunningProgram&) = delete;
   RunningProgram& operator=(const RunningProgram&) = delete;

@@ -17,9 +17,7 @@ std::optional<fs::path> shared_capture(const std::string& name) {
   return std::nullopt;
 }
 
-int repetitions(int quick, int thorough) {
-  return std::getenv("TWISTBENCH_THOROUGH") != nullptr ? thorough : quick;
-}
+int repetitions(int quick, int thorough) { return std::getenv("TWISTBENCH_THOROUGH") != nullptr ? thorough : quick; }
 
 std::string text_of(const fs::path& file) { return read_file(file, 1U << 30); }
 
@@ -41,8 +39,7 @@ double largest_difference(const Table& a, const Table& b) {
   if (a.size() != b.size() || a.empty()) return std::numeric_limits<double>::infinity();
   double largest = 0;
   for (std::size_t i = 0; i < a.size(); ++i) {
-    for (const char* column : {"s1", "s2", "s3"})
-      largest = std::max(largest, std::abs(a[i][column] - b[i][column]));
+    for (const char* column : {"s1", "s2", "s3"}) largest = std::max(largest, std::abs(a[i][column] - b[i][column]));
   }
   return largest;
 }
@@ -52,9 +49,8 @@ Material chbt() { return {6.7, 3.4, 10.6, 12, 4, {1.52}, {1.671}}; }
 Material random_material(Random& random) {
   const double k1 = random.uniform(4, 16);
   const double eps = random.uniform(3, 8);
-  return {
-      k1,    k1 * random.uniform(0.4, 0.7), k1 * random.uniform(0.8, 2), eps * random.uniform(1.5, 4.5), eps,
-      {1.5}, {random.uniform(1.55, 1.8)}};
+  return {k1,    k1 * random.uniform(0.4, 0.7), k1 * random.uniform(0.8, 2), eps * random.uniform(1.5, 4.5), eps,
+          {1.5}, {random.uniform(1.55, 1.8)}};
 }
 
 Cell dual_plate(bool reversed) {

@@ -16,8 +16,7 @@ function drawStokes(figure, view) {
     const colour = data.colours.series[k];
     if (view.predicted) {
       const line = order.map((slice) => place(xs[slice], view.predicted[slice][k]));
-      sheet.line(
-          line.length > 1 ? line : [-30, 30].map((reach) => [line[0][0] + reach, line[0][1]]), colour, 1.5);
+      sheet.line(line.length > 1 ? line : [-30, 30].map((reach) => [line[0][0] + reach, line[0][1]]), colour, 1.5);
     }
     view.measured.forEach((s, slice) => {
       const [x, y] = place(xs[slice], s[k]);
@@ -33,16 +32,16 @@ function drawStokes(figure, view) {
 function drawDirector(figure, view, isTilt) {
   const {twists, layers} = view.model;
   const name = isTilt ? "tilt" : "twist";
-  const sheet = new Sheet(
-      figure, 550, 300, `The director's predicted ${name} through the cell, for slices of these twists.`);
-  const place = sheet.axes(
-      [56, 28, 540, 256], [0, 1], [0, isTilt ? 90 : Math.max(1, ...twists)], ["depth z / L", `${name} (°)`]);
+  const sheet =
+      new Sheet(figure, 550, 300, `The director's predicted ${name} through the cell, for slices of these twists.`);
+  const place =
+      sheet.axes([56, 28, 540, 256], [0, 1], [0, isTilt ? 90 : Math.max(1, ...twists)], ["depth z / L", `${name} (°)`]);
   sheet.legend(twists.map((/** @type {number} */ twist) => `${+ twist.toFixed(1)}°`), 70, 12);
   unpack(view.compared.director, layers + 1)
       .filter((_, i) => i % 2 === (isTilt ? 0 : 1))
       .forEach(
-          (angles, i) => sheet.line(
-              angles.map((angle, layer) => place(layer / layers, angle)), data.colours.series[i], 1.5));
+          (angles, i) =>
+              sheet.line(angles.map((angle, layer) => place(layer / layers, angle)), data.colours.series[i], 1.5));
 }
 
 /**
@@ -63,12 +62,11 @@ function drawHeatmap(figure, indices, modelIndex) {
   columns.forEach((overlaps, column) => {
     overlaps.forEach(
         (overlap, slice) => sheet.box(
-            left + column * cellWidth, top + height - (slice + 1) * cellHeight, cellWidth + 0.5,
-            cellHeight + 0.5, `rgb(${colourAt(data.colours.sequential, (overlap - low) / (1 - low))})`));
+            left + column * cellWidth, top + height - (slice + 1) * cellHeight, cellWidth + 0.5, cellHeight + 0.5,
+            `rgb(${colourAt(data.colours.sequential, (overlap - low) / (1 - low))})`));
     if (column % Math.ceil(columns.length / 20) === 0)
       sheet.text(
-          +data.points[indices[column]].vpp.toPrecision(4), left + (column + 0.5) * cellWidth,
-          top + height + 12);
+          +data.points[indices[column]].vpp.toPrecision(4), left + (column + 0.5) * cellWidth, top + height + 12);
   });
   for (let slice = 0; slice < slices; slice += Math.ceil(slices / 16))
     sheet.text(slice, left - 6, top + height - (slice + 0.5) * cellHeight, {align: "right"});

@@ -17,8 +17,7 @@ function unpack(packed, size = 3) {
     return level === -32768 ? NaN : (level / 32767) * packed.scale;
   };
   return Array.from(
-      {length: view.byteLength / 2 / size},
-      (_, g) => Array.from({length: size}, (_, k) => value(g * size + k)));
+      {length: view.byteLength / 2 / size}, (_, g) => Array.from({length: size}, (_, k) => value(g * size + k)));
 }
 
 /** @param {number[]} measured @param {number[]} predicted @returns {number} */
@@ -62,8 +61,7 @@ class PointView {
   /** @param {number} plane @param {number} x @param {number} y @returns {number} */
   predictedAt(plane, x, y) {
     const turns = (mirrored(Math.atan2(0.5 - y, x - 0.5)) - data.geometry.rotation) / (2 * Math.PI);
-    return this
-        .sectors[Math.floor((turns - Math.floor(turns)) * this.sectors.length) % this.sectors.length][plane - 1];
+    return this.sectors[Math.floor((turns - Math.floor(turns)) * this.sectors.length) % this.sectors.length][plane - 1];
   }
 }
 

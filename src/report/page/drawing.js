@@ -11,8 +11,7 @@ function colourAt(scale, share) {
 /** @param {number} low @param {number} high @returns {number[]} */
 function ticksBetween(low, high) {
   const decade = 10 ** Math.floor(Math.log10((high - low) / 7));
-  const step =
-      [1, 2, 5, 10].map((factor) => factor * decade).find((size) => (high - low) / size <= 7) ?? decade;
+  const step = [1, 2, 5, 10].map((factor) => factor * decade).find((size) => (high - low) / size <= 7) ?? decade;
   const first = Math.ceil(low / step - 1e-9);
   return Array.from(
       {length: Math.floor(high / step + 1e-9) - first + 1}, (_, i) => +((first + i) * step).toPrecision(8));
@@ -21,28 +20,23 @@ function ticksBetween(low, high) {
 class Sheet {
   /**
    * Draws into `figure`, which gets a caption and a button to save it the first time.
-   * @param {HTMLElement} figure @param {number} width @param {number} height @param {string}
-   *     caption @param {number} density
+   * @param {HTMLElement} figure @param {number} width @param {number} height @param {string} caption @param {number}
+   *     density
    */
   constructor(figure, width, height, caption, density = 2) {
     const canvas = figure.querySelector("canvas") ?? figure.appendChild(document.createElement("canvas"));
-    const label =
-        figure.querySelector("figcaption") ?? figure.appendChild(document.createElement("figcaption"));
-    Object.assign(
-        canvas, {width: density * width, height: density * height, role: "img", ariaLabel: caption});
+    const label = figure.querySelector("figcaption") ?? figure.appendChild(document.createElement("figcaption"));
+    Object.assign(canvas, {width: density * width, height: density * height, role: "img", ariaLabel: caption});
     canvas.style.width = `${width}px`;
     const button = Object.assign(document.createElement("button"), {textContent: "Save PNG"});
-    button.onclick = () => Object
-                               .assign(
-                                   document.createElement("a"),
-                                   {href: canvas.toDataURL(), download: `${figure.id || "maps"}.png`})
-                               .click();
+    button.onclick = () =>
+        Object.assign(document.createElement("a"), {href: canvas.toDataURL(), download: `${figure.id || "maps"}.png`})
+            .click();
     label.replaceChildren(caption, button);
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.pen.scale(density, density);
     this.box(0, 0, width, height, "#fff");
-    if (data.simulated)
-      this.text("simulated", width - 2, height - 7, {align: "right", colour: "#888", size: 10});
+    if (data.simulated) this.text("simulated", width - 2, height - 7, {align: "right", colour: "#888", size: 10});
   }
 
   /**
@@ -59,12 +53,9 @@ class Sheet {
    */
   text(text, x, y, {align = "center", colour = "#1c1c1c", size = 12, upright = false} = {}) {
     this.pen.save();
-    Object.assign(this.pen, {
-      textAlign: align,
-      textBaseline: "middle",
-      fillStyle: colour,
-      font: `${size}px Helvetica, Arial, sans-serif`
-    });
+    Object.assign(
+        this.pen,
+        {textAlign: align, textBaseline: "middle", fillStyle: colour, font: `${size}px Helvetica, Arial, sans-serif`});
     this.pen.translate(x, y);
     if (upright) this.pen.rotate(-Math.PI / 2);
     this.pen.fillText(String(text), 0, 0);
@@ -80,8 +71,7 @@ class Sheet {
   }
 
   /**
-   * @param {number} x @param {number} y @param {number} radius @param {string} colour @param {boolean}
-   *     filled
+   * @param {number} x @param {number} y @param {number} radius @param {string} colour @param {boolean} filled
    */
   circle(x, y, radius, colour, filled = false) {
     Object.assign(this.pen, {strokeStyle: colour, fillStyle: colour, lineWidth: 1.2});

@@ -12,8 +12,8 @@ const choice = {
 };
 /** @type {string[]} */
 const inputs = [...new Set(data.points.map((/** @type {{input: string}} */ point) => point.input))];
-const pointsOf = (/** @type {string} */ input) => [...data.points.keys()].filter(
-    (index) => data.points[index].input === input);
+const pointsOf =
+    (/** @type {string} */ input) => [...data.points.keys()].filter((index) => data.points[index].input === input);
 const tableRows = [...element("overlaps").querySelectorAll("tr")].slice(1);
 
 /** @param {string} id @param {string[]} names @param {number} chosen */
@@ -62,8 +62,7 @@ function showPoint() {
 function fillGallery() {
   const step = Math.ceil(data.points.length / 400);
   const gallery = element("gallery");
-  const figures =
-      Array.from({length: Math.ceil(data.points.length / step)}, () => document.createElement("figure"));
+  const figures = Array.from({length: Math.ceil(data.points.length / step)}, () => document.createElement("figure"));
   gallery.replaceChildren(...figures);
   const drawFrom = (/** @type {number} */ i) => {
     if (!figures[i]?.isConnected) return;
@@ -90,8 +89,7 @@ for (const id of ["voltage", "slider"]) {
 }
 control("input").onchange = () => {
   const indices = pointsOf(inputs[+control("input").value]);
-  choosePoint(
-      indices.find((index) => data.points[index].vpp === data.points[choice.point].vpp) ?? indices[0]);
+  choosePoint(indices.find((index) => data.points[index].vpp === data.points[choice.point].vpp) ?? indices[0]);
 };
 control("model").onchange = () => {
   choice.model = +control("model").value;
@@ -102,8 +100,7 @@ tableRows.forEach((row, index) => (row.onclick = () => choosePoint(index)));
 
 showPoint();
 makeTurnable(
-    element("sphere"), choice,
-    () => drawSphere(element("sphere"), new PointView(choice.point, choice.model), choice));
+    element("sphere"), choice, () => drawSphere(element("sphere"), new PointView(choice.point, choice.model), choice));
 element("all-points").hidden = !data.geometry || data.points.length === 1;
 if (!element("all-points").hidden) fillGallery();
 if (data.inProgress) {

@@ -24,22 +24,19 @@ function stokesMap(sheet, left, top, side, limit, valueAt) {
   const {inner, outer} = data.geometry;
   paint(sheet, left, top, side, side, (x, y) => {
     const radius = Math.hypot(x - 0.5, y - 0.5);
-    return radius < inner || radius > outer ?
-        null :
-        colourAt(data.colours.diverging, (valueAt(x, y) / limit + 1) / 2);
+    return radius < inner || radius > outer ? null : colourAt(data.colours.diverging, (valueAt(x, y) / limit + 1) / 2);
   });
   sheet.circle(left + side / 2, top + side / 2, outer * side, "#999");
 }
 
 /**
  * Rows of s1, s2 and s3: measured, predicted and, if `rowCount` is 3, their difference.
- * @param {HTMLElement} figure @param {PointView} view @param {number} side @param {number}
- *     rowCount @param {string} caption
+ * @param {HTMLElement} figure @param {PointView} view @param {number} side @param {number} rowCount @param {string}
+ *     caption
  */
 function drawMaps(figure, view, side, rowCount, caption) {
-  const gaps = view.predicted ?
-      view.measured.flatMap((s, i) => s.map((part, k) => Math.abs(part - view.predicted[i][k]))) :
-      [];
+  const gaps =
+      view.predicted ? view.measured.flatMap((s, i) => s.map((part, k) => Math.abs(part - view.predicted[i][k]))) : [];
   const widest = Math.max(0, ...gaps.filter(Number.isFinite));
   /** @type {{name: string, limit: number, value: (k: number, x: number, y: number) => number}[]} */
   const rows = [
@@ -52,8 +49,7 @@ function drawMaps(figure, view, side, rowCount, caption) {
     },
   ];
   rows.length = view.predicted ? rowCount : 1;
-  const sheet =
-      new Sheet(figure, 20 + 3 * side + 66, 30 + rows.length * side, caption, rowCount === 3 ? 2 : 1);
+  const sheet = new Sheet(figure, 20 + 3 * side + 66, 30 + rows.length * side, caption, rowCount === 3 ? 2 : 1);
   rows.forEach(({name, limit, value}, row) => {
     const top = 18 + row * side;
     sheet.text(name, 10, top + side / 2, {upright: true});
@@ -66,8 +62,8 @@ function drawMaps(figure, view, side, rowCount, caption) {
 }
 
 /**
- * @param {Sheet} sheet @param {(x: number, y: number) => number[]} place from shares of the
- *     viewport @param {number} slices
+ * @param {Sheet} sheet @param {(x: number, y: number) => number[]} place from shares of the viewport @param {number}
+ *     slices
  */
 function drawGeometry(sheet, place, slices) {
   const {inner, outer, rotation} = data.geometry;
@@ -76,8 +72,7 @@ function drawGeometry(sheet, place, slices) {
     return place(0.5 + radius * Math.cos(angle), 0.5 - radius * Math.sin(angle));
   };
   const colour = "#f0e442";
-  for (const radius of [inner, outer])
-    sheet.line(Array.from({length: 91}, (_, i) => polar(radius, i / 90)), colour);
+  for (const radius of [inner, outer]) sheet.line(Array.from({length: 91}, (_, i) => polar(radius, i / 90)), colour);
   for (const turns of [0, 0.25]) sheet.line([polar(0.015, turns), polar(-0.015, turns)], colour);
   for (let slice = 0; slices > 1 && slice < slices; slice += Math.ceil(slices / 48)) {
     sheet.line([polar(inner, slice / slices), polar(outer, slice / slices)], colour, 0.5);
@@ -97,8 +92,7 @@ function drawEllipses(figure, view) {
   const grey = [[0, 0, 0], [150, 150, 150]];
   paint(sheet, 56, 8, size, cells, (x, y) => colourAt(grey, view.measuredAt(0, x, y) || 0));
   sheet.axes(
-      [56, 8, 56 + size, 8 + size], [left, left + side], [top + side, top], ["column (px)", "row (px)"],
-      "transparent");
+      [56, 8, 56 + size, 8 + size], [left, left + side], [top + side, top], ["column (px)", "row (px)"], "transparent");
   sheet.colourBar(size + 80, 8, size, grey, 0, 1, "intensity (relative)");
   drawGeometry(sheet, place, view.measured.length);
   const count = 19;
@@ -112,8 +106,8 @@ function drawEllipses(figure, view) {
     sheet.pen.lineWidth = 1.3;
     sheet.pen.beginPath();
     sheet.pen.ellipse(
-        px, py, 9 * Math.cos(ellipticity), 9 * Math.abs(Math.sin(ellipticity)),
-        -mirrored(Math.atan2(s2, s1) / 2), 0, 2 * Math.PI);
+        px, py, 9 * Math.cos(ellipticity), 9 * Math.abs(Math.sin(ellipticity)), -mirrored(Math.atan2(s2, s1) / 2), 0,
+        2 * Math.PI);
     sheet.pen.stroke();
   }
 }

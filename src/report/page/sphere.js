@@ -24,8 +24,7 @@ function drawSphere(figure, view, {yaw, pitch}) {
   ["HV", "DA", "RL"].forEach((names, axis) => {
     const along = (/** @type {number} */ length) => project([0, 1, 2].map((k) => (k === axis ? length : 0)));
     const around = (/** @type {number} */ step) => project([0, 1, 2].map(
-        (k) =>
-            (k === axis ? 0 : Math.cos((step * Math.PI) / 45 + (k === (axis + 1) % 3 ? 0 : Math.PI / 2)))));
+        (k) => (k === axis ? 0 : Math.cos((step * Math.PI) / 45 + (k === (axis + 1) % 3 ? 0 : Math.PI / 2)))));
     for (let step = 0; step < 90; step++)
       sheet.line([around(step), around(step + 1)], around(step)[2] > 0 ? "#999" : "#dcdcdc");
     sheet.line([along(-1), along(1)], "#ccc");
