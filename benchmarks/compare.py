@@ -96,32 +96,33 @@ def images(options: argparse.Namespace) -> None:
         print(f"peak memory: {few[1]:.0f} MiB at 10 points and {many[1]:.0f} MiB at 100; the target is under 500")
 
 
-def instrument_waits(run: pathlib.Path) -> float:
-    """From the transcript: the mounts' moves and the pauses that they need, the exposures, and the cell's settling."""
-    total = 0.0
-    exposure = 0.01
-    moving: dict[str, float] = {}
+def instrument_waits(run: pathlib.Path, settle_s: float) -> float:
+    """The seconds, by the transcript, in which the cell settled, a mount moved or rested, or the camera exposed."""
+    ell14_rest_s = 0.1
+    waits: list[tuple[float, float]] = []
+    exposure_s = 0.01
+    started: dict[str, float] = {}
     stopped: dict[str, float] = {}
-    stepped_at = None
     for line in (run / "transcript.log").read_text().splitlines():
         stamp, device, way, text = line.split(" ", 3)
         now = datetime.datetime.fromisoformat(stamp.rstrip("Z")).timestamp()
-        if device == "generator" and way == ">" and text.startswith("VOLT ") and moving == {} and stopped:
-            stepped_at = now
+        if way == ">" and text.startswith("VOLT ") and stopped:
+            waits.append((now, now + settle_s))
         elif text.startswith("ExposureTime"):
-            exposure = float(text.split()[1]) * 1e-6
+            exposure_s = float(text.split()[1]) * 1e-6
         elif text.startswith("frame of"):
-            total += exposure
-            stepped_at = None
+            waits.append((now - exposure_s, now))
         elif way == ">" and text[1:3] in ("ma", "ho"):
-            moving[device] = now
-        elif way == "<" and "PO" in text and device in moving:
-            start = moving.pop(device)
-            # A move during the settling wait is not counted twice.
-            total += now - start if stepped_at is None else 0
-            total += max(0.0, min(0.1 - exposure, start - stopped.get(device, start))) if (
-                stopped and max(stopped, key=lambda name: stopped[name]) == device and stepped_at is None) else 0
+            started[device] = now
+            if now - stopped.get(device, 0) < 1.1 * ell14_rest_s:
+                waits.append((stopped[device], stopped[device] + ell14_rest_s))
+        elif way == "<" and "PO" in text and device in started:
+            waits.append((started.pop(device), now))
             stopped[device] = now
+    total = covered_until = 0.0
+    for start, end in sorted(waits):
+        total += max(0.0, end - max(start, covered_until))
+        covered_until = max(covered_until, end)
     return total
 
 
@@ -135,7 +136,7 @@ def sweep(_: argparse.Namespace) -> None:
         start = time.perf_counter()
         output_of(PROGRAM, "sweep", folder / "timed.yaml", "--simulate", "--out", folder / "run")
         took = time.perf_counter() - start
-        waits = instrument_waits(folder / "run") + settle_s * len(voltages)
+        waits = instrument_waits(folder / "run", settle_s)
         show("real-time sweep, against its waits", waits, took, "at most 1.05 times as long")
 
 

@@ -15,6 +15,11 @@ class FrameService : public LineInstrument {
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
+    if (line == "SHUTTER open" || line == "SHUTTER close") {
+      camera_.set_shutter(line == "SHUTTER open");
+      send("OK\n");
+      return;
+    }
     const std::optional<double> exposure_s = line.starts_with("FRAME ") ? parse_number(line.substr(6)) : std::nullopt;
     const Shot shot = exposure_s > 0 && exposure_s <= 60 ? camera_.shoot(*exposure_s) : Shot{Shot::Fate::kDropped, {}};
     if (shot.fate != Shot::Fate::kFresh) {

@@ -21,6 +21,7 @@ class Camera {
 
   const Sensor& sensor() const { return table_.scene().sensor; }
   Shot shoot(double exposure_s);
+  void set_shutter(bool open) { table_.set_beam_blocked(!open); }
 
  private:
   OpticalTable& table_;
@@ -30,7 +31,8 @@ class Camera {
 };
 
 // Serves frames to a capture program. "FRAME <seconds>" is answered by "<width> <height>" and on the next line the
-// counts, two bytes each with the low one first; or by "0 0" if there is no fresh frame.
+// counts, two bytes each with the low one first; or by "0 0" if there is no fresh frame. "SHUTTER open" and "SHUTTER
+// close" are answered by "OK".
 std::unique_ptr<Instrument> make_frame_service(Camera camera);
 
 }  // namespace twistbench::simulated

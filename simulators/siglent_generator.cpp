@@ -52,9 +52,8 @@ class SiglentGenerator : public LineInstrument {
     if (channel.shape == "DC") return fmt::format("BSWV WVTP,DC,OFST,{:g}V", offset);
     const auto word = std::ranges::find_if(shapes(), [&](const auto& entry) { return entry.second == channel.shape; });
     return fmt::format(
-        "BSWV "
-        "WVTP,{},FRQ,{:.10g}HZ,PERI,{:g}S,MAX_OUTPUT_AMP,20V,AMP,{:.5g}V,AMPVRMS,{:.4g}Vrms,OFST,{:g}V,HLEV,{:g}V,LLEV,"
-        "{:g}V,PHSE,0",
+        "BSWV WVTP,{},FRQ,{:.10g}HZ,PERI,{:g}S,MAX_OUTPUT_AMP,20V,AMP,{:.5g}V,AMPVRMS,{:.4g}Vrms,"
+        "OFST,{:g}V,HLEV,{:g}V,LLEV,{:g}V,PHSE,0",
         word->first, channel.frequency_hz, 1 / channel.frequency_hz, vpp, vpp / channel.vpp_per_vrms(), offset,
         offset + vpp / 2, offset - vpp / 2);
   }

@@ -40,8 +40,6 @@ class SignalSource {
   SignalSource(GeneratorSetup setup, double lowest_vpp, double highest_vpp);
 
   Channel& channel(int number) { return channels_.at(number - 1); }
-  double lowest_vpp() const { return lowest_vpp_; }
-  double highest_vpp() const { return highest_vpp_; }
 
   // These take open-circuit volts, clamp them, and return whether the value was in range.
   bool set_vpp(Channel& channel, double vpp) const;

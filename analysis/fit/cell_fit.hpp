@@ -28,8 +28,7 @@ struct CellFit {
   std::vector<std::string> warnings;
 };
 
-// Bounded, weighted least squares, searched across the orders of retardance. Throws InputError if the data hold nothing
-// to fit.
+// Bounded, weighted least squares, searched across the orders of retardance. Throws InputError without data.
 CellFit fit_cell(const FitProblem& problem);
 
 // Each point's overlap under a fit that was not shown its voltage: the voltages are dealt into up to three sets, and

@@ -15,7 +15,7 @@ struct Uncertainty {
 // At the unknowns' starting values, which must be a minimum.
 //
 // Errors grow with any misfit beyond the noise. Such a misfit is shared by the slices of a voltage, so each voltage
-// then counts as one sample if that gives the larger error. What the data leave open gets an error of the order of its
+// then counts as one sample if that gives the larger error. What the data leave open gets an error as wide as its
 // bounds.
 Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknowns);
 

@@ -9,8 +9,7 @@
 namespace twistbench {
 namespace {
 
-// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. Noise adds nothing to it on
-// average.
+// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. On average, noise adds nothing.
 struct Grain {
   PixelVector place;
   std::complex<double> direction;

@@ -1,19 +1,16 @@
 #include "src/bench/cameras.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <sstream>
 
 #include "analysis/errors.hpp"
 #include "drivers/camera/command_camera.hpp"
 #include "drivers/camera/genicam.hpp"
 #include "drivers/camera/v4l2.hpp"
 #include "drivers/errors.hpp"
+#include "src/bench/served_camera.hpp"
 #include "src/images/image_file.hpp"
-#include "src/images/tiff_writer.hpp"
 #include "src/system/installation.hpp"
 
 namespace twistbench {
@@ -125,7 +122,7 @@ std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedB
   constexpr int kAravisSensorSide = 2048;
   if (spec.model == "command") {
     const std::vector<std::string> command{(program_path().parent_path() / "twistbench").string(),
-                                           "simulated-frame",
+                                           kSimulatedFrameCommand,
                                            bench.serve_camera(),
                                            "{file}",
                                            "--exposure-ms",
@@ -139,32 +136,6 @@ std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedB
   const bool fits = std::max(camera.sensor().width, camera.sensor().height) <= kAravisSensorSide;
   if (through_aravis && built_with_aravis() && fits) return open_fake_genicam(fake_source(std::move(camera)), context);
   return std::make_unique<BareSensor>(std::move(camera));
-}
-
-void save_simulated_frame(const std::string& address, double exposure_s, const fs::path& file) {
-  const std::shared_ptr<Transport> wire = make_transport(Address::parse(address), {}, 0);
-  const Deadline deadline(exposure_s + 20);
-  wire->open(deadline);
-  wire->write(fmt::format("FRAME {}\n", exposure_s), deadline);
-  std::string bytes;
-  const auto receive = [&] {
-    if (deadline.passed()) throw InstrumentError("camera: no frame came in time");
-    bytes += wire->read_some(deadline);
-  };
-  while (bytes.find('\n') == std::string::npos) receive();
-  int width = 0;
-  int height = 0;
-  std::istringstream(bytes.substr(0, 32)) >> width >> height;
-  if (std::min(width, height) < 1 || std::max(width, height) > 4096)
-    throw InstrumentError("camera: it has no fresh frame");
-  bytes.erase(0, bytes.find('\n') + 1);
-  Image<std::uint16_t> image(width, height);
-  while (bytes.size() < 2 * image.pixels.size()) receive();
-  for (std::size_t i = 0; i < image.pixels.size(); ++i) {
-    image.pixels[i] = static_cast<std::uint8_t>(bytes[2 * i]) | static_cast<std::uint8_t>(bytes[2 * i + 1]) << 8;
-  }
-  write_tiff(file, std::span<const Image<std::uint16_t>>(&image, 1), "twistbench frame, simulated",
-             Durability::kCached);
 }
 
 }  // namespace twistbench

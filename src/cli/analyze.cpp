@@ -45,7 +45,7 @@ int analyze_command(const AnalyzeOptions& options) {
     become_background_helper();
     set_thread_count(1);
     analysis = {.method = {analysis.method.model},
-                .genetic = {},
+
                 .fit = {},
                 .fit_each_slice = {},
                 .diagnose = false,

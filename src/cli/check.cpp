@@ -51,7 +51,7 @@ std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
   if (brightness.peak >= inspect_counts(image).saturation.value_or(1e9F)) {
     text += spec.exposure_s ? "\n  It is saturated: shorten bench.camera.exposure_ms, or set it to auto."
                             : "\n  It is saturated, which automatic exposure will mend.";
-  } else if (brightness.peak - brightness.floor < 25) {
+  } else if (brightness.contrast() < 25) {
     text += "\n  It is nearly dark: is the laser on, the beam unblocked, and the analyser not crossed?";
   }
   return text;

@@ -5,7 +5,7 @@
 #include "analysis/parallel.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
-#include "src/bench/cameras.hpp"
+#include "src/bench/served_camera.hpp"
 #include "src/cli/commands.hpp"
 #include "src/system/console.hpp"
 #include "src/system/installation.hpp"
@@ -24,6 +24,7 @@ class CommandLine {
         "Example:\n  twistbench init && twistbench sweep experiment.yaml\n\n"
         "Exit status: 0 done, 1 other failure, 2 bad input, 3 instrument fault, 128 + n stopped by signal n.");
     declare_bench_commands();
+    declare_simulator_commands();
     declare_analyze();
     declare_solve();
     declare_other_commands();
@@ -98,10 +99,13 @@ class CommandLine {
       add_file(other);
       add_simulate(other);
     }
+  }
+
+  void declare_simulator_commands() {
     add_file(command("simulate", "Serve the file's instruments on loopback and pseudo-terminals", "config/demo.yaml",
                      [this] { return simulate_command(file_); }));
 
-    CLI::App* frame = command("simulated-frame",
+    CLI::App* frame = command(kSimulatedFrameCommand,
                               "Save one frame of a camera that `simulate` serves: a capture program for model: command",
                               "tcp://127.0.0.1:40125 frame.tif --exposure-ms 10", [this] {
                                 save_simulated_frame(address_, exposure_ms_ / 1e3, file_);
@@ -110,6 +114,14 @@ class CommandLine {
     frame->add_option("ADDRESS", address_, "The camera's line from simulate")->required();
     frame->add_option("FILE", file_, "The TIFF to write")->required();
     frame->add_option("--exposure-ms", exposure_ms_, "The exposure (default: 10)")->check(number_in(0.001, 60000));
+
+    CLI::App* shutter = command("simulated-shutter", "Block or unblock the beam of that camera, for bench.dark",
+                                "tcp://127.0.0.1:40125 close", [this] {
+                                  set_simulated_shutter(address_, shutter_position_ == "open");
+                                  return 0;
+                                });
+    shutter->add_option("ADDRESS", address_, "The camera's line from simulate")->required();
+    shutter->add_option("POSITION", shutter_position_)->required()->check(CLI::IsMember({"open", "close"}));
   }
 
   void declare_analyze() {
@@ -193,6 +205,7 @@ class CommandLine {
   std::function<int()> action_;
   std::string file_;
   std::string address_;
+  std::string shutter_position_;
   double exposure_ms_ = 10;
   bool simulate_ = false;
   int threads_ = 0;

@@ -2,8 +2,9 @@
 
 #include "src/cli/commands.hpp"
 #include "src/experiment/experiment.hpp"
-#include "src/store/result_tables.hpp"
+#include "src/store/capture.hpp"
 #include "src/system/console.hpp"
+#include "src/text/table.hpp"
 
 namespace twistbench {
 

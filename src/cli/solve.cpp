@@ -11,8 +11,8 @@
 #include "src/cli/commands.hpp"
 #include "src/experiment/experiment.hpp"
 #include "src/experiment/materials.hpp"
-#include "src/store/result_tables.hpp"
 #include "src/system/console.hpp"
+#include "src/text/table.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {

@@ -67,7 +67,7 @@ int sweep_command(const SweepOptions& options) {
     Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
     run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header, experiment,
                 options.resume);
-    say(fmt::format("{} {} points into {}", setup.any_simulated ? "Simulated sweep of" : "Sweeping", plan.points,
+    say(fmt::format("{} {} points into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
                     run->folder().string()));
     if (setup.calibration)
       say("Using the calibration in " + calibration_path(experiment, setup.calibration->simulated).string());

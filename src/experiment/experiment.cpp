@@ -62,15 +62,16 @@ void read_sweep(const YamlNode& node, SweepSpec& sweep) {
 
 void read_analysis(const YamlNode& node, AnalysisSpec& analysis) {
   bool genetic = false;
+  GeneticSettings settings;
   read_map(node, {{"model", choice<OpticalModel>(analysis.method.model, {"exact", "paper"},
                                                  {OpticalModel::kExact, OpticalModel::kPaper})},
                   {"method", choice<bool>(genetic, {"direct", "ga"}, {false, true})},
-                  {"ga", [&](const YamlNode& value) { read_genetic_settings(value, analysis.genetic); }},
+                  {"ga", [&](const YamlNode& value) { read_genetic_settings(value, settings); }},
                   {"fit", texts(analysis.fit)},
                   {"fit_each_slice", texts(analysis.fit_each_slice)},
                   {"diagnose", flag(analysis.diagnose)},
                   {"maps", flag(analysis.maps)}});
-  if (genetic) analysis.method.genetic = analysis.genetic;
+  if (genetic) analysis.method.genetic = settings;
 }
 
 }  // namespace

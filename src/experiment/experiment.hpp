@@ -23,7 +23,7 @@ struct SweepSpec {
 
 struct AnalysisSpec {
   PredictionMethod method;
-  GeneticSettings genetic;  // also when the method is the direct one, for `solve --config`
+
   std::vector<std::string> fit;
   std::vector<std::string> fit_each_slice;
   bool diagnose = true;

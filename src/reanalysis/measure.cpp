@@ -21,9 +21,17 @@ namespace {
 // All previews together stay under this, however many points there are.
 constexpr double kPreviewBytes = 5e6;
 
+// The brightest hundredth is passed over, or one small spot would leave the rest of the picture black.
+float display_peak(std::vector<float> intensities) {
+  std::erase_if(intensities, [](float value) { return !(value > 0); });
+  if (intensities.empty()) return 1;
+  const auto peak = intensities.begin() + std::ssize(intensities) * 99 / 100;
+  std::ranges::nth_element(intensities, peak);
+  return *peak;
+}
+
 std::string pack_preview(const StokesMaps& maps) {
-  float peak = std::numeric_limits<float>::min();
-  for (const float value : maps[0].pixels) peak = std::max(peak, value);
+  const float peak = display_peak(maps[0].pixels);
   std::string bytes;
   for (int k = 0; k < 4; ++k) {
     for (const float value : maps[k].pixels) {

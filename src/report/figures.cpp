@@ -38,6 +38,24 @@ Plot stokes_against_twist(const Results& results, std::size_t p) {
   return plot;
 }
 
+Plot residual_plot(const Results& results) {
+  constexpr std::size_t kMostSlices = 2000;
+  const std::vector<MeasuredPoint>& points = results.measured.points;
+  const std::size_t slices = points.front().slices.size();
+  const std::size_t stride = 1 + points.size() * slices / kMostSlices;
+  Plot plot{stride > 1 ? "Residuals of the fit, for some of the slices" : "Residuals of the fit",
+            "voltage at the cell (Vpp)", "measured minus fitted"};
+  for (int k = 0; k < 3; ++k) {
+    Series& series = plot.series.emplace_back(Series{fmt::format("s{}", k + 1), k, Stroke::kDots});
+    for (std::size_t i = 0; i < points.size() * slices; i += stride) {
+      const SliceComparison& fitted = results.predicted->fit->comparison.points[i / slices].slices[i % slices];
+      const MeasuredPoint& point = points[i / slices];
+      series.add(point.label.voltage->vpp.volts, point.slices[i % slices].s[k] - fitted.predicted[k]);
+    }
+  }
+  return plot;
+}
+
 std::vector<Panel> map_panels(const Results& results, std::size_t p, const std::vector<std::vector<Stokes>>& sectors) {
   const MeasuredGeometry& located = *results.measured.geometry;
   const std::string_view preview = results.measured.points[p].preview;
@@ -85,6 +103,7 @@ std::map<std::string, Plot> fit_plots(const Results& results) {
   std::map<std::string, Plot> plots;
   if (!results.predicted) return plots;
   const Predictions& predicted = *results.predicted;
+  if (predicted.fit) plots["fit_residuals"] = residual_plot(results);
   for (std::size_t i = 0; i < predicted.slice_fit_keys.size(); ++i) {
     const bool is_twist = predicted.slice_fit_keys[i] == "twist_deg";
     Series series{"", 0, Stroke::kDots};
@@ -109,8 +128,13 @@ std::map<std::string, Plot> fit_plots(const Results& results) {
 }
 
 Plot stokes_against_voltage(const Results& results) {
-  Plot plot{results.predicted ? "Dots: measured. Lines: predicted" : "Measured", "voltage at the cell (Vpp)",
-            "Stokes parameter"};
+  const Comparison* comparison = results.predicted ? &results.predicted->nominal : nullptr;
+  std::string title = comparison != nullptr ? "Dots: measured. Lines: the nominal cell" : "Measured";
+  if (comparison != nullptr && results.predicted->fit) {
+    comparison = &results.predicted->fit->comparison;
+    title = "Dots: measured. Lines: the fitted cell";
+  }
+  Plot plot{title, "voltage at the cell (Vpp)", "Stokes parameter"};
   for (const std::string& input : input_labels(results)) {
     for (int k = 0; k < 3; ++k) {
       Series measured{plot.series.size() < 6 ? fmt::format("s{}", k + 1) : "", k, Stroke::kDots};
@@ -119,8 +143,8 @@ Plot stokes_against_voltage(const Results& results) {
         const MeasuredPoint& point = results.measured.points[p];
         if (point.label.input.label != input || !point.label.voltage) continue;
         measured.add(point.label.voltage->vpp.volts, point.slices[0].s[k], point.slices[0].error(k));
-        if (results.predicted)
-          predicted.add(point.label.voltage->vpp.volts, results.predicted->nominal.points[p].slices[0].predicted[k]);
+        if (comparison != nullptr)
+          predicted.add(point.label.voltage->vpp.volts, comparison->points[p].slices[0].predicted[k]);
       }
       plot.series.insert(plot.series.end(), {measured, predicted});
     }

@@ -12,7 +12,7 @@ Plot overlap_plot(const Results& results);
 // For a single vector a point, against voltage.
 Plot stokes_against_voltage(const Results& results);
 
-// Each slice's own fitted values and the process fidelities, where there are any, by the name of their file.
+// The residuals, each slice's own fitted values and the process fidelities, where there are any, by their file's name.
 std::map<std::string, Plot> fit_plots(const Results& results);
 
 // What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the slices.

@@ -36,12 +36,12 @@ std::string fit_part(const Results& results) {
     correlations.push_back({fit.values[i].key});
     for (const double correlation : fit.correlations[i]) correlations.back().push_back(fixed(correlation, 3));
   }
-  const TextRows quality{{"", "value"},
-                         {"overlap before the fit", fixed(results.predicted->nominal.overlap_mean, 6)},
-                         {"overlap after it", fixed(fitted.comparison.overlap_mean, 6)},
-                         {"overlap on voltages that it was not shown", fixed(fitted.held_out_mean, 6)},
-                         {"rms residual", significant(fit.rms_residual, 2)},
-                         {"reduced χ²", significant(fit.reduced_chi_squared, 3)}};
+  TextRows quality{{"", "value"},
+                   {"overlap before the fit", fixed(results.predicted->nominal.overlap_mean, 6)},
+                   {"overlap after it", fixed(fitted.comparison.overlap_mean, 6)},
+                   {"overlap on voltages that it was not shown", fixed(fitted.held_out_mean, 6)},
+                   {"rms residual", significant(fit.rms_residual, 2)}};
+  if (!std::isnan(fit.reduced_chi_squared)) quality.push_back({"reduced χ²", significant(fit.reduced_chi_squared, 3)});
   return fmt::format(
       R"(<div class="row">{}{}{}</div><p class="quiet">For the residuals of each slice, choose the fitted cell as the prediction above.</p>)",
       html_table(fit_rows(fit), "fit"), html_table(correlations), html_table(quality));
@@ -56,7 +56,10 @@ std::string fit_section(const Results& results) {
               ? fit_part(results)
               : R"(<p class="quiet">To fit the cell, analyse with --fit thickness_um,pretilt_deg,voltage_gain.</p>)";
   html += R"(<div class="row">)";
-  for (const auto& [name, plot] : fit_plots(results))
+  std::map<std::string, Plot> plots = fit_plots(results);
+  const std::vector<MeasuredPoint>& points = results.measured.points;
+  if (points.size() > 1 && points.front().slices.size() == 1) plots["curves"] = stokes_against_voltage(results);
+  for (const auto& [name, plot] : plots)
     html += fmt::format("<figure>{}</figure>", svg_figure({plot.draw(550, 320)}, 1));
   return html + "</div></section>";
 }

@@ -14,8 +14,9 @@ namespace {
 
 std::string verdict(const Results& results) {
   const std::size_t points = results.measured.points.size();
-  const std::string scope = fmt::format("{} point{} of {} slice(s)", points, points == 1 ? "" : "s",
-                                        results.measured.points.front().slices.size());
+  const std::size_t slices = results.measured.points.front().slices.size();
+  const std::string scope = fmt::format("{} point{}{}", points, points == 1 ? "" : "s",
+                                        slices > 1 ? fmt::format(" of {} slices", slices) : "");
   if (!results.predicted) return fmt::format("Measurements of {}, without a prediction.", scope);
   if (std::isnan(results.predicted->nominal.overlap_mean))
     return fmt::format("{}. There is no overlap, since not all of s1, s2 and s3 were measured.", scope);
@@ -83,7 +84,7 @@ std::string overview_section(const Results& results) {
     plot = svg_figure({stokes_against_voltage(results).draw(560, 380)}, 1);
   }
   return fmt::format(
-      R"(<header><h1>twistbench report</h1>{}{}</header><p id="verdict">{}</p>{}<div class="row"><div class="scroll">{}</div><figure id="overview-plot">{}</figure></div>)",
+      R"(<header><h1>twistbench report</h1>{}{}</header><p id="verdict">{}</p>{}<div class="row" id="overview"><div class="scroll">{}</div><figure id="overview-plot">{}</figure></div>)",
       findings.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
       findings.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
       verdict(results), warning_list(findings), html_table(overlap_rows(results), "overlaps"), plot);

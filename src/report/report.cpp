@@ -10,6 +10,9 @@
 namespace twistbench {
 namespace {
 
+constexpr std::string_view kGallery =
+    R"(<section id="all-points"><h2>Every point</h2><div class="row" id="gallery"></div></section>)";
+
 // The policy lets nothing be fetched, whatever a user's text might hold.
 std::string page(std::string_view head, std::string_view body) {
   return fmt::format(R"(<!doctype html>
@@ -24,10 +27,10 @@ std::string page(std::string_view head, std::string_view body) {
 }  // namespace
 
 std::string report_html(const Results& results) {
-  return page("", fmt::format(R"({}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
+  return page("", fmt::format(R"({}{}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
 {}</script>)",
-                              overview_section(results), page_explorer(), fit_section(results), source_section(results),
-                              page_data(results), page_scripts()));
+                              overview_section(results), page_explorer(), fit_section(results), kGallery,
+                              source_section(results), page_data(results), page_scripts()));
 }
 
 std::string waiting_report_html() {

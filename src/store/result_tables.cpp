@@ -61,16 +61,6 @@ double mean_dop(const MeasuredPoint& point) {
 
 }  // namespace
 
-std::string fixed(double value, int decimals) {
-  if (!std::isfinite(value)) return "";
-  const std::string text = fmt::format("{:.{}f}", value, decimals);
-  return text.find_first_not_of("-0.") == std::string::npos && text.starts_with('-') ? text.substr(1) : text;
-}
-
-std::string significant(double value, int digits) {
-  return std::isfinite(value) ? fmt::format("{:.{}g}", value + 0.0, digits) : "";
-}
-
 std::string slices_csv(const Results& results) {
   std::string csv =
       "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,pred_s2,pred_s3,overlap,fidelity,"
@@ -109,19 +99,6 @@ TextRows overlap_rows(const Results& results) {
   }
   add_column("dop", [&](std::size_t p) { return fixed(mean_dop(points[p]), 4); });
   return rows;
-}
-
-std::string aligned(const TextRows& rows) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) text += fmt::format("{:>{}}", row[i], widths[i] + 2);
-    text += "\n";
-  }
-  return text;
 }
 
 }  // namespace twistbench

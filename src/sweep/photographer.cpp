@@ -9,6 +9,7 @@
 #include "analysis/tomography/bad_pixels.hpp"
 #include "drivers/errors.hpp"
 #include "src/images/image_file.hpp"
+#include "src/system/console.hpp"
 
 namespace twistbench {
 namespace {
@@ -68,8 +69,7 @@ double Photographer::find_exposure(double exposure_s, bool may_lengthen) {
     double factor = saturates(image) ? 0.25 : 4;
     if (factor > 1 && ceiling_) {
       const Brightness brightness(image);
-      factor = std::min(kAimedFill * (*ceiling_ - brightness.floor) / std::max(brightness.peak - brightness.floor, 1.0),
-                        8.0);
+      factor = std::min(kAimedFill * (*ceiling_ - brightness.floor) / std::max(brightness.contrast(), 1.0), 8.0);
     }
     const bool at_limit = factor > 1 ? asked >= longest || !may_lengthen : asked <= shortest;
     if (at_limit || std::abs(factor - 1) < 0.12) break;
@@ -79,13 +79,21 @@ double Photographer::find_exposure(double exposure_s, bool may_lengthen) {
 }
 
 void Photographer::take_darks(const std::vector<double>& exposures, const DarkSink& save_dark) {
+  // Without a ceiling nothing says how bright is too bright, but an unblocked beam still leaves the frame unchanged.
+  std::optional<double> open_contrast;
+  if (!ceiling_ && !spec_.simulated()) {
+    bench_.polarimeter().set_exposure(exposures.front());
+    open_contrast = Brightness(capture(1).front()).contrast();
+  }
   bench_.set_beam_blocked(true);
   bool lit = false;
   for (const double wanted : exposures) {
     const double exposure_s = bench_.polarimeter().set_exposure(wanted);
     const Pages pages = capture(spec_.average);
     const Brightness brightness(pages.front());
-    lit = lit || (ceiling_ && brightness.peak - brightness.floor > 0.25 * *ceiling_);
+    lit = lit || (ceiling_ && brightness.contrast() > 0.25 * *ceiling_);
+    if (steps_.empty() && open_contrast && brightness.contrast() > std::max(0.8 * *open_contrast, 50.0))
+      warn("blocking the beam hardly changed the frame; unless the analyser is crossed, the dark frames hold light");
     steps_.push_back({exposure_s, mean_count(pages.front()), save_dark(static_cast<int>(steps_.size()) + 1, pages)});
   }
   bench_.set_beam_blocked(false);

@@ -16,6 +16,7 @@ struct Brightness {
   double peak = 0;
 
   explicit Brightness(const Image<std::uint16_t>& image);
+  double contrast() const { return peak - floor; }
 };
 
 // One exposure time, with its dark.

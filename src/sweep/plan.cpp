@@ -7,6 +7,7 @@
 #include "analysis/errors.hpp"
 #include "drivers/errors.hpp"
 #include "src/bench/input_optic.hpp"
+#include "src/bench/served_camera.hpp"
 #include "src/experiment/materials.hpp"
 #include "src/limits.hpp"
 #include "src/text/text.hpp"
@@ -160,7 +161,8 @@ void require_reachable(const Plan& plan, const SupplyLimits& limits, const Ampli
 }
 
 RunHeader run_header(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
-  RunHeader header{setup.any_simulated,
+  const bool served_frames = std::ranges::count(setup.spec.camera.command, kSimulatedFrameCommand) > 0;
+  RunHeader header{setup.any_simulated || served_frames,
                    plan.points,
                    static_cast<int>(plan.visits.size()),
                    static_cast<int>(plan.settings.size()),

@@ -119,8 +119,7 @@ void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, Run
   } catch (const std::exception& error) {
     try {
       run.end_sitting(fmt::format("ended early: {}", error.what()));
-    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): on a full disk, the first error is the
-                                       // one to report
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the first error is the one to report
     }
     throw;
   }

@@ -23,8 +23,7 @@ inline constexpr double kWindowsBetweenSets = 3.5;
 // The time over which `settle_s: auto` must see no change: the cell's estimated time constant at this voltage.
 double settling_window(const Experiment& experiment, Vrms voltage);
 
-// Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` keeps a display
-// alive.
+// Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` feeds a display.
 //
 // Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be blind to
 // the motion, so the whole set of frames is then taken until two sets some windows apart agree, and the last is kept.

@@ -182,7 +182,7 @@ TEST_CASE("the genetic algorithm matches the table and the direct solver at ever
     errors[i] = std::max(largest_gap(director.profile, solve_direct(chbt(), cell).profile),
                          std::abs(director.midplane_tilt - radians(row["max_tilt_deg"])));
   });
-  INFO("largest error " << std::ranges::max(errors));
+  print_figure("largest error of the genetic algorithm, rad", std::ranges::max(errors));
   CHECK(std::ranges::max(errors) < 1e-5);
 }
 

@@ -231,7 +231,7 @@ TEST_CASE("a sweep whose faults pass within the retries finishes with right valu
 TEST_CASE("a sweep with lasting faults is right as far as it gets, and never harms the cell") {
   int stopped = 0;
   for (int seed = 1000; seed < 1000 + repetitions(12, 100); ++seed) stopped += sweep_with_faults(seed, false) ? 0 : 1;
-  INFO(stopped << " stopped");
+  print_figure("sweeps with lasting faults that stopped", stopped);
   CHECK(stopped > 0);
 }
 

@@ -99,6 +99,12 @@ TEST_CASE("real camera data give their known answers") {
 
 TEST_CASE("the geometry is found for other centres, rotations, charges and seeds") {
   const Lab lab;
+  std::map<std::string, double> worst;
+  const auto check_miss = [&](const std::string& name, double miss, double tolerance) {
+    INFO(name);
+    CHECK(std::abs(miss) < tolerance);
+    worst[name] = std::max(worst[name], std::abs(miss));
+  };
   for (int seed = 0; seed < repetitions(8, 80); ++seed) {
     Random random(seed, 77);
     const double front = std::array{0.0, 0.5, 0.0, 1.0, -0.5}.at(seed % 5);
@@ -122,11 +128,14 @@ TEST_CASE("the geometry is found for other centres, rotations, charges and seeds
     CAPTURE(cell(truth), sweep);
     const Table measured =
         lab.sweep(cell("thickness_um: 35, rotation_deg: auto") + sweep + "analysis: {maps: false, diagnose: false}");
-    CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/center_px/0"), center.x, 0.5);
-    CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/center_px/1"), center.y, 0.5);
-    CHECK_NEAR(lab.number("run/results/summary.json", "/geometry/rotation_deg"), rotation, 0.3);
-    CHECK(largest_difference(measured, lab.predict(cell(truth) + sweep)) < 0.01);
+    const auto found = [&](const std::string& key) {
+      return lab.number("run/results/summary.json", "/geometry/" + key);
+    };
+    check_miss("centre, px", std::hypot(found("center_px/0") - center.x, found("center_px/1") - center.y), 0.5);
+    check_miss("rotation, deg", found("rotation_deg") - rotation, 0.3);
+    check_miss("Stokes value", largest_difference(measured, lab.predict(cell(truth) + sweep)), 0.01);
   }
+  for (const auto& [name, miss] : worst) print_figure("largest miss of a found geometry's " + name, miss);
 }
 
 TEST_CASE("about two thirds of the values lie within one standard error of the truth") {
@@ -144,6 +153,7 @@ TEST_CASE("about two thirds of the values lie within one standard error of the t
       }
     }
   }
+  print_figure("share of Stokes values within one error", within / count);
   CHECK_NEAR(within / count, 0.68, 0.06);
 }
 

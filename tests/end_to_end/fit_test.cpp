@@ -78,6 +78,7 @@ TEST_CASE("a real cell fitted at one rotation predicts another") {
   fitted.ensure("cell.rotation_deg").set_scalar("30");
   lab.write("turned.yaml", emit_yaml(fitted));
   lab.succeed({"analyze", *capture / "rotation-30.csv", "--config", "turned.yaml", "--out", "turned"});
+  print_figure("overlap of a real cell at a rotation not fitted", lab.number("turned/summary.json", "/overlap_mean"));
   CHECK(lab.number("turned/summary.json", "/overlap_mean") >= 0.998);
   CHECK(suspicions(lab, "turned") == "[]");
 }
@@ -105,6 +106,9 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
     CHECK(suspicions(lab, "run/results") == "[]");
   }
   std::ranges::sort(thickness_errors);
+  print_figure("median error of a fitted thickness, um", thickness_errors[cells / 2]);
+  print_figure("fits with every value within three errors", within_three);
+  for (const auto& [key, share] : within_one) print_figure("share within one error of " + key, share);
   CHECK(thickness_errors[cells / 2] < 0.05);
   CHECK(within_three >= cells - std::max(1, cells / 20));
   for (const auto& [key, share] : within_one) CHECK_NEAR(share, 0.675, cells == 100 ? 0.125 : 0.4);

@@ -47,7 +47,7 @@ void RunningProgram::signal(int number) const {
 Outcome RunningProgram::wait() {
   int status = 0;
   ::waitpid(std::exchange(id_, -1), &status, 0);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), output_so_far(),
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), text_of(streams_.path() / "out"),
           text_of(streams_.path() / "err")};
 }
 

@@ -23,7 +23,7 @@ class RunningProgram {
   RunningProgram& operator=(const RunningProgram&) = delete;
 
   void signal(int number) const;
-  std::string output_so_far() const { return text_of(streams_.path() / "out"); }
+
   Outcome wait();
 
  private:

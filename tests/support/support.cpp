@@ -19,6 +19,8 @@ std::optional<fs::path> shared_capture(const std::string& name) {
 
 int repetitions(int quick, int thorough) { return std::getenv("TWISTBENCH_THOROUGH") != nullptr ? thorough : quick; }
 
+void print_figure(const std::string& name, double value) { std::printf("FIGURE %s: %.4g\n", name.c_str(), value); }
+
 std::string text_of(const fs::path& file) { return read_file(file, 1U << 30); }
 
 Table parse_csv(const std::string& text) {

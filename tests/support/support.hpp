@@ -18,6 +18,9 @@ std::optional<fs::path> shared_capture(const std::string& name);
 // `quick` in CI, and `thorough` when TWISTBENCH_THOROUGH is set.
 int repetitions(int quick, int thorough);
 
+// Prints a figure that docs/benchmarks.md quotes.
+void print_figure(const std::string& name, double value);
+
 std::string text_of(const fs::path& file);
 
 struct Row {

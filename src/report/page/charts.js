@@ -4,7 +4,8 @@
 function drawStokes(figure, view) {
   const sheet = new Sheet(
       figure, 600, 440,
-      "Each slice's measurement with its standard error (often smaller than the dot); the lines join the predictions.");
+      "Each slice's measurement with its standard error (often smaller than the dot)." +
+          (view.predicted ? " The lines join the predictions." : ""));
   const xs = view.measured.map((_, slice) => data.twists[slice] ?? slice);
   const pad = 0.04 * (Math.max(...xs) - Math.min(...xs)) || 1;
   const place = sheet.axes(

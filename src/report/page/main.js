@@ -46,7 +46,8 @@ function showPoint() {
   if (data.geometry) {
     drawMaps(
         element("maps"), view, 165, 3,
-        `Stokes maps at ${view.title}. The difference is measured minus predicted; grey is not measured.`);
+        `Stokes maps at ${view.title}. Grey is not measured.` +
+            (view.predicted ? " The difference is measured minus predicted." : ""));
     drawEllipses(element("ellipses"), view);
   }
   drawSphere(element("sphere"), view, choice);

@@ -6,7 +6,8 @@ function drawSphere(figure, view, {yaw, pitch}) {
   const radius = 175;
   const sheet = new Sheet(
       figure, size + 60, size,
-      "Poincaré sphere: each measured slice (dot) is joined to its prediction (ring). Drag it or use the arrow keys to turn it.");
+      `Poincaré sphere: each measured slice (dot)${view.predicted ? " is joined to its prediction (ring)" : ""}. ` +
+          "Drag it or use the arrow keys to turn it.");
   /**
    * Screen position, and height towards the viewer.
    * @param {number[]} s @returns {number[]}

@@ -1,0 +1,40 @@
+"""The build installs to any prefix, runs from there, and serves another CMake project."""
+import pathlib
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+
+BUILD = pathlib.Path(sys.argv.pop(1)).parent
+OUTSIDE_PROJECT = pathlib.Path(__file__).parents[1] / "outside_project"
+
+
+def cached(name):
+    return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
+
+
+class InstallTest(unittest.TestCase):
+    def setUp(self):
+        self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.output_of("cmake", "--install", BUILD, "--prefix", "first")
+        self.prefix = (self.folder / "first").rename(self.folder / "moved here")
+
+    def output_of(self, *command):
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        return result.stdout
+
+    def test_the_installed_program_finds_its_data_and_modules(self):
+        example = self.prefix / "share/twistbench/demo-reversed.yaml"
+        self.assertIn("report.html", self.output_of(self.prefix / "bin/twistbench", "sweep", example))
+
+    def test_another_project_predicts_the_reference_vector(self):
+        self.output_of("cmake", "-S", OUTSIDE_PROJECT, "-B", "outside", f"-DCMAKE_PREFIX_PATH={self.prefix}",
+                       *(f"-D{name}={cached(name)}" for name in ("CMAKE_CXX_COMPILER", "CMAKE_CXX_FLAGS")))
+        self.output_of("cmake", "--build", "outside")
+        self.assertEqual(self.output_of(self.folder / "outside/predict").split(), ["0.9813", "0.1923", "-0.0062"])
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "src/bench/simulated_bench.hpp"
+#include "src/system/installation.hpp"
+#include "support/program.hpp"
+
+namespace twistbench::testing {
+
+// Instruments that the program takes for real ones, and whose table the test can see.
+struct OutsideBench {
+  explicit OutsideBench(const std::string& yaml =
+                            paper_cell() + "simulation: {relaxation: false, generator: {output: true, offset_v: 1}}")
+      : experiment(parse_experiment(yaml, "outside.yaml")),
+        bench(experiment, resolve_bench(experiment, {.simulate = true}), clock) {}
+
+  std::string generator() const {
+    return fmt::format("generator: {{model: keysight-33500, address: '{}', max_vpp: 10, timeout_s: 0.5}}",
+                       bench.addresses().at("generator"));
+  }
+  std::string camera() {
+    return fmt::format("camera: {{model: command, exposure_ms: 8, command: ['{}', simulated-frame, '{}', '{{file}}']}}",
+                       (program_path().parent_path() / "twistbench").string(), bench.serve_camera());
+  }
+  double vpp() { return bench.table().drive_history().back().vpp; }
+
+  Experiment experiment;
+  VirtualClock clock;
+  SimulatedBench bench;
+};
+
+}  // namespace twistbench::testing
