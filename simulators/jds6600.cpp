@@ -31,7 +31,7 @@ class Jds6600 : public LineInstrument {
   }
 
  private:
-  // Registers 21 to 28 come in pairs: channel 1, then channel 2.
+  // Registers 21 to 30 come in pairs: channel 1, then channel 2.
   Channel& channel_of(int number) { return source_.channel(2 - number % 2); }
   static int first_of_pair(int number) { return number - 1 + number % 2; }
 
@@ -44,6 +44,7 @@ class Jds6600 : public LineInstrument {
       case 23: return fmt::format("{:.0f},0", channel.frequency_hz * 100);
       case 25: return fmt::format("{:.0f}", channel.vpp * 1000);
       case 27: return fmt::format("{:.0f}", 1000 + channel.offset_v * 100);
+      case 29: return fmt::format("{:.0f}", channel.duty_percent * 10);
       default: return "0";
     }
   }
@@ -58,11 +59,10 @@ class Jds6600 : public LineInstrument {
     const int kind = first_of_pair(number);
     if (kind == 21 && first >= 0 && first < kShapes.size()) {
       channel.shape = kShapes[static_cast<std::size_t>(first)];
-      // Its square wave is always symmetric; only the pulse has a duty cycle.
-      channel.duty_percent = 50;
     }
     if (kind == 23 && second == 0) channel.frequency_hz = std::clamp(first / 100, 0.0, 6e7);
     if (kind == 25) source_.set_vpp(channel, first / 1000);
+    if (kind == 29) channel.duty_percent = std::clamp(first / 10, 0.1, 99.9);
     if (kind == 27) source_.set_offset(channel, (first - 1000) / 100);
   }
 

@@ -50,12 +50,14 @@ class SiglentGenerator : public LineInstrument {
     const double vpp = channel.vpp * channel.stated_share();
     const double offset = channel.offset_v * channel.stated_share();
     if (channel.shape == "DC") return fmt::format("BSWV WVTP,DC,OFST,{:g}V", offset);
+    if (channel.shape == "NOIS") return fmt::format("BSWV WVTP,NOISE,STDEV,{:g}V,MEAN,{:g}V", vpp / 8, offset);
     const auto word = std::ranges::find_if(shapes(), [&](const auto& entry) { return entry.second == channel.shape; });
     return fmt::format(
         "BSWV WVTP,{},FRQ,{:.10g}HZ,PERI,{:g}S,MAX_OUTPUT_AMP,20V,AMP,{:.5g}V,AMPVRMS,{:.4g}Vrms,"
-        "OFST,{:g}V,HLEV,{:g}V,LLEV,{:g}V,PHSE,0",
+        "OFST,{:g}V,HLEV,{:g}V,LLEV,{:g}V,PHSE,0{}",
         word->first, channel.frequency_hz, 1 / channel.frequency_hz, vpp, vpp / channel.vpp_per_vrms(), offset,
-        offset + vpp / 2, offset - vpp / 2);
+        offset + vpp / 2, offset - vpp / 2,
+        channel.shape == "SQU" ? fmt::format(",DUTY,{:g}", channel.duty_percent) : "");
   }
 
   void change_wave(const std::string& key, const std::string& word, Channel& channel) const {

@@ -13,6 +13,9 @@
 namespace twistbench {
 namespace {
 
+// Five times what a fit leaves of a real cell's curve; an overlap of 0.9975.
+constexpr double kPoorResidual = 0.1;
+
 std::string describe(const FitProblem& problem, std::span<const double> values) {
   std::string text;
   for (std::size_t i = 0; i < values.size(); ++i)
@@ -43,7 +46,8 @@ void judge_determination(const FitProblem& problem, const Uncertainty& uncertain
                                          partners.empty()
                                              ? ", so its fitted value means little"
                                              : " together with " + partners + "; fix all but one of them"));
-    } else if (fitted.value >= range.high || (fitted.value <= range.low && fitted.key != "pretilt_deg")) {
+    }
+    if (fitted.value >= range.high || (fitted.value <= range.low && fitted.key != "pretilt_deg")) {
       fit.warnings.push_back(fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again",
                                          fitted.key, fitted.value));
     }
@@ -84,12 +88,8 @@ void note_hands(const FitProblem& problem, CellFit& fit) {
 void prefer_nominal(const FitProblem& problem, double noise_variance, std::vector<LeastSquaresSolution>& minima) {
   const double level = minima.front().sum_of_squares + noise_variance;
   const auto distance = [&](const LeastSquaresSolution& solution) {
-    double sum = solution.sum_of_squares > level ? std::numeric_limits<double>::infinity() : 0;
-    for (std::size_t i = 0; i < solution.values.size(); ++i) {
-      const Unknown& range = problem.parameters[i].range;
-      sum += square((solution.values[i] - range.start) / (range.high - range.low));
-    }
-    return sum;
+    return solution.sum_of_squares > level ? std::numeric_limits<double>::infinity()
+                                           : distance_from_nominal(problem, solution.values);
   };
   std::iter_swap(minima.begin(), std::ranges::min_element(minima, {}, distance));
 }
@@ -115,6 +115,12 @@ CellFit fit_cell(const FitProblem& problem) {
   fit.rms_residual =
       2 * std::sqrt(std::abs(
               1 - compare(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}).overlap_mean));
+  if (fit.rms_residual > kPoorResidual && !uncertainty.noise_limited) {
+    fit.warnings.push_back(
+        fmt::format("the fit is poor, with an rms residual of {:.2g}: something that was not fitted is wrong, so the "
+                    "values may be off by far more than their errors; fit more keys",
+                    fit.rms_residual));
+  }
   judge_determination(problem, uncertainty, fit);
   find_rivals(problem, minima, uncertainty, fit);
   note_hands(problem, fit);

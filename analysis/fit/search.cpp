@@ -38,9 +38,26 @@ std::vector<Node> score_grid(const FitProblem& problem) {
   return nodes;
 }
 
-std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
-  std::vector<Node> nodes = score_grid(problem);
+// The best first. Equal costs differ only in what the data do not see, such as the gain below threshold, so of those
+// only the one nearest the nominal cell is kept.
+std::vector<Node> ranked(const FitProblem& problem, std::vector<Node> nodes) {
   std::ranges::stable_sort(nodes, {}, &Node::cost);
+  const auto distance = [&](const Node& node) {
+    return distance_from_nominal(problem, values_at(problem, node.indices));
+  };
+  std::vector<Node> kept;
+  for (Node& node : nodes) {
+    if (kept.empty() || node.cost > kept.back().cost * (1 + 1e-9)) {
+      kept.push_back(std::move(node));
+    } else if (distance(node) < distance(kept.back())) {
+      kept.back().indices = node.indices;
+    }
+  }
+  return kept;
+}
+
+std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
+  const std::vector<Node> nodes = ranked(problem, score_grid(problem));
   std::vector<const Node*> chosen;
   std::vector<Values> starts;
   for (const Node& node : nodes) {
@@ -90,6 +107,15 @@ std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::v
 }
 
 }  // namespace
+
+double distance_from_nominal(const FitProblem& problem, std::span<const double> values) {
+  double sum = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Unknown& range = problem.parameters[i].range;
+    sum += square((values[i] - range.start) / (range.high - range.low));
+  }
+  return sum;
+}
 
 std::vector<Unknown> unknowns_at(const FitProblem& problem, std::span<const double> values) {
   std::vector<Unknown> unknowns;

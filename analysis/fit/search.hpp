@@ -14,6 +14,9 @@ struct SearchEffort {
 // Distinct minima across the orders of retardance, the best first. Empty if no cell within the bounds can be solved.
 std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const SearchEffort& effort = {});
 
+// Squared, with each parameter in units of its range.
+double distance_from_nominal(const FitProblem& problem, std::span<const double> values);
+
 // The parameters' ranges, starting at these values.
 std::vector<Unknown> unknowns_at(const FitProblem& problem, std::span<const double> values);
 

@@ -25,7 +25,8 @@ struct Patch {
 };
 
 // Area × √level peaks at a Gaussian's 1/e² contour, and favours breadth over brightness.
-Patch broadest_patch(const cv::Mat& light, double lowest, double highest) {
+// Light that the analyser does not change, such as a reference spot's, counts for little.
+Patch broadest_patch(const cv::Mat& light, const Image<float>& polarized, double lowest, double highest) {
   Patch best;
   for (int step = 1; step < 40 && highest * std::pow(0.75, step) > lowest; ++step) {
     const double level = highest * std::pow(0.75, step);
@@ -34,10 +35,14 @@ Patch broadest_patch(const cv::Mat& light, double lowest, double highest) {
     cv::Mat centroids;
     const int count = cv::connectedComponentsWithStats(light > level, labels, statistics, centroids);
     std::vector<double> sums(count);
-    for (std::size_t i = 0; i < light.total(); ++i) sums[labels.ptr<int>()[i]] += light.ptr<float>()[i];
+    std::vector<double> polarized_sums(count);
+    for (std::size_t i = 0; i < light.total(); ++i) {
+      sums[labels.ptr<int>()[i]] += light.ptr<float>()[i];
+      polarized_sums[labels.ptr<int>()[i]] += std::fmax(polarized.pixels[i], 0.0F);
+    }
     for (int label = 1; label < count; ++label) {
       const int area = statistics.at<int>(label, cv::CC_STAT_AREA);
-      const double score = area * std::sqrt(level);
+      const double score = area * std::sqrt(level) * std::clamp(polarized_sums[label] / sums[label], 0.01, 0.5);
       // A faint halo around much brighter things is no beam. A Gaussian's edge is at 0.31 of its mean.
       if (score > best.score && level > 0.2 * sums[label] / area) best = {score, level, labels == label};
     }
@@ -47,7 +52,7 @@ Patch broadest_patch(const cv::Mat& light, double lowest, double highest) {
 
 }  // namespace
 
-std::optional<BeamOutline> find_beam(const Image<float>& intensity, bool dark_known) {
+std::optional<BeamOutline> find_beam(const Image<float>& intensity, const Image<float>& polarized, bool dark_known) {
   constexpr double kSmoothing = 1.5;
   Image<float> light = smoothed(intensity, kSmoothing);
   std::vector<float> roughness(light.pixels.size());
@@ -63,8 +68,8 @@ std::optional<BeamOutline> find_beam(const Image<float>& intensity, bool dark_kn
   if (!(brightest - beam.floor > 12 * noise) || brightest <= beam.floor) return std::nullopt;
 
   for (float& value : light.pixels) value = std::isnan(value) ? 0 : value - static_cast<float>(beam.floor);
-  const cv::Mat view(light.height, light.width, CV_32F, light.pixels.data());
-  const Patch patch = broadest_patch(view, 6 * noise, brightest - beam.floor);
+  cv::Mat view(light.height, light.width, CV_32F, light.pixels.data());
+  const Patch patch = broadest_patch(view, polarized, 6 * noise, brightest - beam.floor);
   if (patch.score == 0 || cv::countNonZero(patch.mask) < 30) return std::nullopt;
   cv::Mat inside;
   view.copyTo(inside, patch.mask);
@@ -78,6 +83,9 @@ std::optional<BeamOutline> find_beam(const Image<float>& intensity, bool dark_kn
   });
   beam.radius = quantile(distances, 0.9) / std::sqrt(0.9);
   beam.edge_level = beam.floor + patch.level;
+  cv::circle(view, cv::Point2d(beam.centroid.x, beam.centroid.y), static_cast<int>(1.5 * beam.radius), 0, cv::FILLED);
+  const Patch other = broadest_patch(view, polarized, std::max(6 * noise, 0.3 * patch.level), brightest - beam.floor);
+  beam.has_rival = other.score > 0.3 * patch.score;
   return beam;
 }
 

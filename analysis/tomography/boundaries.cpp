@@ -10,6 +10,7 @@ namespace twistbench {
 namespace {
 
 constexpr int kCrossingRings = 12;
+constexpr double kFillSmoothing = 0.5;  // just enough to fill single masked pixels
 
 // A short stretch of one boundary in one setting's frames.
 struct Crossing {
@@ -18,8 +19,9 @@ struct Crossing {
   double radius = 0;
   double length = 0;
   int half_width = 0;
-  // Summed over the points: weight × the boundary's offset across, and the weight.
+  // Summed over the points: weight × the boundary's offset across, weight × its blur, and the weight.
   double weighted_offset = 0;
+  double weighted_blur = 0;
   double weight = 0;
 
   PixelVector across() const { return {along.y, -along.x}; }  // counter-clockwise as displayed
@@ -50,6 +52,7 @@ void measure(Crossing& crossing, const Image<float>& light, PixelVector center, 
   std::array<double, 2> levels{};
   std::array<double, 2> squares{};
   double area = 0;
+  double rise = 0;
   double brightness = 0;
   for (int step = 0; step < steps; ++step) {
     const double radius = crossing.radius + crossing.length * ((step + 0.5) / steps - 0.5);
@@ -64,6 +67,7 @@ void measure(Crossing& crossing, const Image<float>& light, PixelVector center, 
         squares[offset > 0] += square(share) / (steps * level_samples);
       } else {
         area += share / steps;
+        rise += (offset > 0 ? share : -share) / steps;
       }
       brightness += beam;
     }
@@ -74,10 +78,25 @@ void measure(Crossing& crossing, const Image<float>& light, PixelVector center, 
   if (!(brightness > 0 && std::abs(height) > 0.01 && square(height) > 25 * height_variance)) return;
   const double inner_width = crossing.half_width - level_samples;
   const double offset = ((levels[0] + levels[1]) * inner_width - area) / height;
-  if (std::abs(offset) > crossing.half_width) return;
+  if (!(std::abs(offset) <= crossing.half_width)) return;
   const double weight = square(height) * brightness / std::pow(crossing.half_width, 2);
   crossing.weighted_offset += weight * offset;
+  // A blur takes √(2/π) of its width from a sharp step's rise.
+  crossing.weighted_blur += weight * (inner_width - rise / height) * std::sqrt(kPi / 2);
   crossing.weight += weight;
+}
+
+// From the widest windows, which alone hold the whole step.
+double blur_of(const std::vector<Crossing>& crossings) {
+  const int widest = std::ranges::max(crossings, {}, &Crossing::half_width).half_width;
+  double sum = 0;
+  double weight = 0;
+  for (const Crossing& crossing : crossings) {
+    if (4 * crossing.half_width < 3 * widest) continue;
+    sum += crossing.weighted_blur;
+    weight += crossing.weight;
+  }
+  return sum / weight;
 }
 
 // Moves the spokes by a robust least-squares step, and returns the largest move in pixels.
@@ -119,23 +138,24 @@ double adjust(Spokes& spokes, const std::vector<Crossing>& crossings, double out
 
 }  // namespace
 
-std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices, double outer_radius) {
+std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes start, int slices, double outer_radius,
+                                 Envelope envelope) {
   Spokes spokes = std::move(start);
   std::vector<std::vector<Image<float>>> light(points.size());
   parallel_for(points.size(), [&](std::size_t p) {
-    // Just enough to fill single masked pixels.
-    for (const Image<float>& image : points[p].light) light[p].push_back(smoothed(image, 0.5));
+    for (const Image<float>& image : points[p].light) light[p].push_back(smoothed(image, kFillSmoothing));
   });
   // Wide windows catch a boundary; narrow ones then place it with less noise.
-  for (const int widest : {14, 6}) {
-    PixelVector common;
-    for (const PixelVector& center : spokes.centers)
-      common = {common.x + center.x / spokes.centers.size(), common.y + center.y / spokes.centers.size()};
+  constexpr int kWide = 14;
+  for (const int widest : {kWide, 6}) {
+    const PixelVector common = mean_of(spokes.centers);
     std::vector<PixelVector> shifts;
     shifts.reserve(spokes.centers.size());
     for (const PixelVector& center : spokes.centers) shifts.push_back({center.x - common.x, center.y - common.y});
     std::vector<Image<float>> envelopes(points.size());
-    parallel_for(points.size(), [&](std::size_t p) { envelopes[p] = smoothed(points[p].intensity(shifts), 5); });
+    parallel_for(points.size(), [&](std::size_t p) {
+      envelopes[p] = smoothed(points[p].intensity(shifts), envelope == Envelope::kSharp ? kFillSmoothing : 5);
+    });
 
     for (int pass = 0; pass < 8; ++pass) {
       std::vector<Crossing> crossings = lay_out_crossings(spokes, slices, outer_radius, widest);
@@ -148,6 +168,7 @@ std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes sta
       });
       std::erase_if(crossings, [](const Crossing& crossing) { return crossing.weight == 0; });
       if (crossings.size() < 4 * spokes.centers.size()) return std::nullopt;
+      if (widest == kWide) spokes.blur = blur_of(crossings);
       if (adjust(spokes, crossings, outer_radius) < 0.002 * widest) break;
     }
   }

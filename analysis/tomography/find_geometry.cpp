@@ -80,20 +80,69 @@ class GeometryFinder {
     center_ = pattern->center;
     center_error_ = pattern->error;
     if (!request_.stepped) return;
-    Spokes start{.centers = {}, .angle = pattern->boundary_angle};
-    for (const PixelVector& shift : found_.shifts)
-      start.centers.push_back({center_->x + shift.x, center_->y + shift.y});
+
     const double outer = request_.radii ? (*request_.radii)[1] : lit_radius(intensity(), *request_.beam, *center_);
-    const std::optional<Spokes> spokes = fit_spokes(points_, start, request_.slices, outer);
-    if (spokes && std::ranges::min(spokes->center_errors) < kUsefulError) adopt(*spokes);
+    const std::optional<Spokes> spokes =
+        fit_spokes(points_, present_spokes(pattern->boundary_angle), request_.slices, outer, envelope_);
+    if (!spokes || std::ranges::min(spokes->center_errors) >= kUsefulError) return;
+    adopt(*spokes);
+    if (request_.find_shifts && fringes_mislead()) refit_under_fringes(spokes->angle, outer);
+    check_drift(outer);
   }
 
-  void adopt(const Spokes& spokes) {
+  Spokes present_spokes(double angle) const {
+    Spokes spokes{.centers = {}, .angle = angle};
+    for (const PixelVector& shift : found_.shifts)
+      spokes.centers.push_back({center_->x + shift.x, center_->y + shift.y});
+    return spokes;
+  }
+
+  // Fringes on the beam seem to move a boundary, but cancel in H + V - D - A. If that gives far better shifts, they are
+  // taken.
+  bool fringes_mislead() {
+    const BeamOutline& beam = *request_.beam;
+    const auto estimate = register_frames(points_, Likeness::kRedundant, beam.centroid, 1.2 * beam.radius,
+                                          found_.shifts, std::vector<bool>(request_.settings));
+    if (!estimate || !(estimate->remaining_misfit < 0.5) || std::ranges::max(estimate->errors) > kUsefulError)
+      return false;
+    found_.shifts = estimate->shifts;
+    found_.shift_errors.assign(estimate->errors.begin(), estimate->errors.end());
+    return true;
+  }
+
+  // With the shifts known, dividing by the sharp S0 takes the fringes out.
+  void refit_under_fringes(double angle, double outer) {
+    envelope_ = Envelope::kSharp;
+    if (const auto spokes = fit_spokes(points_, present_spokes(angle), request_.slices, outer, envelope_))
+      adopt_axis(*spokes);
+  }
+
+  void check_drift(double outer) {
+    const Spokes common = present_spokes(found_.geometry.mirrored(found_.geometry.rotation));
+    double furthest = 0;
+    for (std::size_t p = 0; points_.size() > 1 && p < points_.size(); ++p) {
+      const auto spokes = fit_spokes(points_.subspan(p, 1), common, request_.slices, outer, envelope_);
+      if (!spokes || std::ranges::max(spokes->center_errors) >= kUsefulError) continue;
+      const PixelVector own = mean_of(spokes->centers);
+      furthest = std::max(
+          furthest, std::hypot(own.x - center_->x, own.y - center_->y) - 3 * std::ranges::max(spokes->center_errors));
+    }
+    if (furthest < 1) return;
+    drift_ = furthest;
+    found_.warnings.emplace_back(
+        "the plate moves from point to point, but one centre serves for all; widen images.margin_px, or analyse the "
+        "points apart");
+  }
+
+  // The mean position of the settings whose boundaries were measured, and the angle. Returns which those are.
+  std::vector<bool> adopt_axis(const Spokes& spokes) {
     found_.geometry.rotation = found_.geometry.mirrored(spokes.angle);
     found_.boundary_error = spokes.angle_error;
+    found_.blur = spokes.blur;
     std::vector<bool> measured(request_.settings);
     for (int s = 0; s < request_.settings; ++s) measured[s] = spokes.center_errors[s] < kUsefulError;
     const auto count = static_cast<double>(std::ranges::count(measured, true));
+    if (count == 0) return measured;
     PixelVector mean;
     double variance = 0;
     for (int s = 0; s < request_.settings; ++s) {
@@ -103,17 +152,21 @@ class GeometryFinder {
     }
     center_ = mean;
     center_error_ = std::sqrt(variance);
+    return measured;
+  }
+
+  void adopt(const Spokes& spokes) {
+    const std::vector<bool> measured = adopt_axis(spokes);
+    const PixelVector mean = *center_;
     if (!request_.find_shifts) return;
     for (int s = 0; s < request_.settings; ++s) {
       found_.shifts[s] =
           measured[s] ? PixelVector{spokes.centers[s].x - mean.x, spokes.centers[s].y - mean.y} : PixelVector{};
       found_.shift_errors[s] = measured[s] ? std::optional(spokes.center_errors[s]) : std::nullopt;
     }
-    if (count == request_.settings) return;
+    if (std::ranges::count(measured, false) == 0) return;
     find_shifts(measured);
-    PixelVector excess;
-    for (const PixelVector& shift : found_.shifts)
-      excess = {excess.x + shift.x / request_.settings, excess.y + shift.y / request_.settings};
+    const PixelVector excess = mean_of(found_.shifts);
     for (PixelVector& shift : found_.shifts) shift = {shift.x - excess.x, shift.y - excess.y};
     center_ = {mean.x + excess.x, mean.y + excess.y};
   }
@@ -133,7 +186,7 @@ class GeometryFinder {
       found_.center_error = 0.02 * request_.beam->radius;
     } else if (center_ && center_error_ < 0.05 * request_.beam->radius) {
       found_.geometry.center = *center_;
-      found_.center_error = center_error_;
+      found_.center_error = std::hypot(center_error_, drift_);
     } else {
       throw InputError(
           "the plate's centre could not be found, because the frames show no pattern that radiates from one point; "
@@ -170,6 +223,8 @@ class GeometryFinder {
   GeometryFinding found_;
   std::optional<PixelVector> center_;
   double center_error_ = 0;
+  double drift_ = 0;
+  Envelope envelope_ = Envelope::kSmooth;
 };
 
 }  // namespace

@@ -25,6 +25,7 @@ struct GeometryFinding {
   Geometry geometry;  // its rotation is that of some boundary if they were found, and otherwise 0
   std::optional<double> center_error;
   std::optional<double> boundary_error;  // present if the boundaries were found
+  double blur = 0;                       // of the boundaries
   std::vector<PixelVector> shifts;       // with a mean of zero
   std::vector<std::optional<double>> shift_errors;
   std::vector<std::string> warnings;

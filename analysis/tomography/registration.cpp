@@ -95,7 +95,8 @@ class Registration {
   Registration(std::span<const SurveyPoint> points, Window window)
       : points_(points), window_(window), light_(points.size()) {
     parallel_for(points.size(), [&](std::size_t p) {
-      for (const Image<float>& image : points[p].light) light_[p].push_back(smoothed(image, window.smoothing));
+      // Filling a saturated patch would darken it in one frame alone, which looks like a shift.
+      for (const Image<float>& image : points[p].light) light_[p].push_back(smoothed(image, window.smoothing, 0.95F));
     });
   }
 

@@ -37,9 +37,10 @@ double Geometry::mirrored(double angle) const {
   return mirror == Mirror::kLeftRight ? kPi - angle : -angle;
 }
 
-double default_margin(double outer_radius, int slices) {
-  if (slices == 1) return 0;
-  return std::min(std::max(3.0, 0.02 * outer_radius), 0.4 * kPi * outer_radius / slices);
+double default_margin(double outer_radius, int slices, double blur) {
+  const double half_slice = kPi * outer_radius / slices;
+  return std::max(std::min(std::max(3.0, 0.02 * outer_radius), 0.4 * half_slice),
+                  std::min(2.5 * blur, 0.7 * half_slice));
 }
 
 SliceRegions::SliceRegions(const Geometry& geometry, ImageSize size)

@@ -22,8 +22,8 @@ struct Geometry {
   double mirrored(double angle) const;
 };
 
-// Wide enough for the blur of a focused image, and never most of a slice.
-double default_margin(double outer_radius, int slices);
+// Wide enough for a focused image and for the blur that was measured, but never the whole of a slice.
+double default_margin(double outer_radius, int slices, double blur);
 
 // Columns [begin, end) of one row that lie in one slice.
 struct Span {

@@ -54,17 +54,26 @@ Image<float> Crop::take(const Frame& frame) const {
   return result;
 }
 
-Image<float> SurveyPoint::intensity(std::span<const PixelVector> shifts) const {
+Image<float> SurveyPoint::parameter(int index, std::span<const PixelVector> shifts) const {
   Image<float> total(light[0].width, light[0].height);
   for (std::size_t f = 0; f < light.size(); ++f) {
     const Image<float> moved = shifted(light[f], shifts.empty() ? PixelVector{} : shifts[settings[f]]);
-    const auto weight = static_cast<float>(estimator.weights[0][f]);
+    const auto weight = static_cast<float>(estimator.weights[index][f]);
     for (std::size_t i = 0; i < total.pixels.size(); ++i) total.pixels[i] += weight * moved.pixels[i];
   }
   return total;
 }
 
-Image<float> smoothed(const Image<float>& image, double sigma) {
+Image<float> SurveyPoint::polarized_intensity() const {
+  Image<float> total(light[0].width, light[0].height);
+  for (int index = 1; index <= 3; ++index) {
+    std::ranges::transform(total.pixels, smoothed(parameter(index, {}), 1.5).pixels, total.pixels.begin(),
+                           [](float others, float part) { return std::sqrt(others * others + part * part); });
+  }
+  return total;
+}
+
+Image<float> smoothed(const Image<float>& image, double sigma, float least_cover) {
   Image<float> values = image;
   Image<float> weights(image.width, image.height, 1);
   for (std::size_t i = 0; i < values.pixels.size(); ++i) {
@@ -75,7 +84,7 @@ Image<float> smoothed(const Image<float>& image, double sigma) {
     cv::GaussianBlur(view, view, {}, sigma, sigma, cv::BORDER_CONSTANT);
   }
   for (std::size_t i = 0; i < values.pixels.size(); ++i) {
-    values.pixels[i] = weights.pixels[i] > 0.2F ? values.pixels[i] / weights.pixels[i] : kMasked;
+    values.pixels[i] = weights.pixels[i] > least_cover ? values.pixels[i] / weights.pixels[i] : kMasked;
   }
   return values;
 }
@@ -85,6 +94,13 @@ Image<float> shifted(const Image<float>& image, PixelVector shift) {
   const RawImage raw = image;
   const Background none;
   return light_of({.raw = &raw, .background = &none, .shift = shift});
+}
+
+PixelVector mean_of(std::span<const PixelVector> vectors) {
+  const auto count = static_cast<double>(vectors.size());
+  PixelVector mean;
+  for (const PixelVector& vector : vectors) mean = {mean.x + vector.x / count, mean.y + vector.y / count};
+  return mean;
 }
 
 float sample(const Image<float>& image, double x, double y) {

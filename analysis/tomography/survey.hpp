@@ -30,13 +30,18 @@ struct SurveyPoint {
   StokesEstimator estimator;
 
   // S0, with each frame moved back by its setting's shift.
-  Image<float> intensity(std::span<const PixelVector> shifts) const;
+  Image<float> intensity(std::span<const PixelVector> shifts) const { return parameter(0, shifts); }
+  // The length of (S1, S2, S3), smoothed so that noise adds little to it.
+  Image<float> polarized_intensity() const;
+  Image<float> parameter(int index, std::span<const PixelVector> shifts) const;
 };
 
-// Masked pixels are filled from their surroundings, and stay NaN only deep inside a masked area.
-Image<float> smoothed(const Image<float>& image, double sigma);
+// Masked pixels are filled from their surroundings. NaN where less than `least_cover` of those is known.
+Image<float> smoothed(const Image<float>& image, double sigma, float least_cover = 0.2F);
 // The image read at (x, y) + shift.
 Image<float> shifted(const Image<float>& image, PixelVector shift);
+PixelVector mean_of(std::span<const PixelVector> vectors);
+
 // Bilinear; NaN outside.
 float sample(const Image<float>& image, double x, double y);
 

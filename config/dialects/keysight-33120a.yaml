@@ -7,10 +7,11 @@ serial: {baud: 9600, stop_bits: 2, greeting: ["SYST:REM"]}
 clear_errors: "*CLS"
 error_query: "SYST:ERR?"
 plain_signal: ["AM:STAT OFF", "FM:STAT OFF", "BM:STAT OFF", "SWE:STAT OFF"]
-symmetric_square: ["PULS:DCYC 50"]
+leave_dc: "APPL:SIN 1000,0.1,0"
 load: {set: "OUTP:LOAD {value}", query: "OUTP:LOAD?"}
 unit: {set: "VOLT:UNIT {value}", query: "VOLT:UNIT?"}
 shape: {set: "FUNC:SHAP {value}", query: "FUNC:SHAP?"}
 frequency: {set: "FREQ {value}", query: "FREQ?"}
 amplitude: {set: "VOLT {value}", query: "VOLT?"}
 offset: {set: "VOLT:OFFS {value}", query: "VOLT:OFFS?"}
+duty: {set: "PULS:DCYC {value}", query: "PULS:DCYC?", doubtful_on: ["*"]}

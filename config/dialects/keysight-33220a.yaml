@@ -5,7 +5,6 @@ tcp_port: 5025
 clear_errors: "*CLS"
 error_query: "SYST:ERR?"
 plain_signal: ["AM:STAT OFF", "FM:STAT OFF", "BURS:STAT OFF", "SWE:STAT OFF"]
-symmetric_square: ["FUNC:SQU:DCYC 50"]
 words: {"on": "1", "off": "0"}
 output: {set: "OUTP {value}", query: "OUTP?"}
 load: {set: "OUTP:LOAD {value}", query: "OUTP:LOAD?"}
@@ -14,3 +13,4 @@ shape: {set: "FUNC {value}", query: "FUNC?"}
 frequency: {set: "FREQ {value}", query: "FREQ?"}
 amplitude: {set: "VOLT {value}", query: "VOLT?"}
 offset: {set: "VOLT:OFFS {value}", query: "VOLT:OFFS?"}
+duty: {set: "FUNC:SQU:DCYC {value}", query: "FUNC:SQU:DCYC?", doubtful_on: ["*"]}

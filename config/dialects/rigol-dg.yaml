@@ -7,7 +7,6 @@ tcp_port: 5555
 clear_errors: "*CLS"
 error_query: ":SYST:ERR?"
 plain_signal: [":SOUR{n}:MOD OFF", ":SOUR{n}:BURS OFF", ":SOUR{n}:SWE:STAT OFF"]
-symmetric_square: [":SOUR{n}:FUNC:SQU:DCYC 50"]
 output: {set: ":OUTP{n} {value}", query: ":OUTP{n}?"}
 load: {set: ":OUTP{n}:IMP {value}", query: ":OUTP{n}:IMP?"}
 unit: {set: ":SOUR{n}:VOLT:UNIT {value}", query: ":SOUR{n}:VOLT:UNIT?"}
@@ -15,3 +14,4 @@ shape: {set: ":SOUR{n}:FUNC {value}", query: ":SOUR{n}:FUNC?"}
 frequency: {set: ":SOUR{n}:FREQ {value}", query: ":SOUR{n}:FREQ?"}
 amplitude: {set: ":SOUR{n}:VOLT {value}", query: ":SOUR{n}:VOLT?"}
 offset: {set: ":SOUR{n}:VOLT:OFFS {value}", query: ":SOUR{n}:VOLT:OFFS?"}
+duty: {set: ":SOUR{n}:FUNC:SQU:DCYC {value}", query: ":SOUR{n}:FUNC:SQU:DCYC?", doubtful_on: ["*"]}

@@ -33,6 +33,9 @@ class FunctionGenerator {
 
   virtual std::string identify() = 0;
   virtual AmplitudeRange range() const = 0;
+
+  // Changes nothing. Returns whether the output was left on, and throws SetupError for what would stop `prepare`.
+  virtual bool inspect() = 0;
   // From any state to: output off, high-Z, Vpp, no offset, a low amplitude, and this signal.
   virtual void prepare(const Signal& signal) = 0;
   // Sets the amplitude and switches the output on, after checking that the prepared settings still stand.

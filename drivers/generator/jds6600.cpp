@@ -10,7 +10,7 @@
 namespace twistbench {
 namespace {
 
-enum Register { kModel = 0, kOutputs = 20, kShape = 21, kFrequency = 23, kAmplitude = 25, kOffset = 27 };
+enum Register { kModel = 0, kOutputs = 20, kShape = 21, kFrequency = 23, kAmplitude = 25, kOffset = 27, kDuty = 29 };
 constexpr long long kZeroOffset = 1000;
 constexpr double kPauseAfterWriteS = 0.015;
 
@@ -53,9 +53,11 @@ std::string Jds6600::identify() {
 std::vector<Jds6600::Setting> Jds6600::signal_settings() const {
   const int shift = channel_ - 1;
   const bool sine = signal_.shape == WaveShape::kSine;
-  return {{"offset", kOffset + shift, {kZeroOffset}},
-          {"waveform", kShape + shift, {sine ? 0 : 1}},
-          {"frequency", kFrequency + shift, {std::llround(signal_.frequency_hz * 100), 0}}};
+  std::vector<Setting> settings{{"offset", kOffset + shift, {kZeroOffset}},
+                                {"waveform", kShape + shift, {sine ? 0 : 1}},
+                                {"frequency", kFrequency + shift, {std::llround(signal_.frequency_hz * 100), 0}}};
+  if (has_duty_) settings.push_back({"duty cycle", kDuty + shift, {500}});
+  return settings;
 }
 
 Jds6600::Setting Jds6600::amplitude() const { return {"amplitude", kAmplitude + channel_ - 1, {millivolts_}}; }
@@ -95,19 +97,33 @@ void Jds6600::set(const Setting& setting) {
   });
 }
 
-void Jds6600::learn_other_output() {
+std::vector<long long> Jds6600::read_outputs() {
+  std::vector<long long> values;
   dialogue_.exchange("reading the outputs", [&] {
-    const std::vector<long long> values = read(kOutputs);
+    values = read(kOutputs);
     // A garbled bit must not switch somebody's other channel on.
     if (values.size() != 2 || values != read(kOutputs)) throw TransientError("two readings of the outputs differ");
-    other_output_ = values[2 - channel_];
   });
+  return values;
 }
+
+bool Jds6600::has_register(int number) {
+  try {
+    dialogue_.exchange("reading a register", [&] { read(number); });
+    return true;
+  } catch (const InstrumentError&) {
+    return false;
+  }
+}
+
+bool Jds6600::inspect() { return read_outputs()[channel_ - 1] != 0; }
 
 void Jds6600::prepare(const Signal& signal) {
   signal_ = signal;
   learn_other_output();
   switch_off();
+  // An uneven square wave has a DC part.
+  has_duty_ = signal.shape == WaveShape::kSquare && has_register(kDuty + channel_ - 1);
   millivolts_ = 100;
   set(amplitude());
   for (const Setting& setting : signal_settings()) set(setting);

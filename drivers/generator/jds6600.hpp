@@ -20,6 +20,7 @@ class Jds6600 : public FunctionGenerator {
 
   std::string identify() override;
   AmplitudeRange range() const override { return kRange; }
+  bool inspect() override;
   void prepare(const Signal& signal) override;
   void drive(double vpp) override;
   void switch_off() override;
@@ -38,13 +39,16 @@ class Jds6600 : public FunctionGenerator {
   std::vector<long long> read(int number);
   void read_back(const Setting& setting);
   void set(const Setting& setting);
-  void learn_other_output();
+  std::vector<long long> read_outputs();
+  void learn_other_output() { other_output_ = read_outputs()[2 - channel_]; }
+  bool has_register(int number);
 
   int channel_;
   Dialogue dialogue_;
   Signal signal_;
   long long millivolts_ = 100;
   bool on_ = false;
+  bool has_duty_ = false;
   long long other_output_ = 0;  // both outputs share one register
 };
 

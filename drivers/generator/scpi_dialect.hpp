@@ -28,12 +28,13 @@ struct ScpiDialect {
   std::vector<std::string> serial_greeting;
   // Modulation, bursts and the like are switched off with these. Not every model has all, so errors are ignored.
   std::vector<std::string> plain_signal;
-  std::vector<std::string> symmetric_square;
+  std::string leave_dc;  // without an output switch: from DC to the lowest sine in one step
   std::string clear_errors;
   std::string error_query;
 
   std::optional<ScpiSetting> output;
   std::optional<ScpiSetting> unit;
+  std::optional<ScpiSetting> duty;  // of a square wave, in percent
   ScpiSetting load;
   ScpiSetting shape;
   ScpiSetting frequency;

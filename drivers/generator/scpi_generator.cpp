@@ -13,8 +13,6 @@
 namespace twistbench {
 namespace {
 
-constexpr double kZeroOffsetV = 5e-4;
-
 Protocol scpi_protocol(const std::vector<ScpiDialect>& dialects, const ScpiOptions& options) {
   Protocol protocol{.identity_request = "*IDN?\n", .is_identity = is_scpi_identity};
   for (const ScpiDialect& dialect : dialects) {
@@ -22,13 +20,6 @@ Protocol scpi_protocol(const std::vector<ScpiDialect>& dialects, const ScpiOptio
     for (const std::string& command : dialect.serial_greeting) protocol.greeting.push_back(command + "\n");
   }
   return protocol;
-}
-
-std::function<bool(const std::string&)> number_near(double wanted, double tolerance) {
-  return [=](const std::string& field) {
-    const std::optional<double> value = scpi_number(field);
-    return value && std::abs(*value - wanted) <= tolerance;
-  };
 }
 
 }  // namespace
@@ -83,63 +74,6 @@ std::string ScpiGenerator::spell(const std::string& text, const std::string& val
   return fill_placeholders(text, values) + "\n";
 }
 
-ScpiGenerator::Wanted ScpiGenerator::output(bool on) const {
-  return {"output", &*dialect().output, dialect().words.at(on ? "on" : "off"), [on](const std::string& field) {
-            return field == (on ? "ON" : "OFF") || scpi_number(field) == (on ? 1 : 0);
-          }};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::load() const {
-  return {"load", &dialect().load, dialect().words.at("high_z"), [](const std::string& field) {
-            return field == "INF" || field == "INFINITY" || field == "HZ" || scpi_number(field) > 1e36;
-          }};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::unit() const {
-  return {"amplitude unit", &*dialect().unit, dialect().words.at("vpp"),
-          [](const std::string& field) { return field == "VPP"; }};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::shape() const {
-  const bool sine = signal_.shape == WaveShape::kSine;
-  return {"waveform", &dialect().shape, dialect().words.at(sine ? "sine" : "square"), [sine](const std::string& field) {
-            return sine ? field == "SIN" || field == "SINE" || field == "SINUSOID"
-                        : field == "SQU" || field == "SQUARE";
-          }};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::frequency() const {
-  return {"frequency", &dialect().frequency, fmt::format("{:.10g}", signal_.frequency_hz),
-          number_near(signal_.frequency_hz, 1e-5 * signal_.frequency_hz)};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::amplitude(double vpp) const {
-  const double stated = vpp / volts_per_stated_;
-  const double last_digit = std::pow(10.0, std::floor(std::log10(stated)) + 1 - dialect().range.digits);
-  return {"amplitude", &dialect().amplitude, fmt::format("{:.10g}", stated),
-          number_near(stated, std::max(last_digit, 1e-3) * 1.001)};
-}
-
-ScpiGenerator::Wanted ScpiGenerator::offset() const {
-  return {"offset", &dialect().offset, "0", number_near(0, kZeroOffsetV)};
-}
-
-// These change how volts are stated, never the signal, so they are safe on a live output.
-std::vector<ScpiGenerator::Wanted> ScpiGenerator::statement_of_volts() const {
-  std::vector<Wanted> settings{load()};
-  if (dialect().unit) settings.push_back(unit());
-  std::erase_if(settings, [&](const Wanted& wanted) { return absent_.contains(wanted.setting); });
-  return settings;
-}
-
-std::vector<ScpiGenerator::Wanted> ScpiGenerator::off_state() const {
-  if (dialect().output) return {output(false)};
-  std::vector<Wanted> settings = statement_of_volts();
-  settings.insert(settings.begin(), offset());
-  settings.push_back(amplitude(dialect().range.lowest_vpp));
-  return settings;
-}
-
 std::string ScpiGenerator::read_back(const Wanted& wanted) {
   const std::string reply = dialogue_.ask(spell(wanted.setting->query));
   const std::optional<std::string> field = scpi_field(reply, wanted.setting->after);
@@ -163,41 +97,87 @@ std::string ScpiGenerator::expect(const Wanted& wanted) {
   return field;
 }
 
-void ScpiGenerator::probe_doubtful_settings() {
-  for (const Wanted& wanted : statement_of_volts()) {
-    if (!matches_any(wanted.setting->doubtful_on, identity_)) continue;
-    int silences = 0;
-    bool answered = false;
-    // Silence counts only if the instrument then answers something else, and only the second time.
-    while (!answered && silences < 2) {
-      dialogue_.exchange(fmt::format("asking for the {}", wanted.name), [&] {
-        dialogue_.send(spell(wanted.setting->query));
-        try {
-          dialogue_.receive(Deadline(dialogue_.context().timeout_s));
-          answered = true;
-        } catch (const TransientError&) {
-          dialogue_.resynchronize();
-          ++silences;
-        }
-      });
-    }
-    if (!answered) absent_.insert(wanted.setting);
+// Reads a setting that the instrument may lack. Silence counts only if it then answers something else, and only the
+// second time.
+std::optional<std::string> ScpiGenerator::probe(const Wanted& wanted) {
+  std::optional<std::string> field;
+  for (int round = 0; round < 2 && !field; ++round) {
+    dialogue_.exchange(fmt::format("asking for the {}", wanted.name), [&] {
+      dialogue_.send(spell(wanted.setting->query));
+      try {
+        field = scpi_field(dialogue_.receive(Deadline(dialogue_.context().timeout_s)), wanted.setting->after);
+      } catch (const TransientError&) {
+        dialogue_.resynchronize();
+      }
+    });
   }
-  if (!absent_.contains(&dialect().load)) return;
+  return field;
+}
+
+void ScpiGenerator::probe_statement_of_volts() {
+  for (const Wanted& wanted : statement_of_volts()) {
+    if (matches_any(wanted.setting->doubtful_on, identity_) && !probe(wanted)) absent_.insert(wanted.setting);
+  }
+  if (absent_.contains(&dialect().load)) use_stated_load("does not report its load setting");
+}
+
+void ScpiGenerator::use_stated_load(const char* problem) {
   if (!options_.load) {
     throw SetupError(
-        "this generator does not report its load setting, and 50 ohm would double the voltage at the cell: read it off "
-        "the front panel and state bench.generator.load: high-z or 50");
+        fmt::format("this generator {}, and 50 ohm would double the voltage at the cell: read it off the front panel "
+                    "and state bench.generator.load: high-z or 50",
+                    problem));
   }
   volts_per_stated_ = *options_.load == StatedLoad::kFiftyOhm ? 2 : 1;
 }
 
-void ScpiGenerator::silence_extras() {
-  std::vector<std::string> commands = dialect().plain_signal;
-  if (signal_.shape == WaveShape::kSquare) {
-    commands.insert(commands.end(), dialect().symmetric_square.begin(), dialect().symmetric_square.end());
+// Some models report a load that only their panel can change.
+void ScpiGenerator::settle_load() {
+  if (absent_.contains(&dialect().load) || !matches_any(dialect().load.doubtful_on, identity_)) return;
+  try {
+    set(load());
+  } catch (const InstrumentError&) {
+    if (scpi_number(probe(load()).value_or("")) != 50) throw;
+    use_stated_load("keeps its load setting at 50 ohm");
   }
-  for (const std::string& command : commands) {
+}
+
+// In DC mode the amplitude may be refused, and a plain change of waveform would bring the old one to life.
+void ScpiGenerator::leave_dc() {
+  if (dialect().leave_dc.empty()) return;
+  set(offset());
+  if (probe(shape()) != "DC") return;
+  for (const Wanted& wanted : statement_of_volts()) set(wanted);
+  dialogue_.exchange("leaving DC", [&] {
+    dialogue_.send(spell(dialect().leave_dc));
+    read_back(offset());
+  });
+}
+
+// An uneven square wave has a DC part.
+void ScpiGenerator::make_symmetric() {
+  if (signal_.shape != WaveShape::kSquare || !dialect().duty) return;
+  if (!matches_any(dialect().duty->doubtful_on, identity_) || probe(duty())) {
+    set(duty());
+    return;
+  }
+  absent_.insert(&*dialect().duty);
+  dialogue_.context().record(Traffic::kNote, "the duty cycle cannot be read back");
+  dialogue_.exchange("setting the duty cycle", [&] {
+    dialogue_.send(spell(dialect().duty->set, duty().value));
+    read_back(offset());
+  });
+}
+
+bool ScpiGenerator::inspect() {
+  probe_statement_of_volts();
+  if (dialect().output) return output(true).agrees(probe(output(true)).value_or(""));
+  const double lowest = dialect().range.lowest_vpp;
+  return scpi_number(probe(amplitude(lowest)).value_or("")) > lowest || !offset().agrees(probe(offset()).value_or("0"));
+}
+
+void ScpiGenerator::silence_extras() {
+  for (const std::string& command : dialect().plain_signal) {
     // The read-back proves that the command arrived, and keeps a slow instrument's buffer from filling.
     dialogue_.exchange("switching modulation off", [&] {
       dialogue_.send(spell(command));
@@ -229,16 +209,18 @@ void ScpiGenerator::require_no_error() {
 
 void ScpiGenerator::prepare(const Signal& signal) {
   signal_ = signal;
+  leave_dc();
   switch_off();
-  probe_doubtful_settings();
+  probe_statement_of_volts();
+  settle_load();
   for (const Wanted& wanted : statement_of_volts()) set(wanted);
-  set(offset());
-  // A Siglent left on DC or noise hides its amplitude, so the shape comes first wherever the output is dead.
-  // Without a switch the amplitude is at its lowest already.
+  // A Siglent left on DC or noise hides its levels, so the shape comes first. The output is off or at its lowest.
   set(shape());
+  set(offset());
   vpp_ = std::max(dialect().range.lowest_vpp, dialect().output ? 0.1 : 0.0);
   set(amplitude(vpp_));
   set(frequency());
+  make_symmetric();
   silence_extras();
   clear_errors();
   confirm();
@@ -246,13 +228,11 @@ void ScpiGenerator::prepare(const Signal& signal) {
 
 void ScpiGenerator::drive(double vpp) {
   confirm();
-  // A retry may meet a generator that has restarted at 50 ohm, where the same number means twice the volts.
+  // The load is read just before: a generator may have restarted at 50 ohm, where the number means twice the volts.
   const Wanted wanted = amplitude(vpp);
-  bool retrying = false;
+
   dialogue_.exchange("setting the amplitude", [&] {
-    if (std::exchange(retrying, true)) {
-      for (const Wanted& statement : statement_of_volts()) read_back(statement);
-    }
+    for (const Wanted& statement : statement_of_volts()) read_back(statement);
     dialogue_.send(spell(wanted.setting->set, wanted.value));
     read_back(wanted);
   });
@@ -280,6 +260,7 @@ GeneratorReading ScpiGenerator::confirm() {
   if (dialect().output) expect(output(on_));
   for (const Wanted& wanted : statement_of_volts()) expect(wanted);
   expect(shape());
+  if (signal_.shape == WaveShape::kSquare && dialect().duty && !absent_.contains(&*dialect().duty)) expect(duty());
   GeneratorReading reading;
   reading.live = on_ || !dialect().output;
   reading.frequency_hz = *scpi_number(expect(frequency()));

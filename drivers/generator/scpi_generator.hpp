@@ -25,6 +25,7 @@ class ScpiGenerator : public FunctionGenerator {
 
   std::string identify() override;
   AmplitudeRange range() const override { return dialect().range; }
+  bool inspect() override;
   void prepare(const Signal& signal) override;
   void drive(double vpp) override;
   void switch_off() override;
@@ -50,13 +51,19 @@ class ScpiGenerator : public FunctionGenerator {
   Wanted frequency() const;
   Wanted amplitude(double vpp) const;
   Wanted offset() const;
+  Wanted duty() const;
   std::vector<Wanted> statement_of_volts() const;
   std::vector<Wanted> off_state() const;
 
   std::string read_back(const Wanted& wanted);
   void set(const Wanted& wanted);
   std::string expect(const Wanted& wanted);
-  void probe_doubtful_settings();
+  std::optional<std::string> probe(const Wanted& wanted);
+  void probe_statement_of_volts();
+  void use_stated_load(const char* problem);
+  void settle_load();
+  void leave_dc();
+  void make_symmetric();
   void silence_extras();
   void clear_errors();
   void require_no_error();

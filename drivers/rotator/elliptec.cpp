@@ -17,6 +17,7 @@ constexpr std::uint32_t kBusy = 9;
 constexpr std::size_t kIdentityDigits = 30;
 // A move that follows another sooner than this can go to 0 instead.
 constexpr double kPauseBetweenMovesS = 0.1;
+constexpr double kBusyPollS = 0.5;
 
 std::string status_text(std::uint32_t status) {
   constexpr std::array kTexts{
@@ -77,13 +78,28 @@ ElliptecReply ElliptecRotator::await(const Deadline& deadline) {
   }
 }
 
+// A mount that has said that it is busy may announce the end, or may have to be asked.
+ElliptecReply ElliptecRotator::await_motion(const Deadline& deadline) {
+  ElliptecReply reply = await(deadline);
+  bool asked = false;
+  while (reply.kind == "GS" && reply.hex(0, 2) == kBusy && !deadline.passed()) {
+    try {
+      reply = await(Deadline(std::min(kBusyPollS, deadline.remaining())));
+    } catch (const TransientError&) {
+      dialogue_.send(fmt::format("{}gs", address_));
+      asked = true;
+    }
+  }
+  if (asked) dialogue_.resynchronize();
+  return reply;
+}
+
 void ElliptecRotator::run_motion(const std::string& command, double timeouts) {
   Clock& clock = *dialogue_.context().clock;
   if (last_motion_end_) clock.sleep_until(*last_motion_end_ + kPauseBetweenMovesS);
   dialogue_.send(address_ + command);
   const Deadline deadline(timeouts * dialogue_.context().timeout_s);
-  ElliptecReply reply = await(deadline);
-  while (reply.kind == "GS" && reply.hex(0, 2) == kBusy && !deadline.passed()) reply = await(deadline);
+  const ElliptecReply reply = await_motion(deadline);
   last_motion_end_ = clock.now();
   if (reply.kind == "PO") return;
   const std::optional<std::uint32_t> status = reply.kind == "GS" ? reply.hex(0, 2) : std::nullopt;

@@ -32,6 +32,7 @@ class ElliptecRotator : public Rotator {
 
  private:
   ElliptecReply await(const Deadline& deadline);
+  ElliptecReply await_motion(const Deadline& deadline);
   void run_motion(const std::string& command, double timeouts);
   double read_position_near_target();
 

@@ -12,12 +12,21 @@ fs::path calibration_path(const Experiment& experiment, bool simulated) {
   return simulated ? path.replace_extension(".simulated.yaml") : path;
 }
 
+std::string describe_mounting(const BenchSpec& bench) {
+  const auto describe = [](const MountSpec& mount) {
+    return mount.turns() ? fmt::format("zero_deg {:.6g} and direction {}", degrees(mount.zero), mount.direction)
+                         : fmt::format("angle_deg {:.6g}", degrees(mount.fixed_angle));
+  };
+  return fmt::format("waveplate {}, polarizer {}", describe(bench.waveplate), describe(bench.polarizer));
+}
+
 Calibration load_calibration(const fs::path& file) {
   using namespace fields;
   const YamlNode root = load_yaml(file);
   Calibration calibration;
   read_map(root, {{"version", [](const YamlNode& node) { as_integer(node, {1, 1}); }},
                   {"date", text(calibration.date)},
+                  {"mounting", text(calibration.mounting)},
                   {"simulated", flag(calibration.simulated)},
                   {"wavelength_nm", number(calibration.wavelength_nm, {200, 20000})},
                   {"waveplate_zero_deg", angle(calibration.waveplate_zero)},
@@ -35,6 +44,7 @@ void save_calibration(const Calibration& calibration, const fs::path& file) {
   };
   root.ensure("version").set_scalar("1");
   root.ensure("date").set_scalar(calibration.date);
+  root.ensure("mounting").set_scalar(calibration.mounting);
   root.ensure("simulated").set_scalar(calibration.simulated ? "true" : "false");
   if (calibration.wavelength_nm) root.ensure("wavelength_nm").set_scalar(fmt::format("{}", *calibration.wavelength_nm));
   put_angle("waveplate_zero_deg", calibration.waveplate_zero);

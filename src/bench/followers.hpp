@@ -17,6 +17,7 @@ class FollowedGenerator : public FunctionGenerator {
 
   std::string identify() override { return real_->identify(); }
   AmplitudeRange range() const override { return real_->range(); }
+  bool inspect() override { return real_->inspect(); }
   void prepare(const Signal& signal) override {
     waveform_ = signal.shape == WaveShape::kSine ? Waveform::kSine : Waveform::kSquare;
     real_->prepare(signal);

@@ -78,7 +78,11 @@ int check_command(const std::string& file, bool simulate) {
     print_data(printable(fmt::format("{:<10} {}\n", role, verdict)));
   };
   const BenchSpec& spec = setup.spec;
-  examine("generator", spec.generator.simulated(), [&] { return bench.generator().identify(); });
+  examine("generator", spec.generator.simulated(), [&] {
+    const std::string identity = bench.generator().identify();
+    return identity +
+           (bench.generator().inspect() ? "\n  Its output is ON, and was left so. A sweep switches it off first." : "");
+  });
   for (const auto& [role, mount] :
        {std::pair{"input", &spec.input}, {"waveplate", &spec.waveplate}, {"polarizer", &spec.polarizer}}) {
     if (mount->turns())

@@ -36,16 +36,19 @@ GeneticSettings genetic_settings(const SolveOptions& options) {
   return settings;
 }
 
-// The exact model's sum is the converged integral, from layers so fine that a multiple of them is the profile's.
+// The exact model's sum is the converged integral, over finer layers of which the printed ones are a multiple.
 std::vector<double> retardance_along(const Material& material, const DirectorCase& cell, const DirectorProfile& profile,
-                                     const SolveOptions& options) {
+                                     const SolveOptions& options, const GeneticSettings& settings) {
   const LayerOptics optics(material, options.thickness_um, options.wavelength_nm);
-  if (options.model == OpticalModel::kPaper || options.genetic)
+  // Each depth costs the genetic algorithm a search, so it stays near the paper's number.
+  const int wanted = options.genetic ? kPaperLayers : 32 * exact_layer_count(material, cell.voltage, optics);
+  const int finer = std::min((wanted + options.layers - 1) / options.layers, kMaxLayers / options.layers);
+  if (options.model == OpticalModel::kPaper || finer == 1)
     return accumulated_retardance(profile, optics, options.model);
-  const int finer = std::clamp(32 * exact_layer_count(material, cell.voltage, optics) / options.layers, 1,
-                               kMaxLayers / options.layers);
-  const std::vector<double> fine =
-      accumulated_retardance(solve_direct(material, cell, options.layers * finer).profile, optics, options.model);
+  const int layers = options.layers * finer;
+  const Director director =
+      options.genetic ? solve_genetic(material, cell, layers, settings).director : solve_direct(material, cell, layers);
+  const std::vector<double> fine = accumulated_retardance(director.profile, optics, options.model);
   std::vector<double> sums(options.layers + 1);
   for (int i = 0; i <= options.layers; ++i) sums[i] = fine[i * finer];
   return sums;
@@ -79,7 +82,7 @@ Solved solve_case(const Material& material, const DirectorCase& cell, const Solv
         options.genetic ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost) : "\n";
     return solved;
   }
-  const std::vector<double> retardance = retardance_along(material, cell, director.profile, options);
+  const std::vector<double> retardance = retardance_along(material, cell, director.profile, options, settings);
   for (int i = 0; i <= layers; ++i) {
     solved.rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / layers),
                                number(degrees(director.profile.tilt[i])), number(degrees(director.profile.phi[i])),

@@ -56,6 +56,9 @@ int sweep_command(const SweepOptions& options) {
   const RunHeader header = run_header(plan, experiment, setup);
   const std::set<int> finished =
       options.out.empty() ? std::set<int>{} : RunWriter::inspect(options.out, header, options.resume);
+  if (!plan.unmeasured.empty())
+    warn(fmt::format("these analyser settings cannot measure {}, so there will be no overlaps",
+                     join(plan.unmeasured, " or ")));
   if (options.dry_run) {
     print_data(describe_plan(plan, experiment, setup, finished));
     return 0;
@@ -67,7 +70,7 @@ int sweep_command(const SweepOptions& options) {
     Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
     run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header, experiment,
                 options.resume);
-    say(fmt::format("{} {} points into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
+    say(fmt::format("{} {} point(s) into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
                     run->folder().string()));
     if (setup.calibration)
       say("Using the calibration in " + calibration_path(experiment, setup.calibration->simulated).string());

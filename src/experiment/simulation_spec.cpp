@@ -46,16 +46,16 @@ Reader beam(simulated::Beam& target) {
 
 Reader generator(SimulationSpec& simulation) {
   simulated::Channel& left_as = simulation.generator_left_as;
-  return section(
-      {{"model", text(simulation.generator_model)},
-       {"output", flag(left_as.on)},
-       {"waveform", choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc"}, {"SIN", "SQU", "RAMP", "DC"})},
-       {"frequency_hz", number(left_as.frequency_hz, {0.01, 1e6})},
-       {"vpp", number(left_as.vpp, {0.1, 20})},
-       {"offset_v", number(left_as.offset_v, {-10, 10})},
-       {"duty_percent", number(left_as.duty_percent, {20, 80})},
-       {"load", choice<std::optional<double>>(left_as.load_ohm, {"high-z", "50"}, {std::nullopt, 50})},
-       {"unit", choice<std::string>(left_as.unit, {"vpp", "vrms"}, {"VPP", "VRMS"})}});
+  return section({{"model", text(simulation.generator_model)},
+                  {"output", flag(left_as.on)},
+                  {"waveform", choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc", "noise"},
+                                                   {"SIN", "SQU", "RAMP", "DC", "NOIS"})},
+                  {"frequency_hz", number(left_as.frequency_hz, {0.01, 1e6})},
+                  {"vpp", number(left_as.vpp, {0.1, 20})},
+                  {"offset_v", number(left_as.offset_v, {-10, 10})},
+                  {"duty_percent", number(left_as.duty_percent, {20, 80})},
+                  {"load", choice<std::optional<double>>(left_as.load_ohm, {"high-z", "50"}, {std::nullopt, 50})},
+                  {"unit", choice<std::string>(left_as.unit, {"vpp", "vrms"}, {"VPP", "VRMS"})}});
 }
 
 Reader faults(simulated::Faults& target) {

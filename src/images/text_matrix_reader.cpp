@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -33,12 +34,11 @@ class TextMatrixFile : public ImageFile {
 
   void read(int /*page*/, RawImage& image) override {
     Image<float> matrix;
-    for_each_line(text_, [&](std::string_view line, int number) {
+    for_each_record(text_, [&](std::string_view line, int number) {
       line = without_comment(line);
       if (line.size() > 64 * kMaxImageSide)
         refuse(fmt::format("line {} is over the limit of {} pixels a row", number, kMaxImageSide));
       if (matrix.height > 0 || find_first_row(line, number)) add_row(line, number, matrix);
-      return true;
     });
     if (matrix.height < 2) refuse("expected a matrix of numbers, one image row a line");
     if (grouped_ > 0 && fractional_ == grouped_ && small_whole_ > 0 && large_whole_ == 0) {

@@ -91,6 +91,8 @@ Predictions predict_and_explain(const Experiment& experiment, Measurements& meas
   predicted.paper = compare(problem.cell, problem.wavelength_nm, problem.observations,
                             {OpticalModel::kPaper, analysis.method.genetic});
   append(warnings, predicted.nominal.warnings);
+  if (std::isnan(predicted.nominal.overlap_mean))
+    warnings.emplace_back("there is no overlap, because no slice has all of s1, s2 and s3");
 
   if (analysis.diagnose) {
     const bool rotation_found = experiment.cell.find_rotation && problem.cell.plate.slices > 1;

@@ -30,12 +30,23 @@ class PlateLocator {
     take_survey();
     GeometryFinding found = find_geometry(survey_, request());
     findings_.warnings.insert(findings_.warnings.end(), found.warnings.begin(), found.warnings.end());
+    if (rival_beam_ && !images_.center) {
+      findings_.warnings.emplace_back(
+          "more than one patch of light could be the beam, and the broadest was used; images.center_px chooses "
+          "another");
+    }
     MeasuredGeometry result;
     Geometry& geometry = result.geometry = found.geometry;
     geometry.center = images_.center.value_or(loader_.to_file(crop_.to_picture(geometry.center)));
     geometry.inner_radius = images_.radii ? (*images_.radii)[0] : geometry.inner_radius * scale();
     geometry.outer_radius = images_.radii ? (*images_.radii)[1] : geometry.outer_radius * scale();
-    geometry.margin = images_.margin.value_or(stepped() ? default_margin(geometry.outer_radius, plate_.slices) : 0);
+    geometry.margin = images_.margin.value_or(
+        stepped() ? default_margin(geometry.outer_radius, plate_.slices, found.blur * scale()) : 0);
+    if (!images_.margin && geometry.margin < 2 * found.blur * scale()) {
+      findings_.warnings.push_back(
+          fmt::format("the slices are too narrow for the blur of {:.1f} px, so each holds light of its neighbours",
+                      found.blur * scale()));
+    }
     geometry.rotation = plate_.rotation;
     result.radii_found = !images_.radii;
     if (found.center_error) result.center_error = *found.center_error * scale();
@@ -75,7 +86,7 @@ class PlateLocator {
           std::fill(intensity.row(y) + span.begin, intensity.row(y) + span.end, kUnknownValue);
       }
     }
-    return find_beam(intensity, capture_.dark_known);
+    return find_beam(intensity, point.polarized_intensity(), capture_.dark_known);
   }
 
   Crop choose_crop(const LoadedPoint& point) {
@@ -86,6 +97,7 @@ class PlateLocator {
     }
     const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kSurveySide);
     const std::optional<BeamOutline> beam = beam_in(survey_of(point, whole), whole);
+    rival_beam_ = beam && beam->has_rival;
     if (!beam || whole.bin == 1) return whole;
     return Crop::around(whole.to_picture(beam->centroid), 1.5 * beam->radius * whole.bin + 16, size, kSurveySide);
   }
@@ -213,6 +225,7 @@ class PlateLocator {
   PointLoader& loader_;
   Findings& findings_;
   Crop crop_;
+  bool rival_beam_ = false;
   std::vector<SurveyPoint> survey_;
   std::vector<PointLabel> labels_;
   std::vector<std::string> settings_;

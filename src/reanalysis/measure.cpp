@@ -14,6 +14,7 @@
 #include "src/reanalysis/quality.hpp"
 #include "src/store/stokes_csv.hpp"
 #include "src/system/console.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -100,6 +101,12 @@ void add_remarks(const Capture& capture, const PointLoader& loader, const Qualit
         "a number of counts");
   }
   findings.warnings.insert(findings.warnings.end(), loader.warnings().begin(), loader.warnings().end());
+  if (const auto& files = loader.unlike_repeats(); !files.empty()) {
+    findings.warnings.push_back(
+        fmt::format("files or pages that were averaged as repeats show different pictures; if they are no repeats, "
+                    "tell them apart with images.pattern, images.pages or images.dark. They start at: {}",
+                    join_some({files.begin(), files.end()}, 3)));
+  }
   for (std::string& warning : quality.warnings()) findings.warnings.push_back(std::move(warning));
   if (loader.most_repeats() > 1)
     findings.notes.push_back(

@@ -8,6 +8,7 @@
 #include "analysis/errors.hpp"
 #include "analysis/parallel.hpp"
 #include "analysis/tomography/bad_pixels.hpp"
+#include "analysis/tomography/repeats.hpp"
 #include "analysis/tomography/slice_vectors.hpp"
 #include "src/images/image_file.hpp"
 #include "src/limits.hpp"
@@ -16,16 +17,6 @@ namespace twistbench {
 namespace {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
-
-// A pixel that saturates in any repeat becomes infinite, and so stays saturated in the mean.
-void add_repeat(const RawImage& repeat, float saturation, Image<float>& sum) {
-  std::visit(
-      [&](const auto& image) {
-        for (std::size_t i = 0; i < sum.pixels.size(); ++i)
-          sum.pixels[i] += image.pixels[i] >= saturation ? kInfinity : image.pixels[i];
-      },
-      repeat);
-}
 
 template <class Value>
 void take_apart(const Image<Value>& mosaic, std::vector<RawImage>& parts) {
@@ -78,7 +69,7 @@ std::size_t PointLoader::hot_pixel_count() const {
 }
 
 void PointLoader::read(const FrameSource& source, Slot& slot) const {
-  Image<float> sum;
+  std::optional<RepeatMean> mean;
   slot.repeats = 0;
   for (const fs::path& path : source.files) {
     const auto file = ImageFile::open(path, images_.channel);
@@ -89,24 +80,21 @@ void PointLoader::read(const FrameSource& source, Slot& slot) const {
                       path.string(), file->pages(), source.stack_pages));
     }
     for (int page = source.page.value_or(0); page < file->pages(); page += source.page ? source.stack_pages : 1) {
-      if (slot.repeats == 1) {
-        sum = Image<float>(size_of(slot.whole).width, size_of(slot.whole).height);
-        add_repeat(slot.whole, slot.saturation, sum);
-      }
+      if (slot.repeats == 1) mean.emplace(size_of(slot.whole)).add(slot.whole, slot.saturation);
       file->read(page, slot.whole);
       const CountLevels levels = inspect_counts(slot.whole);
       slot.unused_low_bits = levels.unused_low_bits;
       slot.saturation = images_.saturation.value_or(
           std::min<float>(source.saturation.value_or(kInfinity), levels.saturation.value_or(kInfinity)));
       if (slot.repeats++ == 0) continue;
-      require_same_size(size_of(slot.whole), path, {sum.width, sum.height}, source.files.front());
-      add_repeat(slot.whole, slot.saturation, sum);
+      require_same_size(size_of(slot.whole), path, mean->size(), source.files.front());
+      mean->add(slot.whole, slot.saturation);
     }
     slot.warnings.merge(file->warnings);
   }
-  if (slot.repeats > 1) {
-    for (float& value : sum.pixels) value /= static_cast<float>(slot.repeats);
-    slot.whole = std::move(sum);
+  slot.repeats_disagree = mean && mean->disagrees();
+  if (mean) {
+    slot.whole = std::move(*mean).take_mean();
     slot.saturation = std::numeric_limits<float>::max();
   }
   const ImageSize size = size_of(slot.whole);
@@ -119,6 +107,7 @@ void PointLoader::require_usual_size(const Slot& slot, const fs::path& file) {
   if (!usual_size_) usual_size_ = {size_of(slot.whole), file};
   require_same_size(size_of(slot.whole), file, usual_size_->first, usual_size_->second);
   warnings_.insert(slot.warnings.begin(), slot.warnings.end());
+  if (slot.repeats_disagree) unlike_repeats_.insert(file);
 }
 
 std::vector<Background> PointLoader::read_dark(const DarkSource& dark) {

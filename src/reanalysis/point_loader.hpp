@@ -38,6 +38,8 @@ class PointLoader {
 
   const std::set<std::string>& warnings() const { return warnings_; }
   std::size_t hot_pixel_count() const;
+  // The first file of each frame whose repeats show different pictures.
+  const std::set<std::string>& unlike_repeats() const { return unlike_repeats_; }
   int most_repeats() const { return most_repeats_; }
 
  private:
@@ -48,6 +50,7 @@ class PointLoader {
     float saturation = 0;
     std::optional<int> unused_low_bits;
     int repeats = 0;
+    bool repeats_disagree = false;
     std::set<std::string> warnings;
 
     const RawImage& part(std::size_t place) const { return parts.empty() ? whole : parts[place]; }
@@ -69,6 +72,7 @@ class PointLoader {
   std::optional<std::pair<ImageSize, fs::path>> usual_size_;
   std::optional<double> reference_light_;
   std::set<std::string> warnings_;
+  std::set<std::string> unlike_repeats_;
   int most_repeats_ = 1;
   LoadedPoint loaded_;
 };

@@ -82,7 +82,7 @@ std::vector<std::string> QualityLog::warnings() const {
       case Doubt::kPowerMismatch:
         return fmt::format(
             "the power differs by up to {:.0f}% between frames that should agree, such as H+V, D+A and R+L; suspect "
-            "the laser's drift (see images.reference), unequal exposures or misnamed frames",
+            "the laser's drift (see images.reference), saturation, unequal exposures or misnamed frames",
             100 * worst);
       case Doubt::kUnphysical:
         return fmt::format(

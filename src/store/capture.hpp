@@ -65,6 +65,9 @@ struct Capture {
   bool dark_known = false;
   std::optional<MosaicAngles> mosaic;
   Findings findings;
+
+  // Its index, which it shares with any earlier dark of the same files.
+  std::size_t add_dark(DarkSource dark);
 };
 
 // Throws InputError past the limits on points and result rows.

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "analysis/errors.hpp"
+#include "drivers/placeholders.hpp"
 #include "src/images/image_file.hpp"
 #include "src/limits.hpp"
 #include "src/store/name_pattern.hpp"
@@ -90,7 +91,9 @@ FolderListing list_image_folder(const fs::path& folder, const Experiment& experi
 
   FolderListing listing;
   if (!images.dark_files.empty()) {
-    listing.darks = matching_files(folder, images.dark_files);
+    const std::string glob =
+        fill_placeholders(images.dark_files, {{"vpp", "*"}, {"vrms", "*"}, {"input", "*"}, {"index", "*"}});
+    listing.darks = matching_files(folder, glob);
     if (listing.darks.empty())
       experiment.refuse("images.dark", fmt::format("no file in {} matches {}", folder.string(), images.dark_files));
     for (const std::string& dark : listing.darks) files.erase(dark);
@@ -99,6 +102,11 @@ FolderListing list_image_folder(const fs::path& folder, const Experiment& experi
   for (const std::string& path : files) {
     const bool hidden = fs::path(path).filename().string().starts_with('.');
     if (!hidden && (!images.pattern.empty() || ImageFile::has_image_extension(path))) candidates.push_back(path);
+  }
+  if (candidates.empty()) {
+    throw InputError(fmt::format(
+        "{}: the folder holds no image{}", folder.string(),
+        files.empty() ? "" : "; these are hidden or of no known type: " + join_some({files.begin(), files.end()}, 4)));
   }
   if (images.pattern.empty()) {
     RecognisedNames names = recognise_names(candidates, images);

@@ -8,6 +8,7 @@
 #include "analysis/errors.hpp"
 #include "analysis/tomography/analyser.hpp"
 #include "src/store/folder_listing.hpp"
+#include "src/store/name_scan.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -53,6 +54,26 @@ std::vector<Group> group_into_points(const std::vector<NameReading>& files, cons
     ordered.push_back(std::move(group));
   }
   return ordered;
+}
+
+// The darks that lie beside a point's frames or name its voltage, and failing that those that name none.
+std::vector<fs::path> darks_for(const NameReading& frame, const std::vector<NameReading>& darks,
+                                const fs::path& folder) {
+  const std::string home = fs::path(frame.path).parent_path();
+  const auto kinship = [&](const NameReading& dark) {
+    const bool same_input = dark.input.empty() || dark.input == frame.input;
+    return std::tuple(fs::path(dark.path).parent_path() == home, dark.volts == frame.volts && same_input, !dark.volts,
+                      same_input);
+  };
+  std::vector<fs::path> nearest;
+  std::tuple<bool, bool, bool, bool> best{};
+  for (const NameReading& dark : darks) {
+    const auto own = kinship(dark);
+    if (own > best) nearest.clear();
+    if (own >= best) nearest.push_back(folder / dark.path);
+    best = std::max(best, own);
+  }
+  return nearest;
 }
 
 // Hands the files of each point to the analyser settings that the experiment describes.
@@ -168,7 +189,9 @@ void describe_reading(const fs::path& folder, const FolderListing& listing, cons
     if (!volts.empty() && (voltages.empty() || voltages.back() != volts)) voltages.push_back(volts);
   }
   if (!voltages.empty()) notes.push_back(fmt::format("Voltages: {} Vpp", join_some(voltages, 24)));
-  if (!listing.darks.empty()) notes.push_back("Dark: " + join_some(listing.darks));
+  if (!listing.darks.empty())
+    notes.push_back((capture.darks.size() > 1 ? "Darks, each for its own points: " : "Dark: ") +
+                    join_some(listing.darks));
   if (!listing.strays.empty()) notes.push_back("Stray files, left alone: " + join_some(listing.strays, 40));
 }
 
@@ -184,11 +207,15 @@ Capture read_image_folder(const fs::path& folder, const Experiment& experiment) 
   Capture capture;
   capture.mosaic = experiment.images.mosaic;
   capture.dark_known = !listing.darks.empty() || experiment.images.dark_level;
-  DarkSource& dark = capture.darks.emplace_back(DarkSource{{}, experiment.images.dark_level.value_or(0)});
-  for (const std::string& path : listing.darks) dark.files.push_back(folder / path);
+  std::vector<NameReading> darks(listing.darks.size());
+  std::ranges::transform(listing.darks, darks.begin(),
+                         [](const std::string& path) { return scan_name(path, {}).reading; });
   for (const Group& group : groups) {
     try {
-      capture.points.push_back({group.label, assigner.assign(group)});
+      CapturePoint& point = capture.points.emplace_back(CapturePoint{group.label, assigner.assign(group)});
+      const std::size_t dark =
+          capture.add_dark({darks_for(group.files.front(), darks, folder), experiment.images.dark_level.value_or(0)});
+      for (FrameSource& frame : point.frames) frame.dark = dark;
     } catch (const InputError& error) {
       capture.findings.problems.push_back(fmt::format("{} was left out: {}", group.label.describe(), error.what()));
     }

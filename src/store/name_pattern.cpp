@@ -67,7 +67,8 @@ class NamePattern::Matcher {
                                          [](const Part& earlier) { return earlier.kind == Kind::kStar; });
     for (const std::string_view marks :
          {kind == Kind::kIndex ? "." : ".,p", "", star_before || kind == Kind::kIndex ? "" : "_"}) {
-      const LeadingNumber number = leading_number(std::string_view(name_).substr(at), marks);
+      const LeadingNumber number = kind == Kind::kIndex ? leading_number(std::string_view(name_).substr(at), marks)
+                                                        : voltage_at(name_, at, marks);
       if (number.length == 0 || !match(part + 1, at + number.length) || field.value_or(number.value) != number.value)
         continue;
       field = number.value;

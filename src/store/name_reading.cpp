@@ -1,5 +1,7 @@
 #include "src/store/name_reading.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "src/text/text.hpp"
@@ -45,6 +47,19 @@ LeadingNumber leading_number(std::string_view text, std::string_view decimal_mar
   }
   const std::optional<double> value = parse_number(number);
   return value ? LeadingNumber{*value, length} : LeadingNumber{};
+}
+
+LeadingNumber voltage_at(std::string_view name, std::size_t at, std::string_view decimal_marks) {
+  const std::string_view text = name.substr(at);
+  const bool bare_point = text.size() > 1 && text[0] == '.' && is_digit(text[1]) && at > 0 &&
+                          std::string_view("_-= ").find(name[at - 1]) != std::string_view::npos;
+  LeadingNumber number = leading_number(bare_point ? "0" + std::string(text) : text, decimal_marks);
+  if (bare_point) number = number.length > 1 ? LeadingNumber{number.value, number.length - 1} : LeadingNumber{};
+  const std::string_view tail = text.substr(number.length);
+  if (number.length == 0 || !(tail.starts_with("e+") || tail.starts_with("e-"))) return number;
+  const LeadingNumber exponent = leading_number(tail.substr(2), "");
+  const auto value = parse_number(fmt::format("{:.15f}{}", number.value, tail.substr(0, 2 + exponent.length)));
+  return exponent.length > 0 && value ? LeadingNumber{*value, number.length + 2 + exponent.length} : number;
 }
 
 }  // namespace twistbench

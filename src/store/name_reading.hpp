@@ -37,5 +37,7 @@ struct LeadingNumber {
   std::size_t length = 0;  // 0 if there is none
 };
 LeadingNumber leading_number(std::string_view text, std::string_view decimal_marks);
+// The same at `at` in a name, where a voltage may also be written as 6.5e+00, or after a separator as .5.
+LeadingNumber voltage_at(std::string_view name, std::size_t at, std::string_view decimal_marks);
 
 }  // namespace twistbench

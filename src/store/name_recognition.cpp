@@ -71,6 +71,10 @@ void keep_named_states(Scans& scans) {
   const bool with_angles = std::ranges::count_if(all, [](const NameScan& scan) {
                              return scan.reading.state.empty() && std::ranges::count(scan.numbers, 45.0) > 0;
                            }) > 0;
+  // Plain names of too few states are left to the estimator, which says what is missing.
+  if (states.size() > 1 && scans.size() == all.size() &&
+      std::ranges::all_of(all, [](const NameScan& scan) { return scan.numbers.empty(); }))
+    return;
   if (!orthogonal("H", "V") && !orthogonal("D", "A") && (!orthogonal("R", "L") || with_angles)) ask_for_states(all);
 }
 
@@ -173,6 +177,9 @@ RecognisedNames recognise_names(const std::vector<std::string>& paths, const Ima
       scans.push_back(std::move(scan));
     }
   }
+  if (scans.empty() && !names.darks.empty())
+    ask_for_pattern(
+        fmt::format("every image that is not hidden has the word dark in its path ({})", join_some(names.darks, 2)));
   if (by_state) {
     keep_named_states(scans);
   } else {

@@ -11,9 +11,10 @@ namespace {
 struct UnitWord {
   std::string_view spelling;
   std::optional<VoltageUnit> unit;
+  bool is_amplitude = false;
 };
 
-constexpr std::array<UnitWord, 14> kUnits{{{"vpkpk", VoltageUnit::kVpp},
+constexpr std::array<UnitWord, 19> kUnits{{{"vpkpk", VoltageUnit::kVpp},
                                            {"vpk-pk", VoltageUnit::kVpp},
                                            {"vp-p", VoltageUnit::kVpp},
                                            {"v_pp", VoltageUnit::kVpp},
@@ -24,6 +25,11 @@ constexpr std::array<UnitWord, 14> kUnits{{{"vpkpk", VoltageUnit::kVpp},
                                            {"v rms", VoltageUnit::kVrms},
                                            {"v-rms", VoltageUnit::kVrms},
                                            {"vrms", VoltageUnit::kVrms},
+                                           {"vpeak", std::nullopt, true},
+                                           {"vpk", std::nullopt, true},
+                                           {"vp", std::nullopt, true},
+                                           {"veff", VoltageUnit::kVrms},
+                                           {"vac", std::nullopt},
                                            {"volts", std::nullopt},
                                            {"volt", std::nullopt},
                                            {"v", std::nullopt}}};
@@ -89,7 +95,7 @@ class Scanner {
 
   // Whether a number of one or two digits and a separator stand just before `at`, as in 6_5Vpp.
   bool may_be_decimals(std::size_t at) const {
-    if (at < 2 || (name_[at - 1] != '_' && name_[at - 1] != '-')) return false;
+    if (at < 2 || (name_[at - 1] != '_' && name_[at - 1] != '-' && name_[at - 1] != ' ')) return false;
     std::size_t start = at - 1;
     while (start > 0 && is_digit(name_[start - 1])) --start;
     const std::size_t digits = at - 1 - start;
@@ -97,8 +103,24 @@ class Scanner {
            (start == 0 || name_[start - 1] == '/' || name_[start - 1] == '_' || name_[start - 1] == ' ');
   }
 
+  // Why the voltage at `at_`, whose unit ends at `end`, could be another; null if it could not.
+  const char* doubt_about(std::string_view digits, bool milli, const UnitWord& unit, std::size_t end) const {
+    const bool whole = std::ranges::all_of(digits, is_digit);
+    const bool after_letter = at_ > 0 && is_letter(name_[at_ - 1]);
+    if (unit.is_amplitude) return "its volts are an amplitude, which is neither peak-to-peak nor rms";
+    if (whole && may_be_decimals(at_)) return "the number before the voltage may be its whole part";
+    if (whole && unit.unit && is_digit(peek(end))) return "the number after the voltage may be its decimals";
+    if (milli && digits.size() > 4 && !is_digit(digits[digits.size() - 4]))
+      return "its millivolts may have a thousands separator";
+    if (after_letter && at_ > 1 && name_[at_ - 1] == 'e' && is_digit(name_[at_ - 2]))
+      return "its voltage may be an exponent";
+    if (after_letter && peek(end) == '.' && digits.find('.') != std::string_view::npos)
+      return "the point in its voltage may separate two numbers";
+    return nullptr;
+  }
+
   bool take_voltage() {
-    const LeadingNumber number = leading_number(rest(at_), ".,p");
+    const LeadingNumber number = voltage_at(name_, at_, ".,p");
     if (number.length == 0) return take_voltage_after_unit();
     const std::size_t after = at_ + number.length;
     const bool milli = peek(past_separator(after)) == 'm';
@@ -112,9 +134,7 @@ class Scanner {
     const std::string_view digits = rest(at_).substr(0, number.length);
     const bool whole = std::ranges::all_of(digits, is_digit);
     double volts = milli ? number.value / 1000 : number.value;
-    if (whole && may_be_decimals(at_)) scan_.doubt = "the number before the voltage may be its whole part";
-    if (milli && digits.size() > 4 && !is_digit(digits[digits.size() - 4]))
-      scan_.doubt = "its millivolts may have a thousands separator";
+    if (const char* doubt = doubt_about(digits, milli, *unit, end)) scan_.doubt = doubt;
     if (whole && !milli && unit->spelling == "v" && is_digit(peek(end))) {
       const LeadingNumber spelled = leading_number(rest(at_), "v");
       volts = spelled.value;
@@ -126,10 +146,10 @@ class Scanner {
 
   bool take_voltage_after_unit() {
     const UnitWord* unit = unit_at(at_);
-    if (unit == nullptr) return false;
+    if (unit == nullptr || unit->is_amplitude) return false;
     const std::size_t after = at_ + unit->spelling.size();
     const std::size_t start = past_separator(after);
-    const LeadingNumber number = leading_number(rest(start), ".,p");
+    const LeadingNumber number = voltage_at(name_, std::min(start, name_.size()), ".,p");
     // V_1.png is the first repeat of a state; V=1 and V1.5/ are voltages.
     const bool names_a_folder = peek(start + number.length) == '/';
     if (number.length == 0 || (!unit->unit && peek(after) != '=' && !names_a_folder)) return false;

@@ -13,15 +13,12 @@
 namespace twistbench {
 namespace {
 
-void add_visit(const VisitRecord& visit, const fs::path& run, CapturePoint& point, std::vector<DarkSource>& darks) {
+void add_visit(const VisitRecord& visit, const fs::path& run, CapturePoint& point, Capture& capture) {
   const SettleRecord before = point.label.settling.value_or(SettleRecord{});
   point.label = {
       visit.point, visit.voltage, visit.input,
       SettleRecord{std::max(before.seconds, visit.settling.seconds), before.timed_out || visit.settling.timed_out}};
   for (const FrameRecord& frame : visit.frames) {
-    const std::vector<fs::path> dark{run / frame.dark};
-    const auto index = static_cast<std::size_t>(std::ranges::find(darks, dark, &DarkSource::files) - darks.begin());
-    if (index == darks.size()) darks.push_back({dark});
     point.frames.push_back({.setting = frame.setting,
                             .passed = passed_state(frame.waveplate, frame.polarizer, frame.retardance),
                             .waveplate = frame.waveplate,
@@ -29,7 +26,7 @@ void add_visit(const VisitRecord& visit, const fs::path& run, CapturePoint& poin
                             .files = {run / frame.file},
                             .exposure_s = frame.exposure_s,
                             .saturation = frame.saturation,
-                            .dark = index});
+                            .dark = capture.add_dark({{run / frame.dark}})});
   }
 }
 
@@ -61,7 +58,7 @@ Capture read_run(const fs::path& run) {
   for (const fs::path& file : visit_record_files(run)) {
     try {
       const VisitRecord visit = parse_visit(read_file(file, kMaxRecordBytes), file);
-      add_visit(visit, run, points[visit.point], capture.darks);
+      add_visit(visit, run, points[visit.point], capture);
     } catch (const InputError& error) {
       findings.problems.emplace_back(error.what());
     }

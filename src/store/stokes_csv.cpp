@@ -40,7 +40,7 @@ class StokesTable {
     if (cells_.size() > width_)
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons", cells_.size(),
                          width_));
-    if (column_name(cell("s1")) == "s1") return;
+    if (column_name(cell("s1")) == "s1" || is_row_of_units()) return;
     // Empty cells have their separators, so a row with too few of them was cut off.
     const std::size_t needed = std::max({columns_.at("s1"), columns_.at("s2"), columns_.at("s3")});
     if (cells_.size() <= needed &&
@@ -102,6 +102,20 @@ class StokesTable {
       refuse("cell.slices is more than 1, so a column named slice is needed");
   }
 
+  bool is_row_of_units() const {
+    return result_.points.empty() && column_name(cell(has("vpp") ? "vpp" : "vrms")).starts_with('v') &&
+           std::ranges::none_of(cell("s1"), is_digit);
+  }
+
+  InputState read_input() const {
+    if (!has("input")) return experiment_.inputs.front();
+    static const std::vector<StateWord> words = state_words();
+    const auto word = std::ranges::find(words, fold(cell("input")), &StateWord::spelling);
+    const std::optional<InputState> input = InputState::parse(word != words.end() ? word->state : cell("input"));
+    if (!input) refuse(fmt::format("input: expected H, V, D, A, R or L, found '{}'", cell("input").substr(0, 40)));
+    return *input;
+  }
+
   std::string_view cell(const std::string& column) const {
     const auto found = columns_.find(column);
     return found != columns_.end() && found->second < cells_.size() ? cells_[found->second] : "";
@@ -160,17 +174,15 @@ class StokesTable {
 
   void add_row() {
     const Voltage voltage = read_voltage();
-    const std::optional<InputState> input =
-        has("input") ? InputState::parse(cell("input")) : experiment_.inputs.front();
-    if (!input) refuse(fmt::format("input: expected H, V, D, A, R or L, found '{}'", cell("input").substr(0, 40)));
+    const InputState input = read_input();
     const int slice = read_slice();
     // A slice that comes again at the same voltage and input belongs to a new point.
-    Filling& filling = fillings_[{voltage.vpp.volts, input->label}];
+    Filling& filling = fillings_[{voltage.vpp.volts, input.label}];
     const std::size_t visit = filling.rows_of_slice[slice]++;
     if (visit == filling.points.size()) {
       filling.points.push_back(result_.points.size());
       require_within_limits(result_.points.size() + 1, std::max(slices_seen_, experiment_.cell.plate.slices));
-      result_.points.push_back({{static_cast<int>(result_.points.size()) + 1, voltage, *input},
+      result_.points.push_back({{static_cast<int>(result_.points.size()) + 1, voltage, input},
                                 std::vector<SliceVector>(experiment_.cell.plate.slices)});
     }
     std::vector<SliceVector>& slices = result_.points[filling.points[visit]].slices;
@@ -201,10 +213,7 @@ class StokesTable {
 Measurements parse_stokes_csv(std::string bytes, const std::string& file_name, const Experiment& experiment) {
   const std::string text = decode_text(std::move(bytes));
   StokesTable table(file_name, experiment);
-  for_each_line(text, [&](std::string_view line, int number) {
-    table.read_line(line, number);
-    return true;
-  });
+  for_each_record(text, [&](std::string_view record, int number) { table.read_line(record, number); });
   return table.finish();
 }
 

@@ -79,6 +79,7 @@ CalibrationOutcome run_calibration(const Experiment& experiment, Bench& bench) {
   Calibration& calibration = outcome.calibration;
   calibration.simulated = spec.camera.simulated();
   calibration.date = timestamp();
+  calibration.mounting = describe_mounting(spec);
   calibration.wavelength_nm = experiment.wavelength_nm;
   calibration.retardance = outcome.fit.retardance.value;
   calibration.waveplate_zero = spec.waveplate.zero + spec.waveplate.direction * outcome.fit.waveplate_offset.value;

@@ -143,7 +143,7 @@ void Photographer::prepare(std::span<const AnalyserSetting> settings, const Dark
 Picture Photographer::take(bool averaged) {
   for (;;) {
     Pages pages = capture(averaged ? spec_.average : 1);
-    if (step_ + 1 == steps_.size() || !saturates(pages.front())) return {std::move(pages), steps_[step_]};
+    if (!saturates(pages.front()) || step_ + 1 == steps_.size()) return {std::move(pages), steps_[step_]};
     bench_.polarimeter().set_exposure(steps_[++step_].exposure_s);
   }
 }

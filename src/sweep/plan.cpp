@@ -32,8 +32,9 @@ std::vector<double> evenly(int count, double step_deg, double first = 0) {
   return angles;
 }
 
-void require_sufficient(const std::vector<AnalyserSetting>& settings, const Experiment& experiment,
-                        const BenchSetup& setup) {
+// Throws if the settings measure nothing at all.
+std::vector<std::string> unmeasured_parameters(const std::vector<AnalyserSetting>& settings,
+                                               const Experiment& experiment, const BenchSetup& setup) {
   std::vector<Stokes> passed;
   std::set<std::string> labels;
   for (const AnalyserSetting& setting : settings) {
@@ -47,7 +48,12 @@ void require_sufficient(const std::vector<AnalyserSetting>& settings, const Expe
   if (settings.size() > kMaxSettings)
     experiment.refuse("bench.waveplate.angles_deg", fmt::format("over the limit of {} settings", kMaxSettings));
   try {
-    const StokesEstimator sufficient(passed);
+    const StokesEstimator estimator(passed);
+    std::vector<std::string> names;
+    for (int k = 1; k <= 3; ++k) {
+      if (!estimator.measurable[k]) names.push_back(fmt::format("s{}", k));
+    }
+    return names;
   } catch (const InputError& error) {
     experiment.refuse("bench.waveplate", error.what());
   }
@@ -106,8 +112,6 @@ void add_settings(const YamlNode& node, std::map<std::string, std::string>& fing
   for (const YamlNode& child : node.children) add_settings(child, fingerprint);
 }
 
-}  // namespace
-
 std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, const BenchSetup& setup) {
   const MountSpec& waveplate = setup.spec.waveplate;
   const MountSpec& polarizer = setup.spec.polarizer;
@@ -127,16 +131,16 @@ std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, con
     for (double& angle : waveplates) angle += polarizer.fixed_angle;
   }
   if (!waveplate.angles.empty()) waveplates = waveplate.angles;
-  std::vector<AnalyserSetting> settings =
-      settings_at(waveplates, polarizer.turns() ? evenly(4, 45) : std::vector{polarizer.fixed_angle});
-  require_sufficient(settings, experiment, setup);
-  return settings;
+  return settings_at(waveplates, polarizer.turns() ? evenly(4, 45) : std::vector{polarizer.fixed_angle});
 }
+
+}  // namespace
 
 Plan make_plan(const Experiment& experiment, const BenchSetup& setup) {
   const std::vector<Voltage> voltages = voltage_sequence(experiment);
   const std::vector<InputState>& inputs = experiment.inputs;
   Plan plan{{}, static_cast<int>(voltages.size() * inputs.size()), analyser_settings(experiment, setup)};
+  plan.unmeasured = unmeasured_parameters(plan.settings, experiment, setup);
   std::vector<std::vector<AnalyserSetting>> groups = hands_off_groups(plan.settings, setup.spec);
   // A motor changes the input faster than the cell settles. A person changes it once for a whole pass.
   const std::size_t inputs_in_pass = setup.spec.input.motorised() ? inputs.size() : 1;

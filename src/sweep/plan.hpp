@@ -19,10 +19,8 @@ struct Plan {
   std::vector<Visit> visits;
   int points = 0;
   std::vector<AnalyserSetting> settings;  // of a whole point
+  std::vector<std::string> unmeasured{};  // of s1, s2 and s3
 };
-
-// The settings that this bench's optics measure with.
-std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, const BenchSetup& setup);
 
 // Orders the visits so that a person turns an optic as seldom as possible.
 // Throws if any step of it would be unsafe or out of reach.

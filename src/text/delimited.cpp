@@ -1,5 +1,7 @@
 #include "src/text/delimited.hpp"
 
+#include <algorithm>
+
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -14,7 +16,32 @@ std::string_view bare(std::string_view cell) {
   return quoted ? trim(cell.substr(1, cell.size() - 2)) : cell;
 }
 
+// Past the closing quote of a cell that opens at `at`. A stray quote, such as an inch mark, opens none.
+std::size_t past_quoted_cell(std::string_view text, std::size_t at) {
+  const auto is_edge = [&](std::size_t i) {
+    return i >= text.size() || std::string_view(",;\t|\n").find(text[i]) != std::string_view::npos;
+  };
+  if (!is_edge(at - 1)) return at + 1;
+  std::size_t close = text.find('"', at + 1);
+  while (close < text.size() - 1 && text[close + 1] == '"') close = text.find('"', close + 2);
+  return close != std::string_view::npos && is_edge(close + 1) ? close + 1 : at + 1;
+}
+
 }  // namespace
+
+void for_each_record(std::string_view text, const std::function<void(std::string_view, int)>& visit) {
+  for (int line = 1; !text.empty();) {
+    std::size_t end = std::min(text.find('\n'), text.size());
+    for (std::size_t at = text.substr(0, end).find('"'); at < end; at = text.substr(0, end).find('"', at)) {
+      at = past_quoted_cell(text, at);
+      if (at > end) end = std::min(text.find('\n', at), text.size());
+    }
+    const std::string_view record = text.substr(0, end);
+    visit(record, line);
+    line += 1 + static_cast<int>(std::ranges::count(record, '\n'));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+}
 
 std::string_view without_comment(std::string_view line) {
   const std::size_t mark = line.find_first_of("#%");

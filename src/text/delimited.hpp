@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -16,14 +16,7 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
 // The line up to any # or % that starts a comment. A spreadsheet's error, such as #DIV/0! or #N/A, starts none.
 std::string_view without_comment(std::string_view line);
 
-// Calls back with each line and its number, from 1, until the callback returns false.
-template <class Visit>
-void for_each_line(std::string_view text, Visit visit) {
-  for (int number = 1; !text.empty(); ++number) {
-    const std::size_t end = std::min(text.find('\n'), text.size());
-    if (!visit(text.substr(0, end), number)) return;
-    text.remove_prefix(std::min(end + 1, text.size()));
-  }
-}
+// Calls back with each line and its number, from 1. A line break inside a quoted cell does not end the line.
+void for_each_record(std::string_view text, const std::function<void(std::string_view record, int line)>& visit);
 
 }  // namespace twistbench

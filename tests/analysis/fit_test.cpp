@@ -142,4 +142,21 @@ TEST_CASE("two inputs that are not orthogonal give the Jones matrix") {
   CHECK(!estimate_jones(std::vector{through("H"), through("V")}));
 }
 
+TEST_CASE("a gain that the data do not see crowds no order of thickness out of the search") {
+  const Cell nominal = dual_plate(true);
+  Cell truth = nominal;
+  truth.thickness_um = 38;
+  const CellFit fit = fit_cell(observe(nominal, truth, {"thickness_um", "voltage_gain"}, {0, 1, 1.5}));
+  double miss = std::abs(fit.values[0].value - 38);
+  for (const RivalSolution& rival : fit.rivals) miss = std::min(miss, std::abs(rival.values[0] - 38));
+  CHECK(miss < 0.02);
+}
+
+TEST_CASE("a fit that leaves a large misfit says so") {
+  const Cell nominal = dual_plate(true);
+  Cell truth = nominal;
+  truth.voltage_gain = 0.85;
+  CHECK(warns_of(fit_cell(observe(nominal, truth, {"thickness_um"})), "the fit is poor"));
+}
+
 }  // namespace twistbench::testing

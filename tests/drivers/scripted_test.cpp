@@ -62,10 +62,19 @@ DriverContext context() {
 struct ScpiExchange {
   std::string model;
   std::string identity;
-  // Output off, load, offset, sine, frequency, 0.1 Vpp, 2.5 Vpp, output on; then any others.
+  // Output off, load, sine, offset, frequency, 0.1 Vpp, 2.5 Vpp, output on; then any others.
   std::vector<std::string> commands;
   // A reply that depends on the amplitude or the output is listed once for each time that it is asked.
   ScriptedWire::Script queries;
+
+  std::shared_ptr<ScriptedWire> wire() const {
+    ScriptedWire::Script script{{"*IDN?\n", {identity + "\n"}}};
+    for (const std::string& command : commands) script[command + "\n"];
+    for (const auto& [query, answers] : queries) {
+      for (const std::string& answer : answers) script[query + "\n"].push_back(answer + "\n");
+    }
+    return std::make_shared<ScriptedWire>(script);
+  }
 };
 
 std::deque<std::string> replies(std::initializer_list<std::pair<int, std::string>> runs) {
@@ -80,7 +89,7 @@ std::vector<ScpiExchange> scpi_exchanges() {
   return {
       {"keysight-33500",
        "Agilent Technologies,33522B,MY57800256,3.05-1.19-2.00-52-00",
-       {"OUTP 0", "OUTP1:LOAD INF", "VOLT:OFFS 0", "FUNC SIN", "FREQ 4000", "VOLT 0.1", "VOLT 2.5", "OUTP 1",
+       {"OUTP 0", "OUTP1:LOAD INF", "FUNC SIN", "VOLT:OFFS 0", "FREQ 4000", "VOLT 0.1", "VOLT 2.5", "OUTP 1",
         "VOLT:UNIT VPP", "*CLS", "AM:STAT OFF", "FM:STAT OFF", "BURS:STAT OFF", "SWE:STAT OFF", "SUM:STAT OFF"},
        {{"OUTP?", replies({{4, "0"}, {2, "1"}, {1, "0"}})},
         {"OUTP1:LOAD?", {"+9.900000000000000E+37"}},
@@ -92,7 +101,7 @@ std::vector<ScpiExchange> scpi_exchanges() {
         {"SYST:ERR?", {"+0,\"No error\""}}}},
       {"keysight-33220a",
        "Agilent Technologies,33220A,MY44021876,2.02-2.02-22-2",
-       {"OUTP 0", "OUTP:LOAD INF", "VOLT:OFFS 0", "FUNC SIN", "FREQ 4000", "VOLT 0.1", "VOLT 2.5", "OUTP 1",
+       {"OUTP 0", "OUTP:LOAD INF", "FUNC SIN", "VOLT:OFFS 0", "FREQ 4000", "VOLT 0.1", "VOLT 2.5", "OUTP 1",
         "VOLT:UNIT VPP", "*CLS", "AM:STAT OFF", "FM:STAT OFF", "BURS:STAT OFF", "SWE:STAT OFF"},
        {{"OUTP?", replies({{4, "0"}, {2, "1"}, {1, "0"}})},
         {"OUTP:LOAD?", {"9.9E37"}},
@@ -115,7 +124,7 @@ std::vector<ScpiExchange> scpi_exchanges() {
         {"SYST:ERR?", {"+0,\"No error\"\r"}}}},
       {"rigol-dg",
        "Rigol Technologies,DG1062Z,DG1ZA195006397,03.01.12",
-       {":OUTP1 OFF", ":OUTP1:IMP INF", ":SOUR1:VOLT:OFFS 0", ":SOUR1:FUNC SIN", ":SOUR1:FREQ 4000", ":SOUR1:VOLT 0.1",
+       {":OUTP1 OFF", ":OUTP1:IMP INF", ":SOUR1:FUNC SIN", ":SOUR1:VOLT:OFFS 0", ":SOUR1:FREQ 4000", ":SOUR1:VOLT 0.1",
         ":SOUR1:VOLT 2.5", ":OUTP1 ON", ":SOUR1:VOLT:UNIT VPP", "*CLS", ":SOUR1:MOD OFF", ":SOUR1:BURS OFF",
         ":SOUR1:SWE:STAT OFF"},
        {{":OUTP1?", replies({{4, "OFF"}, {2, "ON"}, {1, "OFF"}})},
@@ -128,15 +137,15 @@ std::vector<ScpiExchange> scpi_exchanges() {
         {":SYST:ERR?", {"0,\"No error\""}}}},
       {"siglent-sdg",
        "Siglent Technologies,SDG2042X,SDG2XCA4162310,2.01.01.35R3B2",
-       {"C1:OUTP OFF", "C1:OUTP LOAD,HZ", "C1:BSWV OFST,0", "C1:BSWV WVTP,SINE", "C1:BSWV FRQ,4000", "C1:BSWV AMP,0.1",
+       {"C1:OUTP OFF", "C1:OUTP LOAD,HZ", "C1:BSWV WVTP,SINE", "C1:BSWV OFST,0", "C1:BSWV FRQ,4000", "C1:BSWV AMP,0.1",
         "C1:BSWV AMP,2.5", "C1:OUTP ON", "C1:MDWV STATE,OFF", "C1:BTWV STATE,OFF", "C1:SWWV STATE,OFF"},
-       {{"C1:OUTP?", replies({{8, "C1:OUTP OFF,LOAD,HZ,PLRT,NOR"},
+       {{"C1:OUTP?", replies({{9, "C1:OUTP OFF,LOAD,HZ,PLRT,NOR"},
                               {3, "C1:OUTP ON,LOAD,HZ,POWERON_STATE,0,PLRT,NOR"},
                               {1, ">>C1:OUTP OFF,LOAD,HZ,PLRT,NOR"}})},
         {"C1:BSWV?", replies({{15, siglent_wave + "0.1" + siglent_rest}, {1, siglent_wave + "2.5" + siglent_rest}})}}},
       {"tektronix-afg",
        "TEKTRONIX,AFG3021C,C010001,SCPI:99.0 FV:3.2.3",
-       {"OUTP1:STAT OFF", "OUTP1:IMP INF", "SOUR1:VOLT:OFFS 0", "SOUR1:FUNC:SHAP SIN", "SOUR1:FREQ:FIX 4000",
+       {"OUTP1:STAT OFF", "OUTP1:IMP INF", "SOUR1:FUNC:SHAP SIN", "SOUR1:VOLT:OFFS 0", "SOUR1:FREQ:FIX 4000",
         "SOUR1:VOLT:AMPL 0.1VPP", "SOUR1:VOLT:AMPL 2.5VPP", "OUTP1:STAT ON", "SOUR1:VOLT:UNIT VPP", "*CLS",
         "SOUR1:AM:STAT OFF", "SOUR1:FM:STAT OFF", "SOUR1:BURS:STAT OFF", "SOUR1:FREQ:MODE CW"},
        {{"OUTP1:STAT?", replies({{4, "0"}, {2, "1"}, {1, "0"}})},
@@ -165,18 +174,64 @@ void drive_once(FunctionGenerator& generator) {
 TEST_CASE("each SCPI dialect sends its documented bytes, in a safe order") {
   for (const ScpiExchange& exchange : scpi_exchanges()) {
     CAPTURE(exchange.model);
-    ScriptedWire::Script script{{"*IDN?\n", {exchange.identity + "\n"}}};
-    for (const std::string& command : exchange.commands) script[command + "\n"];
-    for (const auto& [query, answers] : exchange.queries) {
-      for (const std::string& answer : answers) script[query + "\n"].push_back(answer + "\n");
-    }
-    const auto wire = std::make_shared<ScriptedWire>(script);
+    const auto wire = exchange.wire();
     ScpiGenerator generator(wire, load_dialects({}), {"auto", 1, exchange.model == "keysight-33120a"}, context());
     drive_once(generator);
     wire->check_all_used();
     for (std::size_t i = 1; i < 8; ++i)
       CHECK(wire->first(exchange.commands[i - 1] + "\n") <= wire->first(exchange.commands[i == 5 ? 6 : i] + "\n"));
   }
+}
+
+TEST_CASE("a square wave's duty cycle is read back, where the generator can report it") {
+  ScpiExchange exchange = scpi_exchanges()[0];
+  exchange.commands.insert(exchange.commands.end(), {"FUNC SQU", "FUNC:SQU:DCYC 50", "FUNC:SQU:DCYC?"});
+  exchange.queries["FUNC?"] = {"SQU"};
+  const auto prepare = [&] {
+    ScpiGenerator generator(exchange.wire(), load_dialects({}), {"auto"}, context());
+    generator.identify();
+    generator.prepare({WaveShape::kSquare, 4000});
+  };
+  CHECK_NOTHROW(prepare());
+  exchange.queries["FUNC:SQU:DCYC?"] = {"+8.0E+01"};
+  CHECK_THROWS_WITH(prepare(), mentions("duty cycle"));
+}
+
+TEST_CASE("no amplitude is sent to a generator that has just restarted at 50 ohm") {
+  ScpiExchange exchange = scpi_exchanges()[0];
+  exchange.queries["OUTP1:LOAD?"] = replies({{3, "9.9E37"}, {1, "50"}});
+  const auto wire = exchange.wire();
+  ScpiGenerator generator(wire, load_dialects({}), {"auto"}, context());
+  CHECK_THROWS_WITH(drive_once(generator), mentions("setting the amplitude") && mentions("the load"));
+  CHECK(std::ranges::count(wire->sent, "VOLT 2.5\n") == 0);
+}
+
+TEST_CASE("a load that only the panel can change is used once it is stated") {
+  ScpiExchange exchange = scpi_exchanges()[5];
+  exchange.identity = "TEKTRONIX,AFG1022,1643763,SCPI:99.0 FV:V1.2.3";
+  exchange.commands.insert(exchange.commands.end(),
+                           {"OUTP1:IMP 50", "SOUR1:VOLT:AMPL 0.05VPP", "SOUR1:VOLT:AMPL 1.25VPP"});
+  exchange.queries["OUTP1:IMP?"] = {"+5.000000E+01"};
+  exchange.queries["SOUR1:VOLT:AMPL?"] = replies({{3, "0.05"}, {1, "1.25"}});
+  ScpiGenerator unstated(exchange.wire(), load_dialects({}), {"auto"}, context());
+  CHECK_THROWS_WITH(drive_once(unstated), mentions("bench.generator.load"));
+  ScpiGenerator stated(exchange.wire(), load_dialects({}), {"auto", 1, false, StatedLoad::kFiftyOhm}, context());
+  drive_once(stated);
+}
+
+TEST_CASE("an ELL14 that only says that it is busy is asked until it is done") {
+  const auto wire =
+      std::make_shared<ScriptedWire>(ScriptedWire::Script{{"\r", {}},
+                                                          {"0in", {"0IN0E1140050920201501016800023000\r\n"}},
+                                                          {"0ma00004600", {"0GS09\r\n"}},
+                                                          {"0gs", {"0GS09\r\n", "0GS00\r\n"}},
+                                                          {"0gp", {"0PO00004600\r\n"}}});
+  DriverContext patient = context();
+  patient.timeout_s = 30;
+  ElliptecRotator mount(wire, '0', patient);
+  mount.identify();
+  CHECK_NEAR(mount.move_to(kPi / 4), kPi / 4, 1e-9);
+  CHECK(std::ranges::count(wire->sent, "0ma00004600") == 1);
 }
 
 TEST_CASE("the JDS6600 gets its documented bytes, and its other channel is left on") {

@@ -21,7 +21,7 @@ const std::vector<std::string> generators{"keysight-33120a", "keysight-33220a", 
 const std::vector<std::string> mounts{"elliptec-ell14", "thorlabs-k10cr1", "thorlabs-kdc101"};
 const std::vector<std::string> careless_states{
     "output: true, vpp: 14, offset_v: 3, load: 50, unit: vrms, frequency_hz: 0.5",
-    "output: true, waveform: dc, offset_v: -8, vpp: 20",
+    "output: true, waveform: dc, offset_v: -8, vpp: 20", "output: true, waveform: noise, offset_v: 1, vpp: 10",
     "output: true, waveform: square, duty_percent: 75, vpp: 18, load: high-z"};
 
 struct Rig {
@@ -66,6 +66,7 @@ void exercise_generator(const std::string& keys, const std::string& left_as, Wav
   Rig rig(fmt::format("bench: {{generator: {{max_vpp: 20, amplifier_gain: 3, {}}}}}\nsimulation: {{generator: {{{}}}}}",
                       keys, left_as));
   CHECK(!rig.bench.generator().identify().empty());
+  if (left_as.starts_with("output: true")) CHECK(rig.bench.generator().inspect());
   {
     CellSupply supply(rig.bench.generator(), rig.setup.limits(), [](const std::string& alarm) { FAIL(alarm); });
     supply.prepare({shape, 4000});
@@ -80,6 +81,7 @@ void exercise_generator(const std::string& keys, const std::string& left_as, Wav
     CHECK_THROWS_AS(supply.apply(20.1), SetupError);
   }
   CHECK(rig.at_cell().vpp < 0.301);
+  CHECK(!rig.bench.generator().inspect());
   rig.check_never_harmed(20);
 }
 

@@ -138,6 +138,15 @@ TEST_CASE("the geometry is found for other centres, rotations, charges and seeds
   for (const auto& [name, miss] : worst) print_figure("largest miss of a found geometry's " + name, miss);
 }
 
+TEST_CASE("the margin grows with the blur, and a blur that no margin can hold gets a warning") {
+  const Lab lab;
+  const std::string yaml = paper_cell() + quick_sweep("6, 9", "beam: {blur_px: 3.5}");
+  CHECK(largest_difference(lab.sweep(yaml), lab.predict(yaml)) < 0.005);
+  CHECK(warnings(lab, "run/results") == "[]");
+  lab.sweep(paper_cell() + quick_sweep("6, 9", "beam: {blur_px: 3.5, waist_px: 35}"));
+  CHECK_THAT(warnings(lab, "run/results"), mentions("too narrow for the blur"));
+}
+
 TEST_CASE("about two thirds of the values lie within one standard error of the truth") {
   const Lab lab;
   const Table truth = lab.predict(paper_cell() + quick_sweep("4, 6, 9"));

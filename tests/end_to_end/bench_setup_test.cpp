@@ -17,7 +17,8 @@ TEST_CASE("a real camera's dark comes from a prompt, a shutter or a stored file"
   const std::string yaml =
       paper_cell() + "sweep: {vpp: [6], settle_s: 0, notes: first try, temperature_c: 21.5}\n" + bench;
   lab.write("e.yaml", yaml + "}");
-  CHECK_THAT(lab.succeed({"check", "e.yaml"}).out, mentions("33522B") && mentions("256 x 256"));
+  CHECK_THAT(lab.succeed({"check", "e.yaml"}).out,
+             mentions("33522B") && mentions("output is ON") && mentions("256 x 256"));
   CHECK_THAT(lab.run({"sweep", "e.yaml"}).err, mentions("Block the beam") && mentions("nobody answered"));
   lab.write("e.yaml", yaml + ", dark: {close_shutter: [touch, 'closed; no shell'], open_shutter: ['false']}}");
   CHECK(lab.run({"sweep", "e.yaml"}).status == 3);
@@ -73,6 +74,11 @@ TEST_CASE("calibrate recovers the zeros and the retardance, and the next sweep u
     CHECK_NEAR(degrees(found.polarizer_zero.value_or(0)), polarizer_error, 0.2);
     CHECK(largest_difference(lab.sweep(yaml), lab.predict(yaml)) < 0.01);
   }
+  lab.write("sweep.yaml", paper_cell() + quick_sweep("6") + "bench: {waveplate: {zero_deg: 100}}");
+  CHECK_THAT(lab.run({"sweep", "sweep.yaml", "--simulate"}).err,
+             mentions("made with waveplate zero_deg 10 ") && mentions("calibrate again"));
+  lab.write("e.yaml", "bench: {camera: {exposure_ms: 40}}");
+  CHECK_THAT(lab.run({"calibrate", "e.yaml", "--simulate"}).err, mentions("saturated"));
   for (const char* circular : {"light: {inputs: [R]}", "simulation: {input: R}"}) {
     lab.write("e.yaml", circular);
     CHECK_THAT(lab.run({"calibrate", "e.yaml", "--simulate"}).err, mentions("84° and 96°"));

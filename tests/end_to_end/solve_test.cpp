@@ -18,6 +18,11 @@ TEST_CASE("solve prints every twist with every voltage") {
       {"solve", "--twist", "45", "--vrms", "1.2", "--method", "ga", "--seed", "3", "--ga", "population=60"});
   CHECK_NEAR(parse_csv(genetic.out)[0]["max_tilt_deg"], 31.2088873822, 1e-4);
   CHECK_THAT(genetic.err, mentions("passes") && mentions("costs"));
+  for (const char* method : {"direct", "ga"}) {
+    const std::string coarse =
+        lab.succeed({"solve", "--twist", "90", "--vrms", "2", "--profile", "--layers", "3", "--method", method}).out;
+    CHECK_NEAR(parse_csv(coarse).back()["retardance_rad"], 18.4606, 1e-4);
+  }
 }
 
 TEST_CASE("bad arguments get status 2, and every command has help with an example") {

@@ -105,4 +105,12 @@ TEST_CASE("a person turns each manual optic as seldom as possible") {
   CHECK(largest_difference(read_csv(lab / "run/results/slices.csv"), lab.predict(yaml)) < 0.01);
 }
 
+TEST_CASE("settings that cannot measure a parameter say so before the sweep and after it") {
+  const Lab lab;
+  lab.sweep(paper_cell() + quick_sweep("6") +
+            "bench: {polarizer: {model: fixed}, waveplate: {angles_deg: [0, 45, 90, 135]}}");
+  CHECK_THAT(lab.json("run/results/summary.json", "/warnings"), mentions("there is no overlap"));
+  CHECK_THAT(lab.succeed({"sweep", "sweep.yaml", "--simulate", "--dry-run"}).err, mentions("cannot measure s2"));
+}
+
 }  // namespace twistbench::testing

@@ -116,6 +116,7 @@ TEST_CASE("the usual names are recognised") {
   CHECK(recognised({"6p5Vpp/Horizontal.tif", "6,5 Vpp/Vertical.tif", "Vrms_2/Anti-diagonal.tif", "500mVpp/Diagonál.tif",
                     "setup a.jpg"}) == "6.5pp H|6.5pp V|2rms A|0.5pp D|-");
   CHECK(recognised({"sample A/inD_2.00Vpp_H.png", "sample A/input_R 2Vpp V.png"}) == "2pp D>H|2pp R>V");
+  CHECK(recognised({"6.50e+00Vpp_H.png", "1e-1Vpp_V.png", "s_.5Vpp_V.png"}) == "6.5pp H|0.1pp V|0.5pp V");
   ImageSpec in_rms;
   in_rms.voltage_unit = VoltageUnit::kVrms;
   CHECK(recognised({"6.0V_h.tif", "6.0V_v.tif", "6V5_v.tif"}, in_rms) == "6rms H|6rms V|6.5rms V");
@@ -129,7 +130,8 @@ TEST_CASE("names that could mean two things are refused, with the key that settl
   CHECK_THROWS_WITH(recognised({"I0.png", "I45.png", "I90.png", "RCP.png", "LCP.png"}), mentions("images.states"));
   CHECK_THROWS_WITH(recognised({"a0.png", "a45.png", "a90.png", "aDex.png"}), mentions("images.states"));
   CHECK_THROWS_WITH(recognised({"6_H.png", "6_V.png", "9_H.png", "9_V.png"}), mentions("images.pattern"));
-  CHECK_THROWS_WITH(recognised({"6_5Vpp_H.png", "6_5Vpp_V.png"}), mentions("images.pattern"));
+  for (const std::string doubtful : {"6_5Vpp_", "6 5Vpp_", "6Vpp5_", "1e1Vpp_", "run1.6Vpp.", "6Vpk_", "dark room/"})
+    CHECK_THROWS_WITH(recognised({doubtful + "H.png", doubtful + "V.png"}), mentions("images.pattern"));
   CHECK_THROWS_WITH(recognised({"H_H.png", "H_V.png", "D_H.png", "D_V.png"}), mentions("images.pattern"));
   CHECK_THROWS_WITH(recognised({"old_H.png", "old_V.png", "new_H.png", "new_V.png"}), mentions("images.pattern"));
 }
@@ -138,6 +140,7 @@ TEST_CASE("a pattern's star takes no bite out of a number or a word") {
   CHECK(matched("*{vpp}Vpp_{state}.png", "run_12.5vpp_rcp.PNG") == "12.5pp R");
   CHECK(matched("*_{vpp}Vpp_{state}.png", "run_1_5Vpp_H.png") == "5pp H");
   CHECK(matched("{vrms}V/{state}.png", "6_5V/H.png") == "6.5rms H");
+  CHECK(matched("{vpp}Vpp_{state}.png", "1.20e+01Vpp_H.png") == "12pp H");
   CHECK(matched("*{state}.png", "extra.png") == "-");
   CHECK(matched("*{state}.png", "sub/H.png") == "-");
   CHECK_THROWS_WITH(NamePattern("{volts}.png"), mentions("no placeholder"));
@@ -145,9 +148,13 @@ TEST_CASE("a pattern's star takes no bite out of a number or a word") {
 
 TEST_CASE("a Stokes table reads the same however a spreadsheet saved it") {
   std::vector<std::string> tables = encodings_of("vpp,s1,s2,s3\n1.5,0.6,-0.8,0\n");
-  tables.insert(tables.end(), {"Run 3: s1 s2 s3 against the voltage\n\nVpp;S1;S2;S3;;\n;;;\n1,5;0,6;-0,8;0;;\n\n",
-                               "\"s3\",\"s2\",\"s1\",\"Voltage (Vpp)\",note\n\"0\",\"-0,8\",\"0,6\",\"1,5\",\"a, b\"\n",
-                               "vpp\ts0\ts1\ts2\ts3\n1.5\t50\t30\t\u221240\t0\n", "vpp  s1 s2 s3\n 1.5 6e-1 -.8 +0\n"});
+  tables.insert(
+      tables.end(),
+      {"Run 3: s1 s2 s3 against the voltage\n\nVpp;S1;S2;S3;;\n;;;\n1,5;0,6;-0,8;0;;\n\n",
+       "\"s3\",\"s2\",\"s1\",\"Voltage (Vpp)\",note\n\"0\",\"-0,8\",\"0,6\",\"1,5\",\"a, b\"\n",
+       "vpp\ts0\ts1\ts2\ts3\n1.5\t50\t30\t\u221240\t0\n",
+       "5\" cell\nvpp,note,input,s1,s2,s3\n[V],,,-,-,-\n1.5,\"two \"\"long\"\"\nlines\",Horizontal,0.6,-0.8,0\n",
+       "vpp  s1 s2 s3\n 1.5 6e-1 -.8 +0\n"});
   for (const std::string& table : tables) {
     CAPTURE(table);
     const Measurements measured = parse_stokes_csv(table, "t.csv", {});
