@@ -15,30 +15,34 @@ bool is_full_scale(float value) {
   });
 }
 
-TWISTBENCH_VECTORIZED float highest(const RawImage& image) {
-  if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) {
-    std::uint16_t top = 0;
-    for (const std::uint16_t value : counts->pixels) top = std::max(top, value);
-    return top;
+TWISTBENCH_VECTORIZED std::vector<float> highest_in_each_row(const RawImage& image) {
+  const auto [width, height] = size_of(image);
+  std::vector<float> tops(height, std::numeric_limits<float>::lowest());
+  for (int y = 0; y < height; ++y) {
+    if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) {
+      std::uint16_t top = 0;
+      for (const std::uint16_t value : std::span(counts->row(y), width)) top = std::max(top, value);
+      tops[y] = top;
+    } else {
+      for (const float value : std::span(std::get<Image<float>>(image).row(y), width))
+        tops[y] = value > tops[y] ? value : tops[y];
+    }
   }
-  float top = std::numeric_limits<float>::lowest();
-  for (const float value : std::get<Image<float>>(image).pixels) top = value > top ? value : top;
-  return top;
+  return tops;
 }
 
-// How many pixels lie in [low, high].
-TWISTBENCH_VECTORIZED unsigned count_between(const RawImage& image, float low, float high) {
-  unsigned count = 0;
-  if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) {
-    const auto first = static_cast<std::uint16_t>(std::max(std::ceil(low), 0.0F));
-    const auto last = static_cast<std::uint16_t>(std::max(high, 0.0F));
-    for (const std::uint16_t value : counts->pixels)
-      count += static_cast<unsigned>(value >= first) & static_cast<unsigned>(value <= last);
-  } else {
-    for (const float value : std::get<Image<float>>(image).pixels)
-      count += static_cast<unsigned>(value >= low) & static_cast<unsigned>(value <= high);
-  }
-  return count;
+long count_at_least(const RawImage& image, const std::vector<float>& row_tops, float level) {
+  return std::visit(
+      [&](const auto& typed) {
+        long count = 0;
+        for (int y = 0; y < typed.height; ++y) {
+          if (row_tops[y] >= level)
+            count += std::count_if(typed.row(y), typed.row(y) + typed.width,
+                                   [level](float value) { return value >= level; });
+        }
+        return count;
+      },
+      image);
 }
 
 struct Texture {
@@ -83,16 +87,18 @@ float typical_noise(const Image<float>& image) {
 }  // namespace
 
 CountLevels inspect_counts(const RawImage& image) {
-  const float top = highest(image);
+  const std::vector<float> row_tops = highest_in_each_row(image);
+  const float top = std::ranges::max(row_tops);
   const Texture texture = std::visit([&](const auto& typed) { return sample_texture(typed, top); }, image);
   CountLevels levels;
   if (texture.noisy() && texture.whole_numbers) levels.unused_low_bits = std::countr_zero(texture.bits);
   if (!(top > 0) || !(is_full_scale(top) || texture.noisy())) return levels;
-  const unsigned at_top = count_between(image, top, top);
-  const unsigned needed = is_full_scale(top) ? 3 : 50;
+  const long at_top = count_at_least(image, row_tops, top);
+  const long needed = is_full_scale(top) ? 3 : 50;
   if (at_top < needed) return levels;
   const float step = texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
-  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_between(image, top - step, top) - at_top)) levels.saturation = top;
+  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_at_least(image, row_tops, top - step) - at_top))
+    levels.saturation = top;
   return levels;
 }
 

@@ -138,7 +138,8 @@ class GeometryFinder {
   std::vector<bool> adopt_axis(const Spokes& spokes) {
     found_.geometry.rotation = found_.geometry.mirrored(spokes.angle);
     found_.boundary_error = spokes.angle_error;
-    found_.blur = spokes.blur;
+    // Noise that makes a boundary's place uncertain also makes it look blurred.
+    found_.blur = std::max(spokes.blur - 8 * std::ranges::min(spokes.center_errors), 0.0);
     std::vector<bool> measured(request_.settings);
     for (int s = 0; s < request_.settings; ++s) measured[s] = spokes.center_errors[s] < kUsefulError;
     const auto count = static_cast<double>(std::ranges::count(measured, true));

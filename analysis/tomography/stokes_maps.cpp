@@ -47,6 +47,74 @@ TWISTBENCH_VECTORIZED void normalise(const Sums& sums, int count, const std::arr
   }
 }
 
+// One row of a frame of whole counts that needs no shift.
+struct PlainRow {
+  const std::uint16_t* counts;
+  const float* dark;
+  float saturation;
+  std::array<float, 4> weights;
+};
+
+// From counts to maps in one pass, with nothing stored on the way.
+template <std::size_t kFrames>
+[[gnu::always_inline]] inline void fuse(const PlainRow* rows, int width, const std::array<float*, 4> out) {
+  std::array<PlainRow, kFrames> frames{};
+  std::copy_n(rows, kFrames, frames.begin());
+#pragma omp simd
+  for (int x = 0; x < width; ++x) {
+    float s0 = 0;
+    float s1 = 0;
+    float s2 = 0;
+    float s3 = 0;
+#pragma GCC unroll 8
+    for (std::size_t f = 0; f < kFrames; ++f) {
+      const float count = frames[f].counts[x];
+      const float unmasked = count - frames[f].dark[x];
+      const float light = count < frames[f].saturation ? unmasked : kMasked;
+      s0 += frames[f].weights[0] * light;
+      s1 += frames[f].weights[1] * light;
+      s2 += frames[f].weights[2] * light;
+      s3 += frames[f].weights[3] * light;
+    }
+    const float reciprocal = 1 / s0;
+    const float inverse = s0 != 0 ? reciprocal : kMasked;
+    out[0][x] = s0;
+    out[1][x] = s1 * inverse;
+    out[2][x] = s2 * inverse;
+    out[3][x] = s3 * inverse;
+  }
+}
+
+TWISTBENCH_VECTORIZED void fuse_row(std::span<const PlainRow> rows, int width, const std::array<float*, 4> out) {
+  if (rows.size() == 4) {
+    fuse<4>(rows.data(), width, out);
+  } else {
+    fuse<6>(rows.data(), width, out);
+  }
+}
+
+bool can_fuse(std::span<const Frame> frames) {
+  return (frames.size() == 4 || frames.size() == 6) && std::ranges::all_of(frames, [&](const Frame& frame) {
+           return std::holds_alternative<Image<std::uint16_t>>(*frame.raw) && frame.shift == PixelVector{} &&
+                  frame.background == frames.front().background;
+         });
+}
+
+void fuse_rows(std::span<const Frame> frames, const StokesEstimator& estimator, int top, int bottom, StokesMaps& maps) {
+  const std::vector<std::array<float, 4>> weights = float_weights(estimator);
+  const Background& background = *frames.front().background;
+  const std::vector<float> level(maps[0].width, background.level);
+  std::vector<PlainRow> rows(frames.size());
+  for (int y = top; y < bottom; ++y) {
+    for (std::size_t f = 0; f < frames.size(); ++f) {
+      rows[f] = {std::get<Image<std::uint16_t>>(*frames[f].raw).row(y),
+                 background.counts.empty() ? level.data() : background.counts.row(y), frames[f].saturation, weights[f]};
+      for (float& weight : rows[f].weights) weight *= frames[f].scale;
+    }
+    fuse_row(rows, maps[0].width, {maps[0].row(y), maps[1].row(y), maps[2].row(y), maps[3].row(y)});
+  }
+}
+
 class StretchReader {
  public:
   StretchReader(std::span<const Frame> frames, const StokesEstimator& estimator)
@@ -80,9 +148,14 @@ void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& e
   const ImageSize size = size_of(*frames.front().raw);
   for (Image<float>& map : maps) map.reshape(size.width, size.height);
   parallel_for((size.height + kBandRows - 1) / kBandRows, [&](std::size_t band) {
-    StretchReader reader(frames, estimator);
     const int top = static_cast<int>(band) * kBandRows;
-    for (int y = top; y < std::min(top + kBandRows, size.height); ++y) {
+    const int bottom = std::min(top + kBandRows, size.height);
+    if (can_fuse(frames)) {
+      fuse_rows(frames, estimator, top, bottom, maps);
+      return;
+    }
+    StretchReader reader(frames, estimator);
+    for (int y = top; y < bottom; ++y) {
       for (int x = 0; x < size.width; x += kStretch) {
         const int count = std::min(kStretch, size.width - x);
         normalise(reader.read(y, x, count), count,

@@ -26,8 +26,8 @@ struct Layout {
 
 class TiffFile : public ImageFile {
  public:
-  // Without a memory map ("m"), a plain strip is read straight into the image.
-  TiffFile(const fs::path& path, Channel channel) : ImageFile(path, channel), handle_(path, "rm") {
+  // Without a memory map ("m") or chopping ("c"), a plain strip is read straight into the image.
+  TiffFile(const fs::path& path, Channel channel) : ImageFile(path, channel), handle_(path, "rmc") {
     if (file() == nullptr) refuse_damaged();
     int directories = 0;
     do {
@@ -122,6 +122,20 @@ class TiffFile : public ImageFile {
     if (got != wanted || TIFFGetStrileOffset(file(), index) == 0) refuse_damaged();
   }
 
+  // Many programs write strips of a few kilobytes, end to end. One read of them all is far faster than one of each.
+  bool read_adjacent_strips(void* bytes, std::size_t size, std::size_t strip_size) const {
+    if (field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE || TIFFIsByteSwapped(file()) != 0 ||
+        field<std::uint16_t>(TIFFTAG_FILLORDER) != FILLORDER_MSB2LSB)
+      return false;
+    const std::uint64_t start = TIFFGetStrileOffset(file(), 0);
+    for (std::size_t done = 0, strip = 0; done < size; done += strip_size, ++strip) {
+      if (TIFFGetStrileOffset(file(), strip) != start + done ||
+          TIFFGetStrileByteCount(file(), strip) < std::min(strip_size, size - done))
+        return false;
+    }
+    return start > 0 && read_exactly(TIFFFileno(file()), start, {static_cast<char*>(bytes), size});
+  }
+
   // Every sample of the page, interleaved.
   template <class Value>
   void read_samples(const Layout& layout, Value* samples) {
@@ -130,6 +144,7 @@ class TiffFile : public ImageFile {
     const int per_pixel = layout.channels / planes;
     const std::size_t row_bytes = layout.type.bytes_for(static_cast<std::size_t>(layout.block_width) * per_pixel);
     const bool as_stored = !layout.tiled && planes == 1 && layout.type.fits_counts() && layout.type.bits == 16;
+    if (as_stored && read_adjacent_strips(samples, row_bytes * height, row_bytes * layout.block_height)) return;
     std::vector<std::uint8_t> block(as_stored ? 0 : row_bytes * layout.block_height);
     std::vector<Value> row(static_cast<std::size_t>(layout.block_width) * per_pixel);
     const auto place = [&](int x, int y) {

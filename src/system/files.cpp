@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <system_error>
 #include <utility>
@@ -52,6 +53,25 @@ std::string read_file(const fs::path& path, std::size_t max_bytes) {
         fmt::format("{}: its {} bytes are over the limit of {} MiB", path.string(), size, max_bytes >> 20));
   }
   return read_file_start(path, size);
+}
+
+// Some AMD processors copy four times more slowly when the target lies a few bytes further into its page than the
+// source, as a large vector does beside a TIFF's first strip. Each piece then lands a little late, and is moved back
+// while it is in the cache.
+bool read_exactly(int descriptor, std::size_t offset, std::span<char> bytes) {
+  constexpr std::size_t kPiece = 128U << 10;
+  constexpr std::size_t kClearance = 64;
+  const std::size_t lead = (reinterpret_cast<std::uintptr_t>(bytes.data()) - offset) % 4096;
+  while (!bytes.empty()) {
+    const std::size_t detour = lead > 0 && lead < kClearance && bytes.size() > kPiece + kClearance ? kClearance : 0;
+    const ssize_t count =
+        ::pread(descriptor, &bytes[detour], detour > 0 ? kPiece : bytes.size(), static_cast<off_t>(offset));
+    if (count <= 0) return false;
+    if (detour > 0) std::memmove(bytes.data(), &bytes[detour], count);
+    bytes = bytes.subspan(count);
+    offset += count;
+  }
+  return true;
 }
 
 fs::path partial_name(const fs::path& path) { return path.string() + ".partial"; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,9 @@ std::string read_file(const fs::path& path, std::size_t max_bytes);
 // At most the first or the last `count` bytes.
 std::string read_file_start(const fs::path& path, std::size_t count);
 std::string read_file_end(const fs::path& path, std::size_t count);
+
+// Fills `bytes` from an open file, or returns false.
+bool read_exactly(int descriptor, std::size_t offset, std::span<char> bytes);
 
 enum class Durability { kSynced, kCached };
 

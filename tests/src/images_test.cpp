@@ -7,6 +7,7 @@
 #include "analysis/tomography/bad_pixels.hpp"
 #include "src/images/image_file.hpp"
 #include "src/images/opencv_formats.hpp"
+#include "src/images/tiff_writer.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 
@@ -195,6 +196,16 @@ TEST_CASE("a stack's pages are settings or repeats, and none is dropped") {
   CHECK(analyse_with(lab, "stack", "pages: [H, V, D, A, R, L]") == expected);
   CHECK_THROWS_WITH(analyse_with(lab, "stack", "pages: [H, V, D, R]"), mentions("6 page(s); expected 4"));
   CHECK_THROWS_WITH(analyse_with(lab, "stack", ""), mentions("images.pages"));
+}
+
+TEST_CASE("a large frame is read whole, from one strip or from many") {
+  const Lab lab;
+  Counts image(1201, 1003);
+  Random random(8);
+  for (std::uint16_t& count : image.pixels) count = random.below(65536);
+  save_tiff({image}, lab / "strips.tif");
+  write_tiff(lab / "whole.tif", {&image, 1}, "", Durability::kCached);
+  for (const char* name : {"strips.tif", "whole.tif"}) CHECK((read_counts(lab / name).pixels == image.pixels));
 }
 
 TEST_CASE("8-bit files keep their counts, and colour needs a channel") {
