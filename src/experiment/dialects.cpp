@@ -65,6 +65,7 @@ ScpiDialect load_dialect(const fs::path& file) {
   dialect.channels = {{}};
   dialect.words = {{"on", "ON"}, {"off", "OFF"}, {"high_z", "INF"}, {"vpp", "VPP"}, {"sine", "SIN"}, {"square", "SQU"}};
   std::vector<Field> words;
+  words.reserve(dialect.words.size());
   for (auto& [name, word] : dialect.words) words.push_back({name, text(word)});
   read_map(root, {{"identities", texts(dialect.identities)},
                   {"channels", [&](const YamlNode& node) { read_channels(node, dialect); }},
