@@ -21,7 +21,10 @@ Material named_material(const YamlNode& node, MaterialSource& materials) {
     node.refuse(error.what());
   }
   materials.used[copy] = file;
-  return load_material(file);
+  Material material = load_material(file);
+  // A run's copy is named after the key, which says nothing to a reader.
+  if (material.name == node.path) material.name = fs::path(name).stem();
+  return material;
 }
 
 Reader surface(Surface& target) {

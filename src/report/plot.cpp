@@ -118,7 +118,7 @@ Panel Plot::draw(int width, int height) const {
   std::string svg = svg_text(width / 2.0 + 24, 16, title, "middle", R"(font-weight="bold")");
   const double top = 28 + draw_legend(shown, width, 22, svg);
   const double bottom = height - 42;
-  const double left = 66;
+  const double left = 76;
   const double right = width - 14;
   x.place(left, right);
   y.place(bottom, top);

@@ -9,7 +9,7 @@ TEST_CASE("a run and a calibration of format 1 open whole") {
   const Lab lab;
   lab.succeed({"analyze", test_data("format-1/run"), "--out", "out"});
   CHECK(largest_difference(read_csv(lab / "out/slices.csv"), read_csv(test_data("format-1/slices.csv"))) < 1e-3);
-  CHECK_THAT(text_of(lab / "out/report.html"), mentions("a stored note") && mentions("33522B"));
+  CHECK_THAT(text_of(lab / "out/report.html"), mentions("a stored note") && mentions("33522B") && mentions("6CHBT"));
   CHECK_NEAR(degrees(load_calibration(test_data("format-1/calibration.yaml")).retardance), 84, 0.2);
 }
 
