@@ -28,9 +28,12 @@ Brightness::Brightness(const Image<std::uint16_t>& image) {
   std::uint16_t darkest = 65535;
   std::uint16_t brightest = 0;
   // Two apart, to stay on one kind of pixel in a mosaic.
-  for (std::size_t i = 2; i < image.pixels.size(); ++i) {
-    darkest = std::min(darkest, std::max(image.pixels[i - 2], image.pixels[i]));
-    brightest = std::max(brightest, std::min(image.pixels[i - 2], image.pixels[i]));
+  const std::size_t down = image.height > 2 ? 2 * image.width : 0;
+  for (std::size_t i = 0; i + down + 2 < image.pixels.size(); ++i) {
+    const auto [low, high] =
+        std::minmax({image.pixels[i], image.pixels[i + 2], image.pixels[i + down], image.pixels[i + down + 2]});
+    darkest = std::min(darkest, high);
+    brightest = std::max(brightest, low);
   }
   floor = darkest;
   peak = brightest;

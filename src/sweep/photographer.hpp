@@ -10,7 +10,7 @@ namespace twistbench {
 
 using Pages = std::vector<Image<std::uint16_t>>;
 
-// The brightest level that two neighbouring pixels share, which a hot pixel cannot set, and the darkest.
+// The brightest level that four neighbouring pixels share, which hot pixels cannot set, and the darkest.
 struct Brightness {
   double floor = 0;
   double peak = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/nematic/relaxation.hpp"
+#include "analysis/nematic/threshold.hpp"
 #include "analysis/tomography/stillness.hpp"
 
 namespace twistbench {
@@ -89,7 +90,12 @@ double settling_window(const Experiment& experiment, Vrms voltage) {
   constexpr double kForUnknownCellS = 2;
   const CellSpec& cell = experiment.cell;
   if (!cell.material || !cell.thickness_um) return kForUnknownCellS;
-  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {voltage.volts * cell.voltage_gain}), 0.2);
+  // The cell is slowest at its threshold, which is seldom known to better than this.
+  constexpr double kThresholdDoubt = 0.15;
+  const double volts = voltage.volts * cell.voltage_gain;
+  const double slowest =
+      std::clamp(splay_threshold(*cell.material).volts, volts * (1 - kThresholdDoubt), volts * (1 + kThresholdDoubt));
+  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {slowest}), 0.2);
 }
 
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,

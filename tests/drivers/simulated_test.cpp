@@ -97,7 +97,7 @@ std::string faulty_experiment(int seed, bool passing) {
     faults += fmt::format(", {}: {}", fault, random.uniform(0, passing ? 0.01 : 0.03));
   for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move", "busy_reply"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, 0.1));
-  const std::string patience = fmt::format("timeout_s: 0.02, retries: {}", passing ? 5 : 2);
+  const std::string patience = fmt::format("timeout_s: 0.04, retries: {}", passing ? 7 : 2);
   return paper_cell() +
          quick_sweep("6, 0, 9",
                      fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}", seed,

@@ -44,6 +44,12 @@ TEST_CASE("a real camera's dark comes from a prompt, a shutter or a stored file"
   CHECK_THAT(text_of(lab / "run/transcript.log"), mentions("first try") && mentions("21.5"));
 }
 
+TEST_CASE("hot pixels that lie close together are not taken for light in the dark") {
+  const Lab lab;
+  const std::string yaml = paper_cell() + quick_sweep("6", "camera: {hot_pixels: 600}");
+  CHECK(largest_difference(lab.sweep(yaml), lab.predict(yaml)) < 0.01);
+}
+
 TEST_CASE("check names what is wrong with each instrument and how to fix it") {
   const Lab lab;
   lab.write("e.yaml",
