@@ -4,6 +4,7 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <opencv2/core/utility.hpp>
 #include <thread>
 #include <vector>
 
@@ -15,7 +16,10 @@ thread_local bool inside_parallel_for = false;
 
 }  // namespace
 
-void set_thread_count(int count) { chosen_thread_count = count; }
+void set_thread_count(int count) {
+  chosen_thread_count = count;
+  cv::setNumThreads(0);
+}
 
 int thread_count() {
   static const int cores = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 16);

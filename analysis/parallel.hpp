@@ -5,7 +5,8 @@
 
 namespace twistbench {
 
-// 0 restores the default, one thread for each core.
+// 0 means one thread for each core. Any call also switches off OpenCV's own pool, which would exceed the count and
+// gains nothing on the small pictures that it is given.
 void set_thread_count(int count);
 int thread_count();
 

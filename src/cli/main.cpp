@@ -224,8 +224,8 @@ int fail(const std::exception& error, int status) {
 }  // namespace
 }  // namespace twistbench
 
-int main(int argc,
-         char** argv) {  // NOLINT(bugprone-exception-escape): only a failure to report a failure can
+// NOLINTNEXTLINE(bugprone-exception-escape): only a failure to report a failure can escape
+int main(int argc, char** argv) {
   using namespace twistbench;
   exit_on_signals();
   try {
