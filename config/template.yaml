@@ -43,7 +43,7 @@ bench:
 
 simulation:
   seed: 1
-  cell: {thickness_um: 35.6}    # where the simulated sample differs from `cell`
+  cell: {thickness_um: 35.6}    # the simulated sample keeps this thickness whatever `cell` says; delete it to follow `cell`
 
 # images:                       # for `twistbench analyze FOLDER`; what is left out is found from the images
 #   pattern: "{vpp}Vpp/{state}.png"

@@ -20,9 +20,16 @@ struct DriverContext {
   TrafficLog log{};
   double timeout_s = 2;  // for one reply
   int retries = 3;       // after the first attempt
+  std::function<void(const std::string&)> on_warning{};
 
   void record(Traffic kind, std::string_view bytes) const {
     if (log) log(name, kind, bytes);
+  }
+
+  // For the person at the bench, and the log.
+  void warn(const std::string& text) const {
+    record(Traffic::kNote, text);
+    if (on_warning) on_warning(name + ": " + text);
   }
 };
 

@@ -10,10 +10,24 @@
 
 namespace twistbench {
 
+namespace {
+
+// Only noise makes many pixels stand above or below both neighbours of their kind, and noise never repeats.
+bool is_noisy(const std::vector<std::uint16_t>& counts) {
+  constexpr int kEnoughToNeverRepeat = 50;
+  int turns = 0;
+  for (std::size_t i = 2; i + 2 < counts.size(); ++i)
+    turns += static_cast<long>(counts[i] - counts[i - 2]) * (counts[i] - counts[i + 2]) > 0 ? 1 : 0;
+  return turns > kEnoughToNeverRepeat && turns > std::ssize(counts) / 8;
+}
+
+}  // namespace
+
 Polarimeter::Polarimeter(Mount* waveplate, Mount* polarizer, Camera& camera, DriverContext camera_context)
     : waveplate_(waveplate), polarizer_(polarizer), camera_(camera), context_(std::move(camera_context)) {}
 
 AnalyserAngles Polarimeter::turn_to(const AnalyserAngles& angles) {
+  wanted_angles_ = {angles.waveplate, angles.polarizer};
   return {waveplate_ != nullptr ? waveplate_->turn_to(angles.waveplate) : angles.waveplate,
           polarizer_ != nullptr ? polarizer_->turn_to(angles.polarizer) : angles.polarizer};
 }
@@ -37,12 +51,26 @@ double Polarimeter::set_exposure(double seconds) {
   double actual = 0;
   retry("setting the exposure", [&] {
     actual = camera_.set_exposure(seconds);
-    // Cameras round to a line time, or under V4L2 to 0.1 ms.
-    if (!(actual > 0 && std::abs(actual - seconds) <= 0.02 * seconds + 6e-5)) {
+
+    if (!(actual > 0 && std::abs(actual - seconds) <= 0.02 * seconds + 0.6 * camera_.exposure_step())) {
       throw TransientError(fmt::format("it reads back as {:.6g} ms instead of {:.6g} ms", actual * 1e3, seconds * 1e3));
     }
   });
   return actual;
+}
+
+void Polarimeter::require_new(const CameraFrame& frame) {
+  const std::size_t hash =
+      std::hash<std::string_view>()({reinterpret_cast<const char*>(frame.counts.data()), 2 * frame.counts.size()});
+  const std::pair<double, double> first_seen_at = angles_of_frame_.try_emplace(hash, wanted_angles_).first->second;
+  const bool is_old = first_seen_at != wanted_angles_ || (hash == last_frame_ && last_frame_is_old_);
+  if (is_old && is_noisy(frame.counts)) {
+    throw TransientError(
+        "it returns the same frame again, noise and all, so it is frozen; restart the camera, or check that the "
+        "capture program takes a new picture each time");
+  }
+  last_frame_ = hash;
+  last_frame_is_old_ = false;
 }
 
 CameraFrame Polarimeter::capture() {
@@ -52,6 +80,7 @@ CameraFrame Polarimeter::capture() {
     const std::pair size(frame.width, frame.height);
     if (frame_size_.value_or(size) != size) throw TransientError("the frame's size has changed");
     frame_size_ = size;
+    require_new(frame);
   });
   context_.record(Traffic::kReceived, fmt::format("frame of {} x {}", frame.width, frame.height));
   return frame;

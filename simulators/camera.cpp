@@ -2,12 +2,33 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+#include <span>
 #include <utility>
 
 #include "simulators/signal_source.hpp"
 
 namespace twistbench::simulated {
 namespace {
+
+void process(std::vector<std::uint16_t>& counts, const Sensor& sensor, const Processing& processing) {
+  constexpr double kTableExponent = 1.3;
+  constexpr double kAimedFill = 0.6;
+  const double ceiling = std::ldexp(1, sensor.bits) - 1;
+  const double exponent = sensor.response_exponent * processing.gamma * (processing.lookup_table ? kTableExponent : 1);
+  const double gain =
+      processing.auto_gain ? std::min(kAimedFill * ceiling / std::max<double>(std::ranges::max(counts), 1), 8.0) : 1;
+  if (exponent != 1 || gain != 1) {
+    for (std::uint16_t& count : counts)
+      count =
+          static_cast<std::uint16_t>(std::lround(ceiling * std::pow(std::min(gain * count / ceiling, 1.0), exponent)));
+  }
+  for (int y = 0; processing.mirror_x && y < sensor.height; ++y)
+    std::ranges::reverse(std::span(counts).subspan(y * sensor.width, sensor.width));
+  if (!processing.big_endian) return;
+  for (std::uint16_t& count : counts) count = static_cast<std::uint16_t>(count << 8 | count >> 8);
+}
 
 class FrameService : public LineInstrument {
  public:
@@ -38,11 +59,17 @@ class FrameService : public LineInstrument {
 
 }  // namespace
 
-Shot Camera::shoot(double exposure_s) {
+Shot Camera::shoot(double exposure_s, const Processing& processing) {
+  const int frames_before = frames_++;
+  if (!last_.empty() && frames_before >= faults_.frozen_after_frames.value_or(frames_))
+    return {Shot::Fate::kFresh, last_};
+  const int dark_for = frames_before - faults_.dark_after_frames.value_or(frames_);
+  table_.set_laser_on(dark_for < 0 || dark_for >= faults_.dark_for_frames.value_or(dark_for + 1));
   dice_.next_event();
   if (!last_.empty() && dice_.strikes(faults_.stale_frame)) return {Shot::Fate::kStale, last_};
   if (!last_.empty() && dice_.strikes(faults_.dropped_frame)) return {Shot::Fate::kDropped, last_};
   last_ = table_.expose(exposure_s);
+  process(last_, sensor(), processing);
   return {Shot::Fate::kFresh, last_};
 }
 

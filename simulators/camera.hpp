@@ -14,13 +14,22 @@ struct Shot {
   std::vector<std::uint16_t> counts;  // for a stale or dropped shot, the frame before
 };
 
+// What a camera does to its counts, as its controls stand.
+struct Processing {
+  double gamma = 1;
+  bool lookup_table = false;
+  bool auto_gain = false;
+  bool mirror_x = false;
+  bool big_endian = false;
+};
+
 // The sensor behind every simulated camera, with its faults.
 class Camera {
  public:
   Camera(OpticalTable& table, const Faults& faults, FaultDice dice) : table_(table), faults_(faults), dice_(dice) {}
 
   const Sensor& sensor() const { return table_.scene().sensor; }
-  Shot shoot(double exposure_s);
+  Shot shoot(double exposure_s, const Processing& processing = {});
   void set_shutter(bool open) { table_.set_beam_blocked(!open); }
 
  private:
@@ -28,6 +37,7 @@ class Camera {
   Faults faults_;
   FaultDice dice_;
   std::vector<std::uint16_t> last_;
+  int frames_ = 0;
 };
 
 // Serves frames to a capture program. "FRAME <seconds>" is answered by "<width> <height>" and on the next line the

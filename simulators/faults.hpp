@@ -19,11 +19,15 @@ struct Faults {
   double hurried_move = 0;  // an ELL14 goes to 0 if a move follows another within 50 ms
   double stuck_move = 0;    // the mount stops short, and frees itself for the next move
 
-  int spacing = 0;                          // after a fault, this many of that device's replies are sound
-  std::optional<double> late_by_s{};        // absent: 1.5 times the driver's timeout
-  std::optional<double> clip_vpp{};         // the generator gives no more than this
-  std::optional<int> stuck_after_moves{};   // each mount jams for good after so many
-  std::optional<int> dead_after_replies{};  // the generator stops listening for good after so many
+  int spacing = 0;                           // after a fault, this many of that device's replies are sound
+  std::optional<double> late_by_s{};         // absent: 1.5 times the driver's timeout
+  std::optional<double> clip_vpp{};          // the generator gives no more than this
+  std::optional<int> stuck_after_moves{};    // each mount jams for good after so many
+  std::optional<int> dead_after_replies{};   // the generator stops listening for good after so many
+  std::optional<int> frozen_after_frames{};  // the camera then repeats its last frame as if it were fresh
+  std::optional<int> dark_after_frames{};    // the laser then goes out
+  std::optional<int> dark_for_frames{};      // and comes back after so many more
+  bool crawling = false;                     // a Kinesis stage hardly moves, whatever its speed
 };
 
 // Decides, repeatably, which of one device's events go wrong.

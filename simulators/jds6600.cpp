@@ -11,6 +11,9 @@ namespace {
 
 constexpr std::array<std::string_view, 7> kShapes{"SIN", "SQU", "PULS", "RAMP", "USER", "USER", "DC"};
 
+// The page that register 33 reads as, while each is on.
+constexpr std::array<std::pair<const char*, int>, 3> kPages{{{"sweep", 80}, {"pulse", 96}, {"burst", 104}}};
+
 // It acknowledges every write, whether or not it took the value.
 class Jds6600 : public LineInstrument {
  public:
@@ -20,7 +23,9 @@ class Jds6600 : public LineInstrument {
   void handle_line(const std::string& line, const Send& send) override {
     if (line.size() < 7 || line[0] != ':' || line[4] != '=' || line.back() != '.') return;
     const auto number = static_cast<int>(parse_number(line.substr(2, 2)).value_or(-1));
-    if (line[1] == 'r' && number >= 0) send(fmt::format(":r{:02}={}.\r\n", number, read(number)));
+    const bool is_silent = number == 55 && source_.quirks().silent_modes.contains("tracking");
+    if (line[1] == 'r' && number >= 0 && !is_silent)
+      send(fmt::format(":r{:02}={}{}\r\n", number, read(number), source_.quirks().terse_replies ? "" : "."));
     if (line[1] != 'w') return;
     const std::string values = line.substr(5, line.size() - 6);
     const std::size_t comma = std::min(values.find(','), values.size());
@@ -38,6 +43,10 @@ class Jds6600 : public LineInstrument {
   std::string read(int number) {
     if (number == 0) return "60";
     if (number == 20) return fmt::format("{:d},{:d}", source_.channel(1).on, source_.channel(2).on);
+    if (number == 55) return source_.has_mode(0, "tracking") ? "1,1,1,1,1" : "0,0,0,0,0";
+    for (const auto& [mode, page] : kPages) {
+      if (number == 33 && source_.has_mode(0, mode)) return std::to_string(page);
+    }
     const Channel& channel = channel_of(number);
     switch (first_of_pair(number)) {
       case 21: return std::to_string(std::ranges::find(kShapes, channel.shape) - kShapes.begin());
@@ -54,6 +63,12 @@ class Jds6600 : public LineInstrument {
       source_.channel(1).on = first != 0;
       source_.channel(2).on = *second != 0;
     }
+    if (number == 54) source_.set_mode(0, "tracking", first != 0);
+    // The page cannot be left while its action runs.
+    if (number == 32) stopped_ = first == 0;
+    for (const auto& [mode, page] : kPages) {
+      if (number == 33 && first == 0 && stopped_) source_.set_mode(0, mode, false);
+    }
     if (number < 21) return;
     Channel& channel = channel_of(number);
     const int kind = first_of_pair(number);
@@ -68,6 +83,7 @@ class Jds6600 : public LineInstrument {
 
   SignalSource source_;
   unsigned writes_ = 0;
+  bool stopped_ = false;
 };
 
 }  // namespace

@@ -7,7 +7,9 @@
 namespace twistbench::simulated {
 namespace {
 
-constexpr double kDegreesPerSecond = 20;
+constexpr double kServoDegreesPerSecond = 20;
+constexpr double kCrawlDegreesPerSecond = 0.001;
+constexpr double kStepperCountsPerSpeed = 7329109;
 
 std::string bytes_of(std::uint32_t value, int size) {
   std::string bytes;
@@ -22,12 +24,8 @@ std::uint32_t number_at(const std::string& bytes, std::size_t offset, int size) 
   return value;
 }
 
-std::string message(std::uint16_t id, const std::string& payload) {
-  return bytes_of(id, 2) +
-         (payload.empty() ? bytes_of(0x50010001, 4) : bytes_of(payload.size(), 2) + "\x81\x50" + payload);
-}
-
-// Until it is homed, its counter starts from wherever it stood at power-up.
+// Until it is homed, its counter starts from wherever it stood at power-up. A K10CR1 crawls until it is given its
+// speeds.
 class KinesisMount : public Instrument {
  public:
   KinesisMount(KinesisModel model, MountSetup setup)
@@ -54,7 +52,7 @@ class KinesisMount : public Instrument {
   void idle(const Send& send) override {
     if (!moving_) return;
     const double now = setup_.time.now();
-    const double reach = kDegreesPerSecond * (now - std::exchange(updated_, now));
+    const double reach = degrees_per_second() * (now - std::exchange(updated_, now));
     moving_ = std::abs(target_deg_ - position_deg_) > reach;
     position_deg_ += std::clamp(target_deg_ - position_deg_, -reach, reach);
     setup_.on_angle(radians(origin_deg_ + position_deg_));
@@ -70,6 +68,29 @@ class KinesisMount : public Instrument {
   }
 
  private:
+  std::string message(std::uint16_t id, const std::string& payload) const {
+    if (setup_.kinesis.is_tdc001)
+      return bytes_of(id, 2) + bytes_of(payload.empty() ? 1 : payload.size(), 2) + bytes_of(0x80, 2) + payload;
+    return bytes_of(id, 2) +
+           (payload.empty() ? bytes_of(0x50010001, 4) : bytes_of(payload.size(), 2) + "\x81\x50" + payload);
+  }
+
+  double degrees_per_second() const {
+    if (setup_.faults.crawling) return kCrawlDegreesPerSecond;
+    if (!stepper_) return kServoDegreesPerSecond;
+    const std::uint32_t speed = homing_ ? number_at(homing_parameters_, 6, 4) : number_at(speed_parameters_, 10, 4);
+    return std::max(speed / kStepperCountsPerSpeed, kCrawlDegreesPerSecond);
+  }
+
+  std::string info() const {
+    std::string info = bytes_of(stepper_ ? 55000001 : 27000001, 4) + (stepper_ ? "K10CR1" : "KDC101");
+    if (setup_.kinesis.is_tdc001) info = bytes_of(21970001, 4) + "TDC001";
+    info.resize(76);
+    info += bytes_of(stepper_ ? 0 : setup_.kinesis.stage_code, 2);
+    info.resize(84);
+    return info;
+  }
+
   double counts_per_degree() const { return stepper_ ? 409600 / 3.0 : 1919.6418578623391; }
   std::string position() const {
     return bytes_of(1, 2) + bytes_of(static_cast<std::uint32_t>(std::llround(position_deg_ * counts_per_degree())), 4);
@@ -92,11 +113,11 @@ class KinesisMount : public Instrument {
 
   void execute(const std::string& request, const Send& send) {
     const std::uint32_t id = number_at(request, 0, 2);
-    if (id == 0x0005) {
-      std::string info = bytes_of(stepper_ ? 55000001 : 27000001, 4) + (stepper_ ? "K10CR1" : "KDC101");
-      info.resize(84);
-      send(message(0x0006, info));
-    }
+    if (id == 0x0005) send(message(0x0006, info()));
+    if (id == 0x0413 && request.size() == 20) speed_parameters_ = request.substr(6);
+    if (id == 0x0414) send(message(0x0415, speed_parameters_));
+    if (id == 0x0440 && request.size() == 20) homing_parameters_ = request.substr(6);
+    if (id == 0x0441) send(message(0x0442, homing_parameters_));
     if (id == 0x0210) enabled_ = request[3] == 1;
     if (id == 0x0443) start(-origin_deg_, true);
     if (id == 0x0453 && request.size() == 12)
@@ -114,6 +135,8 @@ class KinesisMount : public Instrument {
   MountSetup setup_;
   double origin_deg_;
   std::string pending_;
+  std::string speed_parameters_ = bytes_of(1, 2) + std::string(12, '\0');
+  std::string homing_parameters_ = speed_parameters_;
   double position_deg_ = 0;
   double target_deg_ = 0;
   double updated_ = 0;

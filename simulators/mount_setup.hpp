@@ -7,6 +7,12 @@
 
 namespace twistbench::simulated {
 
+// What sets one controller of the KDC101's kind apart.
+struct KinesisQuirks {
+  int stage_code = 6;      // a PRM1Z8
+  bool is_tdc001 = false;  // the one that gives 0x80 and 0 as every reply's addresses
+};
+
 // What a simulated mount needs to know of the world.
 struct MountSetup {
   std::function<void(double angle)> on_angle;
@@ -14,6 +20,7 @@ struct MountSetup {
   Faults faults;
   FaultDice dice;
   char bus_address = '0';
+  KinesisQuirks kinesis{};
   int moves = 0;
 
   // Call once for each move.

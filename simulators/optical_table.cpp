@@ -61,6 +61,11 @@ void OpticalTable::set_beam_blocked(bool blocked) {
   blocked_ = blocked;
 }
 
+void OpticalTable::set_laser_on(bool on) {
+  const std::scoped_lock lock(mutex_);
+  laser_on_ = on;
+}
+
 void OpticalTable::set_sample_in_place(bool in_place) {
   const std::scoped_lock lock(mutex_);
   sample_in_place_ = in_place;
@@ -79,7 +84,7 @@ double OpticalTable::optic_angle(Optic optic) const {
 
 // The power, then the normalised Stokes vector.
 std::array<double, 4> OpticalTable::light_on_sample() const {
-  double power = blocked_ ? 0 : 1;
+  double power = blocked_ || !laser_on_ ? 0 : 1;
   Stokes state = source_;
   if (scene_.input_mount.present) {
     const double angle = optic_angle(Optic::kInput);
@@ -109,8 +114,7 @@ const std::vector<StokesTransfer>& OpticalTable::sample_transfers() {
 
 // The state that the last polarizer passes; none (a zero vector) if there is no polarizer.
 Stokes OpticalTable::analysed_state(int mosaic_place) const {
-  constexpr std::array kMosaicDeg{90.0, 45.0, 135.0, 0.0};
-  if (scene_.sensor.mosaic) return linear_state(radians(kMosaicDeg[mosaic_place]));
+  if (scene_.sensor.mosaic) return linear_state((*scene_.sensor.mosaic)[mosaic_place]);
   return scene_.polarizer.present ? linear_state(optic_angle(Optic::kPolarizer)) : Stokes{};
 }
 

@@ -30,6 +30,7 @@ class OpticalTable {
   void set_mount_angle(Optic optic, double angle);
   void set_source_state(const Stokes& state);
   void set_beam_blocked(bool blocked);
+  void set_laser_on(bool on);
   void set_sample_in_place(bool in_place);
 
   // Takes as long as the exposure.
@@ -56,6 +57,7 @@ class OpticalTable {
   std::array<double, 3> mount_angles_{};
   Stokes source_{1, 0, 0};
   bool blocked_ = false;
+  bool laser_on_ = true;
   bool sample_in_place_ = true;
   std::vector<StokesTransfer> transfers_;
   double transfers_vrms_ = -1;

@@ -17,7 +17,8 @@ struct Sensor {
   double electrons_per_count = 3;  // sets the shot noise
   int hot_pixels = 0;
   bool noise = true;
-  bool mosaic = false;  // a polarizer on each pixel, laid out as on Sony's IMX250MZR
+  std::optional<std::array<double, 4>> mosaic{};  // the angles of a polarizer on each pixel of a 2 x 2 cell
+  double response_exponent = 1;                   // a curve that no control shows or changes
 };
 
 inline constexpr double kReferenceExposureS = 0.01;

@@ -16,6 +16,7 @@ namespace {
 constexpr double kHighestVpp = 20;
 constexpr const char* kUndefinedHeader = "-113,\"Undefined header\"";
 constexpr const char* kIllegalValue = "-224,\"Illegal parameter value\"";
+constexpr const char* kConflict = "-221,\"Settings conflict\"";
 constexpr const char* kOutOfRange = "-222,\"Data out of range\"";
 
 // Drops the keywords that SCPI makes optional.
@@ -41,6 +42,7 @@ class ScpiGenerator : public LineInstrument {
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
+    if (source_.drops(line.find('?') != std::string::npos)) return;
     std::string replies;
     for (const ScpiCommand& command : parse_scpi(line)) {
       const std::string reply = execute(command);
@@ -65,7 +67,9 @@ class ScpiGenerator : public LineInstrument {
     if (command.header.starts_with('*')) return execute_common(command);
     const std::string header = canonical(command.header);
     const bool is_apply = header.starts_with("APPL:") && model_.headers.contains("APPL");
-    const bool known = is_apply || model_.headers.contains(header) || model_.stored_headers.contains(header);
+    const auto mode_command = model_.mode_commands.find(header);
+    const bool is_mode = mode_command != model_.mode_commands.end();
+    const bool known = is_apply || is_mode || model_.headers.contains(header) || model_.stored_headers.contains(header);
     if (!known || command.channel < 0 || command.channel > (model_.numbers_channels ? model_.channels : 0)) {
       complain(kUndefinedHeader);
       return "";
@@ -73,6 +77,7 @@ class ScpiGenerator : public LineInstrument {
     const int channel_number = std::max(command.channel, 1);
     Channel& channel = source_.channel(channel_number);
     const std::string argument = command.arguments.empty() ? "" : short_form(command.arguments[0]);
+    if (is_mode) return execute_mode(mode_command->second, command.query, argument, channel_number);
     if (model_.stored_headers.contains(header)) {
       std::string& stored = stored_.try_emplace({channel_number, header}, "0").first->second;
       if (command.query) return stored;
@@ -88,6 +93,28 @@ class ScpiGenerator : public LineInstrument {
     return "";
   }
 
+  std::string execute_mode(const ScpiModeCommand& command, bool is_query, const std::string& argument, int number) {
+    const int owner = command.is_shared ? 0 : number;
+    if (!is_query) {
+      const bool off = argument == "OFF" || argument == "0" || (!argument.empty() && argument == command.off_word);
+      for (const std::string& mode : command.modes) source_.set_mode(owner, mode, !off);
+      return "";
+    }
+    if (source_.quirks().silent_modes.contains(command.modes.front())) {
+      complain(kUndefinedHeader);
+      return "";
+    }
+    const bool on =
+        std::ranges::any_of(command.modes, [&](const std::string& mode) { return source_.has_mode(owner, mode); });
+    if (!command.on_word.empty()) return on ? command.on_word : command.off_word;
+    return switch_word(on);
+  }
+
+  std::string switch_word(bool on) const {
+    if (model_.words_for_switch) return on ? "ON" : "OFF";
+    return on ? "1" : "0";
+  }
+
   std::string execute_common(const ScpiCommand& command) {
     if (command.header == "*IDN" && command.query) return model_.identity;
     if (command.header == "*OPC" && command.query) return "1";
@@ -95,7 +122,7 @@ class ScpiGenerator : public LineInstrument {
     if (command.header == "*CLS") {
       errors_.clear();
     } else if (command.header == "*RST") {
-      source_.channel(1) = source_.channel(2) = Channel{.on = !has_switch()};
+      source_.reset({.on = !has_switch()});
       stored_.clear();
     } else if (command.header != "*WAI" && command.header != "*TRG" && command.header != "*OPC") {
       complain(kUndefinedHeader);
@@ -137,8 +164,7 @@ class ScpiGenerator : public LineInstrument {
     if (header.starts_with("FUNC")) return channel.shape;
     if (header == "FREQ" && limit.empty()) return number(channel.frequency_hz);
     if (header == "FREQ") return number(limit == "MIN" ? kLowestHz : kHighestHz);
-    if (header == "OUTP" && model_.words_for_switch) return channel.on ? "ON" : "OFF";
-    if (header == "OUTP") return channel.on ? "1" : "0";
+    if (header == "OUTP") return switch_word(channel.on);
     if (header.starts_with("OUTP")) {
       return channel.load_ohm || model_.high_z_reply.empty() ? number(channel.load_ohm.value_or(9.9e37))
                                                              : model_.high_z_reply;
@@ -206,7 +232,10 @@ class ScpiGenerator : public LineInstrument {
   }
 
   void change(const std::string& header, const std::string& argument, Channel& channel) {
-    if (header == "VOLT") {
+    // A Tektronix's sweep locks its frequency.
+    if (header == "FREQ" && channel.modes.contains("sweep") && !model_.mode_commands.contains("SWE:STAT")) {
+      complain(kConflict);
+    } else if (header == "VOLT") {
       set_amplitude(argument, channel);
     } else if (!set_word(header, argument, channel)) {
       std::string unit;

@@ -7,7 +7,10 @@ namespace {
 
 using Headers = std::set<std::string>;
 
-Headers with(Headers base, Headers more) {
+using ModeCommands = std::map<std::string, ScpiModeCommand>;
+
+template <class Collection>
+Collection with(Collection base, std::type_identity_t<Collection> more) {
   base.merge(more);
   return base;
 }
@@ -16,13 +19,24 @@ std::map<std::string, ScpiModel> make_models() {
   const Headers common{"FUNC:SHAP", "FREQ", "VOLT", "VOLT:OFFS", "SYST:ERR"};
   const Headers keysight =
       with(common, {"FUNC", "VOLT:UNIT", "OUTP", "OUTP:LOAD", "VOLT:HIGH", "VOLT:LOW", "FUNC:SQU:DCYC", "APPL"});
-  const Headers keysight_stored{"AM:STAT",        "FM:STAT",        "SWE:STAT",       "BURS:STAT",      "BURS:MODE",
-                                "BURS:NCYC",      "BURS:INT:PER",   "FUNC:RAMP:SYMM", "PULS:PER",       "FUNC:PULS:PER",
-                                "FUNC:PULS:HOLD", "FUNC:PULS:WIDT", "FUNC:PULS:DCYC", "FUNC:PULS:TRAN", "TRIG:SOUR",
-                                "OUTP:TRIG",      "SYST:COMM:RLST", "SYST:BEEP",      "SYST:BEEP:STAT", "DISP",
-                                "DISP:TEXT",      "DISP:TEXT:CLE"};
+  const Headers keysight_stored{"BURS:MODE",     "BURS:NCYC",      "BURS:INT:PER",   "FUNC:RAMP:SYMM", "PULS:PER",
+                                "FUNC:PULS:PER", "FUNC:PULS:HOLD", "FUNC:PULS:WIDT", "FUNC:PULS:DCYC", "FUNC:PULS:TRAN",
+                                "TRIG:SOUR",     "OUTP:TRIG",      "SYST:COMM:RLST", "SYST:BEEP",      "SYST:BEEP:STAT",
+                                "DISP",          "DISP:TEXT",      "DISP:TEXT:CLE"};
   const Headers tektronix = with(common, {"FUNC", "OUTP"});
-  const Headers tektronix_stored{"AM:STAT", "FM:STAT", "BURS:STAT", "FREQ:MODE"};
+  const ModeCommands basic_modes{{"AM:STAT", {{"am"}}}, {"FM:STAT", {{"fm"}}}, {"FSK:STAT", {{"fsk"}}}};
+  const ModeCommands usual_modes =
+      with(basic_modes, {{"PM:STAT", {{"pm"}}}, {"PWM:STAT", {{"pwm"}}}, {"BURS:STAT", {{"burst"}}}});
+  const ModeCommands keysight_modes = with(usual_modes, {{"SWE:STAT", {{"sweep"}}}});
+  const ModeCommands one_channel_33500_modes = with(
+      keysight_modes, {{"BPSK:STAT", {{"psk"}}}, {"SUM:STAT", {{"sum"}}}, {"FREQ:MODE", {{"list"}, "LIST", "CW"}}});
+  const ModeCommands tektronix_modes = with(usual_modes, {{"FREQ:MODE", {{"sweep"}, "SWE", "CW"}}});
+  const ModeCommands rigol_modes{{"MOD:STAT", {{"am", "fm", "pm", "pwm", "ask", "fsk", "psk"}}},
+                                 {"BURS:STAT", {{"burst"}}},
+                                 {"SWE:STAT", {{"sweep"}}},
+                                 {"COUP:STAT", {{"amplitude-coupling"}, "", "", true}},
+                                 {"COUP:FREQ:STAT", {{"frequency-coupling"}, "", "", true}},
+                                 {"COUP:PHAS:STAT", {{"phase-coupling"}, "", "", true}}};
   const ScpiModel rigol{.identity = "Rigol Technologies,DG1062Z,DG1ZA000000001,03.01.12",
                         .channels = 2,
                         .numbers_channels = true,
@@ -30,10 +44,29 @@ std::map<std::string, ScpiModel> make_models() {
                         .digits = 5,
                         .words_for_switch = true,
                         .headers = with(keysight, {"OUTP:IMP"}),
-                        .stored_headers = {"MOD", "BURS", "SWE:STAT"}};
+                        .stored_headers = {},
+                        .mode_commands = with(rigol_modes, {{"HARM:STAT", {{"harmonics"}}},
+                                                            {"SUM:STAT", {{"sum"}}},
+                                                            {"TRACK", {{"tracking"}, "", "", true}}})};
+  const ScpiModel keysight_33511{.identity = "Agilent Technologies,33511B,MY00000001,3.05-1.19-2.00-52-00",
+                                 .numbers_channels = true,
+                                 .lowest_vpp = 0.002,
+                                 .reply_decimals = 15,
+                                 .plus_sign = true,
+                                 .headers = keysight,
+                                 .stored_headers = keysight_stored,
+                                 .mode_commands = one_channel_33500_modes};
+  ScpiModel keysight_33522 = keysight_33511;
+  keysight_33522.identity = "Agilent Technologies,33522B,MY00000001,3.05-1.19-2.00-52-00";
+  keysight_33522.channels = 2;
+  keysight_33522.mode_commands.insert({{"COMB:FEED", {{"combine"}, "CH2", "NONE"}},
+                                       {"TRAC", {{"tracking"}, "ON", "OFF"}},
+                                       {"FREQ:COUP:STAT", {{"frequency-coupling"}, "", "", true}},
+                                       {"VOLT:COUP:STAT", {{"amplitude-coupling"}, "", "", true}}});
   ScpiModel rigol_dg4000 = rigol;
   rigol_dg4000.identity = "Rigol Technologies,DG4162,DG4E000000001,00.01.09";
   rigol_dg4000.high_z_reply = "INFINITY";
+  rigol_dg4000.mode_commands = with(rigol_modes, {{"OUTP:NOIS", {{"noise"}}}});
   return {
       {"keysight-33120a",
        {.identity = "HEWLETT-PACKARD,33120A,0,7.0-5.0-1.0",
@@ -43,7 +76,8 @@ std::map<std::string, ScpiModel> make_models() {
         .plus_sign = true,
 
         .headers = with(common, {"VOLT:UNIT", "OUTP:LOAD", "PULS:DCYC", "APPL"}),
-        .stored_headers = {"AM:STAT", "FM:STAT", "BM:STAT", "SWE:STAT", "SYST:BEEP", "SYST:REM", "SYST:LOC"}}},
+        .stored_headers = {"SYST:BEEP", "SYST:REM", "SYST:LOC"},
+        .mode_commands = with(basic_modes, {{"BM:STAT", {{"burst"}}}, {"SWE:STAT", {{"sweep"}}}})}},
       {"keysight-33220a",
        {.identity = "Agilent Technologies,33220A,MY00000001,2.02-2.02-22-2",
         .lowest_vpp = 0.02,
@@ -51,16 +85,10 @@ std::map<std::string, ScpiModel> make_models() {
         .reply_decimals = 13,
         .plus_sign = true,
         .headers = keysight,
-        .stored_headers = keysight_stored}},
-      {"keysight-33500",
-       {.identity = "Agilent Technologies,33522B,MY00000001,3.05-1.19-2.00-52-00",
-        .channels = 2,
-        .numbers_channels = true,
-        .lowest_vpp = 0.002,
-        .reply_decimals = 15,
-        .plus_sign = true,
-        .headers = keysight,
-        .stored_headers = with(keysight_stored, {"SUM:STAT"})}},
+        .stored_headers = keysight_stored,
+        .mode_commands = keysight_modes}},
+      {"keysight-33500", keysight_33522},
+      {"keysight-33511b", keysight_33511},
       {"rigol-dg", rigol},
       {"rigol-dg4000", rigol_dg4000},
       {"tektronix-afg",
@@ -72,7 +100,10 @@ std::map<std::string, ScpiModel> make_models() {
         .reply_decimals = 4,
         .refuses_out_of_range = true,
         .headers = with(tektronix, {"VOLT:UNIT", "OUTP:IMP"}),
-        .stored_headers = tektronix_stored}},
+        .stored_headers = {},
+        .mode_commands = with(tektronix_modes, {{"COMB:FEED", {{"noise"}, "\"NOIS\"", "\"\""}},
+                                                {"FREQ:CONC:STAT", {{"frequency-coupling"}}},
+                                                {"VOLT:CONC:STAT", {{"amplitude-coupling"}}}})}},
       {"tektronix-afg1000",
        {.identity = "TEKTRONIX,AFG1022,0000001,SCPI:99.0 FV:V1.2.3",
         .channels = 2,
@@ -80,7 +111,8 @@ std::map<std::string, ScpiModel> make_models() {
         .lowest_vpp = 0.002,
         .digits = 4,
         .headers = tektronix,
-        .stored_headers = tektronix_stored}},
+        .stored_headers = {},
+        .mode_commands = with(tektronix_modes, {{"ASK:STAT", {{"ask"}}}, {"PSK:STAT", {{"psk"}}}})}},
   };
 }
 

@@ -1,9 +1,19 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace twistbench::simulated {
+
+// One command for the modes that it covers. Without words of its own, it is an ordinary switch.
+struct ScpiModeCommand {
+  std::vector<std::string> modes;
+  std::string on_word{};
+  std::string off_word{};
+  bool is_shared = false;  // by both channels
+};
 
 // What sets one simulated SCPI generator apart. Written from the protocol notes, not from the drivers' dialects.
 struct ScpiModel {
@@ -18,9 +28,10 @@ struct ScpiModel {
   bool words_for_switch = false;  // ON and OFF, not 1 and 0
   std::string high_z_reply{};     // empty: 9.9E37
 
-  bool refuses_out_of_range = false;     // instead of clamping
-  std::set<std::string> headers;         // that it acts on, in the simulator's canonical spelling
-  std::set<std::string> stored_headers;  // that it only remembers
+  bool refuses_out_of_range = false;                       // instead of clamping
+  std::set<std::string> headers;                           // that it acts on, in the simulator's canonical spelling
+  std::set<std::string> stored_headers;                    // that it only remembers
+  std::map<std::string, ScpiModeCommand> mode_commands{};  // by header
 };
 
 // Null if there is no such model.

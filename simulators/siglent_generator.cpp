@@ -16,17 +16,38 @@ const std::map<std::string, std::string>& shapes() {
   return by_word;
 }
 
+// By header. `MDWV` covers every kind of modulation.
+const std::map<std::string, std::vector<std::string>>& channel_modes() {
+  static const std::map<std::string, std::vector<std::string>> by_header{
+      {"C:CMBN", {"combine"}}, {"C:HARM", {"harmonics"}},  {"C:SWWV", {"sweep"}},
+      {"C:BTWV", {"burst"}},   {"C:NOISE_ADD", {"noise"}}, {"C:MDWV", {"am", "fm", "pm", "pwm", "ask", "fsk", "psk"}}};
+  return by_header;
+}
+
+constexpr std::array<std::pair<const char*, const char*>, 4> kTies{{{"TRACE", "tracking"},
+                                                                    {"FCOUP", "frequency-coupling"},
+                                                                    {"PCOUP", "phase-coupling"},
+                                                                    {"ACOUP", "amplitude-coupling"}}};
+
 // It has no error queue: what it cannot do, it clamps or ignores in silence.
 class SiglentGenerator : public LineInstrument {
  public:
-  explicit SiglentGenerator(GeneratorSetup setup) : source_(std::move(setup), 0.002, 20) { source_.publish(); }
+  explicit SiglentGenerator(GeneratorSetup setup)
+      : is_1000x_(setup.model.ends_with("1000x")), source_(std::move(setup), 0.002, 20) {
+    source_.publish();
+  }
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
     for (const ScpiCommand& command : parse_scpi(line)) {
       if (command.query && command.header == "*IDN")
-        send("Siglent Technologies,SDG2042X,SDG2XCA0000001,2.01.01.35R3B2\n");
+        send(fmt::format("Siglent Technologies,{},SDG2XCA0000001,2.01.01.35R3B2\n",
+                         is_1000x_ ? "SDG1032X" : "SDG2042X"));
       if (command.query && command.header == "*OPC") send("1\n");
+      if (command.header == "*RST") source_.reset({.load_ohm = std::nullopt});
+      if (command.header == "COUP") execute_ties(command, send);
+      if (channel_modes().contains(command.header)) execute_mode(command, send);
+      source_.publish();
       if (command.channel != 1 && command.channel != 2) continue;
       Channel& channel = source_.channel(command.channel);
       const bool is_wave = command.header == "C:BSWV";
@@ -41,6 +62,33 @@ class SiglentGenerator : public LineInstrument {
   }
 
  private:
+  void execute_ties(const ScpiCommand& command, const Send& send) {
+    std::string reply;
+    for (const auto& [key, mode] : kTies) {
+      if (command.arguments.size() == 2 && command.arguments[0] == key)
+        source_.set_mode(0, mode, command.arguments[1] == "ON");
+      // While it tracks, it has no other coupling to report.
+      if (reply.empty() || !source_.has_mode(0, "tracking"))
+        reply += fmt::format("{}{},{}", reply.empty() ? "COUP " : ",", key, source_.has_mode(0, mode) ? "ON" : "OFF");
+    }
+    if (command.query) send(reply + "\n");
+  }
+
+  void execute_mode(const ScpiCommand& command, const Send& send) {
+    const std::vector<std::string>& modes = channel_modes().at(command.header);
+    const int number = command.channel;
+    const bool is_harmonic = modes.front() == "harmonics";
+    if ((number != 1 && number != 2) || (is_harmonic && source_.channel(number).shape != "SIN")) return;
+    if (!command.query && !command.arguments.empty()) {
+      for (const std::string& mode : modes) source_.set_mode(number, mode, command.arguments.back() == "ON");
+    }
+    if (!command.query || source_.quirks().silent_modes.contains(modes.front())) return;
+    const bool on = std::ranges::any_of(modes, [&](const std::string& mode) { return source_.has_mode(number, mode); });
+    const char* key = modes.front() == "combine" ? "" : "STATE,";
+    if (is_harmonic) key = is_1000x_ ? ",HARMSTATE," : "HARMSTATE,";
+    send(fmt::format("C{}:{} {}{}\n", number, command.header.substr(2), key, on ? "ON" : "OFF"));
+  }
+
   static std::string describe_output(const Channel& channel) {
     return fmt::format("OUTP {},LOAD,{},POWERON_STATE,0,PLRT,NOR", channel.on ? "ON" : "OFF",
                        channel.load_ohm ? fmt::format("{:g}", *channel.load_ohm) : "HZ");
@@ -61,7 +109,8 @@ class SiglentGenerator : public LineInstrument {
   }
 
   void change_wave(const std::string& key, const std::string& word, Channel& channel) const {
-    if (key == "WVTP" && shapes().contains(word)) channel.shape = shapes().at(word);
+    const bool refuses = is_1000x_ && word == "SQUARE" && channel.modes.contains("combine");
+    if (key == "WVTP" && shapes().contains(word) && !refuses) channel.shape = shapes().at(word);
     std::string unit;
     const std::optional<double> value = parse_number(word, &unit);
     if (!value) return;
@@ -84,10 +133,18 @@ class SiglentGenerator : public LineInstrument {
     }
   }
 
+  bool is_1000x_;
   SignalSource source_;
 };
 
 }  // namespace
+
+std::set<std::string> siglent_modes() {
+  std::set<std::string> modes;
+  for (const auto& [header, some] : channel_modes()) modes.insert(some.begin(), some.end());
+  for (const auto& [key, mode] : kTies) modes.insert(mode);
+  return modes;
+}
 
 std::unique_ptr<Instrument> make_siglent_generator(GeneratorSetup setup) {
   return std::make_unique<SiglentGenerator>(std::move(setup));

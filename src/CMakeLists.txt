@@ -2,11 +2,14 @@ find_package(CLI11 2 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-cpp)
+find_path(TWISTBENCH_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 twistbench_layer(application EXCLUDE cli/main.cpp images/codec_module.cpp)
 target_link_libraries(twistbench_application
                       PUBLIC twistbench::analysis twistbench::drivers twistbench::simulators fmt::fmt
                       PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml ${CMAKE_DL_LIBS})
+
+target_include_directories(twistbench_application SYSTEM PRIVATE ${TWISTBENCH_XXHASH_INCLUDE_DIR})
 
 # The report's style and scripts are compiled in.
 function(embed_page_files variable)

@@ -47,7 +47,10 @@ void judge_determination(const FitProblem& problem, const Uncertainty& uncertain
                                              ? ", so its fitted value means little"
                                              : " together with " + partners + "; fix all but one of them"));
     }
-    if (fitted.value >= range.high || (fitted.value <= range.low && fitted.key != "pretilt_deg")) {
+    // No pretilt is a real state of a cell. Any other bound only stops the search.
+    if (fitted.value >= range.high - range.step ||
+        (fitted.value <= range.low + range.step && fitted.key != "pretilt_deg")) {
+      fitted.determined = false;
       fit.warnings.push_back(fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again",
                                          fitted.key, fitted.value));
     }
@@ -96,10 +99,12 @@ void prefer_nominal(const FitProblem& problem, double noise_variance, std::vecto
 
 }  // namespace
 
-CellFit fit_cell(const FitProblem& problem) {
+CellFit fit_cell(const FitProblem& problem) { return fit_cell(problem, {}); }
+
+CellFit fit_cell(const FitProblem& problem, const SearchEffort& effort) {
   Misfit misfit(problem);
   if (misfit.residual_count() == 0) throw InputError("there is no measured vector to fit");
-  std::vector<LeastSquaresSolution> minima = search_minima(problem);
+  std::vector<LeastSquaresSolution> minima = search_minima(problem, effort);
   if (minima.empty()) throw SolverError("the fit found no cell that could be solved");
   prefer_nominal(problem, misfit.weighted() ? 1 : 1e-8, minima);
   const std::vector<double>& best = minima.front().values;
@@ -124,6 +129,12 @@ CellFit fit_cell(const FitProblem& problem) {
   judge_determination(problem, uncertainty, fit);
   find_rivals(problem, minima, uncertainty, fit);
   note_hands(problem, fit);
+  if (!minima.front().converged) {
+    for (FittedValue& fitted : fit.values) fitted.determined = false;
+    fit.warnings.emplace_back(
+        "the fit did not converge, so its values are only where it stopped; fit fewer keys, or start from its "
+        "fitted.yaml");
+  }
   return fit;
 }
 
@@ -158,8 +169,14 @@ void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
 }
 
 std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys) {
+  std::vector<std::vector<FittedValue>> values;
+  for (CellFit& fit : fit_slices(problem, keys)) values.push_back(std::move(fit.values));
+  return values;
+}
+
+std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::string> keys) {
   require_slice_keys(keys, problem.cell);
-  std::vector<std::vector<FittedValue>> fits(problem.cell.plate.slices);
+  std::vector<CellFit> fits(problem.cell.plate.slices);
   parallel_for(fits.size(), [&](std::size_t slice) {
     const Alignment alignment = problem.cell.plate.of_slice(static_cast<int>(slice));
     FitProblem alone{problem.cell, problem.wavelength_nm, problem.model};
@@ -177,7 +194,7 @@ std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, 
             fit.values[i].determined && std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
       }
     }
-    fits[slice] = std::move(fit.values);
+    fits[slice] = std::move(fit);
   });
   return fits;
 }

@@ -2,6 +2,7 @@
 
 #include "analysis/fit/comparison.hpp"
 #include "analysis/fit/misfit.hpp"
+#include "analysis/fit/search.hpp"
 
 namespace twistbench {
 
@@ -30,6 +31,7 @@ struct CellFit {
 
 // Bounded, weighted least squares, searched across the orders of retardance. Throws InputError without data.
 CellFit fit_cell(const FitProblem& problem);
+CellFit fit_cell(const FitProblem& problem, const SearchEffort& effort);
 
 // Each point's overlap under a fit that was not shown its voltage: the voltages are dealt into up to three sets, and
 // each set is predicted by a whole new search on the others. Empty with fewer than two voltages.
@@ -37,6 +39,8 @@ std::vector<double> held_out_overlaps(const FitProblem& problem);
 
 // Fits thickness_um, twist_deg or both to each slice alone, with everything else as in the problem's cell.
 // A slice without data gets no values.
+std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::string> keys);
+// Their values alone.
 std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys);
 void require_slice_keys(std::span<const std::string> keys, const Cell& cell);
 

@@ -89,6 +89,7 @@ LeastSquaresSolution minimise(const ResidualFunction& function, int residual_cou
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
   if (summary.IsSolutionUsable()) solution.sum_of_squares = 2 * summary.final_cost;
+  solution.converged = summary.termination_type == ceres::CONVERGENCE;
   return solution;
 }
 

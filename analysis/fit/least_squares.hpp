@@ -19,6 +19,7 @@ using ResidualFunction = std::function<bool(std::span<const double> values, std:
 struct LeastSquaresSolution {
   std::vector<double> values;
   double sum_of_squares = 0;  // infinite if even the start is infeasible
+  bool converged = true;      // false if the iterations ran out first
 };
 
 // The nearest minimum within the bounds. It stops when a step gains less than `tolerance` of the sum.

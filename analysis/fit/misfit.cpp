@@ -24,8 +24,12 @@ std::set<Value> spread_over(const std::set<Value>& all, std::size_t count) {
   return some;
 }
 
-// The standard error across the vector, in either direction.
-double sideways_error(const SliceVector& slice) {
+// The standard error across the vector, in either direction. A part without an error takes the largest of the others'.
+double sideways_error(SliceVector slice) {
+  const double largest = std::fmax(std::fmax(slice.covariance[0][0], slice.covariance[1][1]), slice.covariance[2][2]);
+  for (int i = 0; i < 3; ++i) {
+    if (std::isnan(slice.covariance[i][i])) slice.covariance[i][i] = largest;
+  }
   double variance = 0;
   const Stokes direction = unit(slice.s);
   for (int i = 0; i < 3; ++i) {
@@ -73,19 +77,25 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
 }
 
 Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem.observations), cell_(problem.cell) {
+  std::vector<double> errors;
   for (int slice = 0; slice < cell_.plate.slices; ++slice) {
     for (std::size_t p = 0; p < problem.observations.size(); ++p) {
       const SliceVector& vector = problem.observations[p].slices[slice];
       const auto known = std::ranges::count_if(vector.s, [](double part) { return std::isfinite(part); });
       if (known == 0 || length(vector.s) == 0) continue;
-      const double error = sideways_error(vector);
+      const double error = errors.emplace_back(sideways_error(vector));
       weighted_ = weighted_ && std::isfinite(error) && (vector.complete() || error > 0);
-      terms_.push_back({slice, voltages_.index[p], problem.observations[p].input,
-                        vector.complete() ? unit(vector.s) : vector.s, 1 / std::max(error, kLeastError)});
+      terms_.push_back(
+          {slice, voltages_.index[p], problem.observations[p].input, vector.complete() ? unit(vector.s) : vector.s, 1});
       measurements_ += static_cast<int>(std::min<std::ptrdiff_t>(known, 2));
     }
   }
-  for (Term& term : terms_) term.weight = weighted_ ? term.weight : 1;
+  // A vector without an error, or with one of 0 among real ones, counts as little as the worst that has one.
+  const double worst =
+      std::accumulate(errors.begin(), errors.end(), 0.0, [](double a, double b) { return std::fmax(a, b); });
+  weighted_ = weighted_ || (worst > 0 && std::isfinite(worst));
+  for (std::size_t t = 0; t < terms_.size(); ++t)
+    terms_[t].weight = weighted_ ? 1 / std::max(errors[t] > 0 ? errors[t] : worst, kLeastError) : 1;
   const bool offsets_move = std::ranges::any_of(
       problem.parameters, [](const FitParameter& parameter) { return parameter.key.ends_with("offset_deg"); });
   hand_margin_ = radians(offsets_move ? 10 : 1);

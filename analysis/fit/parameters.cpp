@@ -56,7 +56,7 @@ std::vector<FitParameter> every_parameter(const Cell& nominal, double wavelength
        [](Cell& cell, double value) { cell.pretilt = radians(value); }},
       {"twist_deg",
        Reach::kDirector,
-       {degrees(plate.of_slice(0).twist), -120, 120, 1e-3},
+       {degrees(plate.of_slice(0).twist), -kMaxTwistDeg, kMaxTwistDeg, 1e-3},
        [](Cell& cell, double value) { cell.plate.twists = {radians(value)}; }},
       angle("rotation_deg", Reach::kTurn, plate.rotation,
             [](Cell& cell, double value) { cell.plate.rotation = value; }),

@@ -145,7 +145,12 @@ std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const
   }
   // Where many orders fit alike, the nominal one must not be crowded out.
   if (effort.finalists > 1 && finalists.size() == effort.finalists) finalists.push_back(nominal);
-  return polish(problem, finalists, 60, 1e-7);
+  std::vector<LeastSquaresSolution> minima = polish(problem, finalists, effort.iterations, 1e-7);
+  if (!minima.empty() && !minima.front().converged) {
+    for (LeastSquaresSolution& further : polish(problem, {minima.front().values}, 4 * effort.iterations, 1e-7))
+      minima.front() = std::move(further);
+  }
+  return minima;
 }
 
 }  // namespace twistbench

@@ -9,6 +9,7 @@ struct SearchEffort {
   std::size_t twists = 4;
   std::size_t starts = 16;    // the grid's best valleys, which are polished on that same part of the data
   std::size_t finalists = 4;  // those that are then polished on all of it
+  int iterations = 60;        // of that last polish; the best gets up to five times as many
 };
 
 // Distinct minima across the orders of retardance, the best first. Empty if no cell within the bounds can be solved.

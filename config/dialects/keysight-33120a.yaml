@@ -6,7 +6,6 @@ amplitude_digits: 3
 serial: {baud: 9600, stop_bits: 2, greeting: ["SYST:REM"]}
 clear_errors: "*CLS"
 error_query: "SYST:ERR?"
-plain_signal: ["AM:STAT OFF", "FM:STAT OFF", "BM:STAT OFF", "SWE:STAT OFF"]
 leave_dc: "APPL:SIN 1000,0.1,0"
 load: {set: "OUTP:LOAD {value}", query: "OUTP:LOAD?"}
 unit: {set: "VOLT:UNIT {value}", query: "VOLT:UNIT?"}
@@ -15,3 +14,9 @@ frequency: {set: "FREQ {value}", query: "FREQ?"}
 amplitude: {set: "VOLT {value}", query: "VOLT?"}
 offset: {set: "VOLT:OFFS {value}", query: "VOLT:OFFS?"}
 duty: {set: "PULS:DCYC {value}", query: "PULS:DCYC?", doubtful_on: ["*"]}
+modes:
+  - {name: amplitude modulation, off: "AM:STAT OFF"}
+  - {name: frequency modulation, off: "FM:STAT OFF"}
+  - {name: frequency keying, off: "FSK:STAT OFF"}
+  - {name: burst, off: "BM:STAT OFF"}
+  - {name: frequency sweep, off: "SWE:STAT OFF"}

@@ -7,7 +7,6 @@ highest_vpp: 20
 tcp_port: 5025
 clear_errors: "*CLS"
 error_query: "SYST:ERR?"
-plain_signal: ["{source}AM:STAT OFF", "{source}FM:STAT OFF", "{source}BURS:STAT OFF", "{source}SWE:STAT OFF", "{source}SUM:STAT OFF"]
 words: {"on": "1", "off": "0"}
 output: {set: "{output} {value}", query: "{output}?"}
 load: {set: "OUTP{n}:LOAD {value}", query: "OUTP{n}:LOAD?"}
@@ -17,3 +16,18 @@ frequency: {set: "{source}FREQ {value}", query: "{source}FREQ?"}
 amplitude: {set: "{source}VOLT {value}", query: "{source}VOLT?"}
 offset: {set: "{source}VOLT:OFFS {value}", query: "{source}VOLT:OFFS?"}
 duty: {set: "{source}FUNC:SQU:DCYC {value}", query: "{source}FUNC:SQU:DCYC?", doubtful_on: ["*"]}
+modes:
+  - {name: tracking, off: "SOUR{n}:TRAC OFF", ties_channels: true}
+  - {name: frequency coupling, off: "SOUR{n}:FREQ:COUP:STAT OFF", ties_channels: true}
+  - {name: amplitude coupling, off: "SOUR{n}:VOLT:COUP:STAT OFF", ties_channels: true}
+  - {name: combining of channels, off: "SOUR{n}:COMB:FEED NONE"}
+  - {name: amplitude modulation, off: "SOUR{n}:AM:STAT OFF"}
+  - {name: frequency modulation, off: "SOUR{n}:FM:STAT OFF"}
+  - {name: phase modulation, off: "SOUR{n}:PM:STAT OFF"}
+  - {name: pulse-width modulation, off: "SOUR{n}:PWM:STAT OFF"}
+  - {name: frequency keying, off: "SOUR{n}:FSK:STAT OFF"}
+  - {name: phase keying, off: "SOUR{n}:BPSK:STAT OFF"}
+  - {name: sum, off: "SOUR{n}:SUM:STAT OFF"}
+  - {name: burst, off: "SOUR{n}:BURS:STAT OFF"}
+  - {name: frequency sweep, off: "SOUR{n}:SWE:STAT OFF"}
+  - {name: frequency list, off: "SOUR{n}:FREQ:MODE CW"}

@@ -1,65 +1,94 @@
 #include "drivers/camera/genicam.hpp"
 
-#include <arv.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <mutex>
 #include <utility>
 
+#include "drivers/camera/aravis.hpp"
+#include "drivers/camera/byte_order.hpp"
+#include "drivers/camera/genicam_features.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
 
 namespace twistbench {
 namespace {
 
-struct Unref {
-  void operator()(void* object) const { g_object_unref(object); }
-};
-template <class T>
-using Owned = std::unique_ptr<T, Unref>;
-
-// Calls an Aravis function and turns its GError into an exception.
-template <class Function, class... Arguments>
-auto checked(const char* action, Function function, Arguments... arguments) {
-  GError* error = nullptr;
-  const auto raise = [&] {
-    if (error == nullptr) return;
-    const std::string message = fmt::format("camera: {} failed: {}", action, escape_bytes(error->message));
-    g_error_free(error);
-    throw TransientError(message);
-  };
-  if constexpr (std::is_void_v<decltype(function(arguments..., &error))>) {
-    function(arguments..., &error);
-    raise();
-  } else {
-    const auto result = function(arguments..., &error);
-    raise();
-    return result;
-  }
-}
+using aravis::checked;
+using aravis::Owned;
+using aravis::wall_clock_ns;
 
 std::string text_or_empty(const char* text) { return text != nullptr ? escape_bytes(text) : ""; }
 
-guint64 wall_clock_ns() { return static_cast<guint64>(g_get_real_time()) * 1000; }
+class AravisFeatures : public GenicamFeatures {
+ public:
+  explicit AravisFeatures(ArvCamera* camera) : device_(arv_camera_get_device(camera)) {}
 
-// Outlives the camera whose stream thread calls it.
-struct FakeState {
-  std::mutex mutex;
-  FakeCameraSource source;
-  DriverContext context;
+  std::optional<std::string> get(const std::string& name) override {
+    ArvGcFeatureNode* node = find(name);
+    if (node == nullptr || arv_gc_feature_node_get_actual_access_mode(node) == ARV_GC_ACCESS_MODE_WO)
+      return std::nullopt;
+    try {
+      if (!ARV_IS_GC_ENUMERATION(node) && !ARV_IS_GC_INTEGER(node) && ARV_IS_GC_FLOAT(node))
+        return fmt::format("{}", checked(name.c_str(), arv_gc_float_get_value, ARV_GC_FLOAT(node)));
+      return text_or_empty(checked(name.c_str(), arv_gc_feature_node_get_value_as_string, node));
+    } catch (const TransientError&) {
+      // The feature is only disabled, unless the link is at fault and this throws too.
+      checked("reading the frame's width", arv_device_get_integer_feature_value, device_, "Width");
+      return std::nullopt;
+    }
+  }
+
+  void set(const std::string& name, const std::string& value) override {
+    if (ArvGcFeatureNode* node = find(name)) arv_gc_feature_node_set_value_from_string(node, value.c_str(), nullptr);
+  }
+
+  std::vector<std::string> choices(const std::string& name) override {
+    if (!ARV_IS_GC_ENUMERATION(find(name))) return {};
+    guint count = 0;
+    const char** names =
+        checked("listing a feature's values", arv_device_dup_available_enumeration_feature_values_as_strings, device_,
+                name.c_str(), &count);
+    std::vector<std::string> offered(names, names + count);
+    g_free(static_cast<void*>(names));
+    return offered;
+  }
+
+  std::optional<std::string> minimum(const std::string& name) override {
+    ArvGcFeatureNode* node = find(name);
+    if (!ARV_IS_GC_FLOAT(node)) return std::nullopt;
+    return fmt::format("{}", arv_gc_float_get_min(ARV_GC_FLOAT(node), nullptr));
+  }
+
+ private:
+  ArvGcFeatureNode* find(const std::string& name) const {
+    const bool usable = arv_device_is_feature_implemented(device_, name.c_str(), nullptr) &&
+                        arv_device_is_feature_available(device_, name.c_str(), nullptr);
+    return usable ? ARV_GC_FEATURE_NODE(arv_device_get_feature(device_, name.c_str())) : nullptr;
+  }
+
+  ArvDevice* device_;
 };
 
 // One buffer circulates, and it is queued only for the length of a capture, so no old frame can be waiting.
 class GenicamCamera : public Camera {
  public:
   GenicamCamera(Owned<ArvCamera> camera, const GenicamOptions& options, DriverContext context,
-                std::unique_ptr<FakeState> fake = nullptr)
-      : fake_(std::move(fake)), camera_(std::move(camera)), context_(std::move(context)) {
+                std::shared_ptr<void> fake)
+      : fake_(std::move(fake)),
+        camera_(std::move(camera)),
+        context_(std::move(context)),
+        features_(camera_.get()),
+        borrowed_(features_, context_),
+        byte_order_(features_.get("pgrPixelBigEndian") == "true" || features_.get("GevSCPSBigEndian") == "true") {
+    borrowed_.remember("PixelFormat");
     choose_format(options.pixel_format);
-    switch_automatics_off();
+    make_counts_plain(features_, borrowed_);
+    if (options.is_mosaic) show_mosaic_as_built(features_, borrowed_, context_);
+    for (const char* name : {"ExposureTime", "ExposureTimeAbs"}) borrowed_.remember(name);
+    remember_triggers(features_, borrowed_);
     checked("reading the exposure limits", arv_camera_get_exposure_time_bounds, camera_.get(), &shortest_us_,
             &longest_us_);
     exposure_s_ = GenicamCamera::exposure();
@@ -75,6 +104,8 @@ class GenicamCamera : public Camera {
                        text_or_empty(checked("reading the model", arv_camera_get_model_name, camera_.get())),
                        text_or_empty(arv_camera_get_device_serial_number(camera_.get(), nullptr)), format_);
   }
+
+  std::string describe_settings() override { return describe_features(borrowed_); }
 
   // Mono16 may hold a smaller sensor's counts at either end, so its true ceiling is left to be detected.
   int full_scale() const override { return bits_ == 16 ? 0 : (1 << bits_) - 1; }
@@ -105,11 +136,7 @@ class GenicamCamera : public Camera {
 
  private:
   void choose_format(const std::string& wanted) {
-    guint count = 0;
-    const char** names =
-        checked("listing pixel formats", arv_camera_dup_available_pixel_formats_as_strings, camera_.get(), &count);
-    const std::vector<std::string> offered(names, names + count);
-    g_free(static_cast<void*>(names));
+    const std::vector<std::string> offered = features_.choices("PixelFormat");
     const std::vector<std::string> choices =
         wanted.empty() ? std::vector<std::string>{"Mono14", "Mono12", "Mono16", "Mono10", "Mono8"}
                        : std::vector{wanted};
@@ -128,19 +155,6 @@ class GenicamCamera : public Camera {
         ARV_PIXEL_FORMAT_BIT_PER_PIXEL(checked("reading the pixel format", arv_camera_get_pixel_format, camera_.get()));
     if (bits_ > 16 || stored_bits_ != (bits_ > 8 ? 16 : 8)) {
       throw SetupError(fmt::format("bench.camera.pixel_format: {} is not one grey value for each pixel", format_));
-    }
-  }
-
-  void switch_automatics_off() {
-    if (arv_camera_is_exposure_auto_available(camera_.get(), nullptr)) {
-      checked("switching automatic exposure off", arv_camera_set_exposure_time_auto, camera_.get(), ARV_AUTO_OFF);
-    }
-    if (arv_camera_is_gain_auto_available(camera_.get(), nullptr)) {
-      checked("switching automatic gain off", arv_camera_set_gain_auto, camera_.get(), ARV_AUTO_OFF);
-    }
-    // Counts must be proportional to light.
-    if (arv_camera_is_feature_available(camera_.get(), "GammaEnable", nullptr)) {
-      checked("switching gamma off", arv_camera_set_boolean, camera_.get(), "GammaEnable", FALSE);
     }
   }
 
@@ -174,7 +188,9 @@ class GenicamCamera : public Camera {
     }
     if (arv_buffer_get_system_timestamp(buffer) < triggered_ns)
       throw TransientError("the frame is older than its trigger");
-    return copy_frame(buffer);
+    CameraFrame frame = copy_frame(buffer);
+    if (bits_ == 16) byte_order_.put_right(frame);
+    return frame;
   }
 
   CameraFrame copy_frame(ArvBuffer* buffer) const {
@@ -204,11 +220,14 @@ class GenicamCamera : public Camera {
     return frame;
   }
 
-  std::unique_ptr<FakeState> fake_;
+  std::shared_ptr<void> fake_;
   Owned<ArvCamera> camera_;
   Owned<ArvStream> stream_;
   Owned<ArvBuffer> idle_buffer_;
   DriverContext context_;
+  AravisFeatures features_;
+  BorrowedControls borrowed_;
+  ByteOrder byte_order_;
   std::string format_;
   int bits_ = 8;
   unsigned stored_bits_ = 8;
@@ -216,20 +235,6 @@ class GenicamCamera : public Camera {
   double longest_us_ = 0;
   double exposure_s_ = 0;
 };
-
-void fill_fake_buffer(ArvBuffer* buffer, void* user_data, guint32 exposure_us, guint32 /*gain*/,
-                      ArvPixelFormat /*format*/) {
-  const Unstoppable inside_c_callback;
-  auto& fake = *static_cast<FakeState*>(user_data);
-  const std::scoped_lock lock(fake.mutex);
-  std::vector<std::uint16_t> counts;
-  const FrameFate fate = fake.source.draw(exposure_us * 1e-6, counts);
-  // The fake has no way to lose a frame but to miss the driver's deadline.
-  if (fate == FrameFate::kDropped) RealClock().sleep(exposure_us * 1e-6 + fake.context.timeout_s + 0.05);
-  arv_buffer_set_system_timestamp(buffer, fate == FrameFate::kFresh ? wall_clock_ns() : 1);
-  // The buffer reports a size of 0 here, but was allocated for the region that open_fake_genicam set.
-  std::memcpy(const_cast<void*>(arv_buffer_get_data(buffer, nullptr)), counts.data(), counts.size() * 2);
-}
 
 }  // namespace
 
@@ -239,22 +244,12 @@ std::unique_ptr<Camera> open_genicam(const std::string& id, const GenicamOptions
   // Aravis answers an empty id by searching the network for any camera.
   if (id.empty()) throw SetupError("bench.camera.address must name the camera");
   Owned<ArvCamera> camera(checked("opening", arv_camera_new, id.c_str()));
-  return std::make_unique<GenicamCamera>(std::move(camera), options, std::move(context));
+  return aravis::drive(std::move(camera), options, std::move(context));
 }
 
-std::unique_ptr<Camera> open_fake_genicam(FakeCameraSource source, DriverContext context) {
-  const Owned<ArvDevice> device(checked("opening", arv_fake_device_new, "1"));
-  Owned<ArvCamera> camera(checked("opening", arv_camera_new_with_device, device.get()));
-  checked("setting the region", arv_camera_set_region, camera.get(), 0, 0, source.width, source.height);
-  auto fake = std::make_unique<FakeState>();
-  fake->source = std::move(source);
-  fake->context = context;
-  ArvFakeCamera* sensor = arv_fake_device_get_fake_camera(ARV_FAKE_DEVICE(device.get()));
-  arv_fake_camera_set_fill_pattern(sensor, fill_fake_buffer, fake.get());
-  // The fake ignores software triggers and fills queued buffers at this rate.
-  arv_fake_camera_set_trigger_frequency(sensor, 2000);
-  return std::make_unique<GenicamCamera>(std::move(camera), GenicamOptions{"Mono16"}, std::move(context),
-                                         std::move(fake));
+std::unique_ptr<Camera> aravis::drive(Owned<ArvCamera> camera, const GenicamOptions& options, DriverContext context,
+                                      std::shared_ptr<void> fake) {
+  return std::make_unique<GenicamCamera>(std::move(camera), options, std::move(context), std::move(fake));
 }
 
 }  // namespace twistbench

@@ -17,7 +17,7 @@ std::unique_ptr<Camera> open_genicam(const std::string& /*id*/, const GenicamOpt
   throw SetupError(kAdvice);
 }
 
-std::unique_ptr<Camera> open_fake_genicam(FakeCameraSource /*source*/, DriverContext /*context*/) {
+std::unique_ptr<Camera> open_fake_genicam(FakeCameraSource /*source*/, bool /*is_mosaic*/, DriverContext /*context*/) {
   throw SetupError(kAdvice);
 }
 // NOLINTEND(performance-unnecessary-value-param)

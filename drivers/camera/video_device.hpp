@@ -1,17 +1,27 @@
 #pragma once
 
+#include <array>
+
 #include "drivers/camera/camera.hpp"
+#include "drivers/camera/controls.hpp"
 
 namespace twistbench {
 
-// The little that the V4L2 driver needs of OpenCV's VideoCapture.
-class VideoDevice {
+// The little that the V4L2 driver needs of a device. Controls have their V4L2_CID_ names, without that prefix.
+class VideoDevice : public CameraControls {
  public:
-  enum class Control { kAutoExposure, kExposure, kBufferCount };
+  struct Range {
+    int lowest = 0;
+    int highest = 0;
+    int step = 1;
+  };
+  using Size = std::array<int, 2>;
 
-  virtual ~VideoDevice() = default;
-  virtual bool set(Control control, double value) = 0;
-  virtual double get(Control control) = 0;
+  virtual std::optional<Range> range(const std::string& control) = 0;
+  // Those on offer in its pixel format.
+  virtual std::vector<Size> sizes() = 0;
+  virtual void set_size(Size size) = 0;
+  virtual std::optional<double> frame_interval_s() = 0;
   // The oldest frame in the queue. False if none comes.
   virtual bool read(CameraFrame& frame) = 0;
   virtual int bits() const = 0;

@@ -53,8 +53,8 @@ void require_safe_frequency(double frequency_hz, const SupplyLimits& limits) {
                   frequency_hz, limits.min_frequency_hz));
 }
 
-CellSupply::CellSupply(FunctionGenerator& generator, SupplyLimits limits, std::function<void(const std::string&)> alarm)
-    : generator_(generator), limits_(limits), alarm_(std::move(alarm)) {}
+CellSupply::CellSupply(FunctionGenerator& generator, SupplyLimits limits, Listener alarm, Listener all_clear)
+    : generator_(generator), limits_(limits), alarm_(std::move(alarm)), all_clear_(std::move(all_clear)) {}
 
 CellSupply::~CellSupply() {
   try {
@@ -95,13 +95,20 @@ void CellSupply::shut_down() {
   for (int round = 1;; ++round) {
     try {
       generator_.switch_off();
-      return;
+      break;
     } catch (const std::exception& error) {
       if (round < kRounds) continue;
       alarm_(fmt::format("THE GENERATOR'S OUTPUT MAY STILL BE ON. Switch it off by hand now. ({})", error.what()));
       throw InstrumentError("generator: the output could not be switched off");
     }
   }
+  if (!all_clear_) return;
+  const AmplitudeRange range = generator_.range();
+  all_clear_(range.has_output_switch
+                 ? "The generator's output was read back as off."
+                 : fmt::format("The generator's output was read back as off, which for a model without a switch is its "
+                               "lowest level: {:.3g} Vpp at the cell, with no offset.",
+                               range.lowest_vpp * limits_.amplifier_gain));
 }
 
 }  // namespace twistbench

@@ -21,8 +21,10 @@ void require_safe_frequency(double frequency_hz, const SupplyLimits& limits);
 // The only way to the cell: it keeps to the limits, and however its life ends, the output ends off.
 class CellSupply {
  public:
-  // `alarm` hears of it if the destructor cannot switch the output off.
-  CellSupply(FunctionGenerator& generator, SupplyLimits limits, std::function<void(const std::string&)> alarm);
+  using Listener = std::function<void(const std::string&)>;
+
+  // When the output is shut down, one of the two hears how that went.
+  CellSupply(FunctionGenerator& generator, SupplyLimits limits, Listener alarm, Listener all_clear = {});
   ~CellSupply();
   CellSupply(const CellSupply&) = delete;
   CellSupply& operator=(const CellSupply&) = delete;
@@ -37,7 +39,8 @@ class CellSupply {
  private:
   FunctionGenerator& generator_;
   SupplyLimits limits_;
-  std::function<void(const std::string&)> alarm_;
+  Listener alarm_;
+  Listener all_clear_;
   bool needs_shutdown_ = true;  // somebody may have left the output on
 };
 

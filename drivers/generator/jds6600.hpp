@@ -33,14 +33,27 @@ class Jds6600 : public FunctionGenerator {
     std::vector<long long> values;
   };
 
+  // Something that replaces the waveform, or ties the channels together.
+  struct Mode {
+    const char* name;
+    int written_at;
+    int read_at;
+    std::size_t values;
+    bool is_documented;  // that it can be read
+  };
+
   std::vector<Setting> signal_settings() const;
   Setting amplitude() const;
-  Setting outputs(bool on) const;
+  void set_output(bool on);
+  void check_output();
+  void write(int number, const std::vector<long long>& values);
+  void require_off(const Mode& mode);
+  void switch_mode_off(const Mode& mode);
   std::vector<long long> read(int number);
   void read_back(const Setting& setting);
   void set(const Setting& setting);
   std::vector<long long> read_outputs();
-  void learn_other_output() { other_output_ = read_outputs()[2 - channel_]; }
+
   bool has_register(int number);
 
   int channel_;
@@ -49,7 +62,7 @@ class Jds6600 : public FunctionGenerator {
   long long millivolts_ = 100;
   bool on_ = false;
   bool has_duty_ = false;
-  long long other_output_ = 0;  // both outputs share one register
+  std::vector<Mode> readable_modes_;
 };
 
 }  // namespace twistbench

@@ -15,6 +15,23 @@ struct ScpiSetting {
   std::string query;
   std::string after{};  // in a reply with many fields, the value follows this text and runs to the next comma
   std::vector<std::string> doubtful_on{};  // identities that may lack the setting, and are asked once
+  std::vector<std::string> absent_on{};    // identities that are never asked
+};
+
+// Something that adds to the waveform or replaces it, and that no amplitude or offset shows.
+struct ScpiMode {
+  std::string name;  // entries that share it are different models' spellings
+  std::string off;
+  std::string query;
+  std::string after{};
+  std::string off_reply{};     // besides the usual ones
+  bool ties_channels = false;  // it is then switched off first, and on every channel
+  bool needs_sine = false;     // under any other waveform it can be neither set nor read
+};
+
+struct ScpiPause {
+  std::vector<std::string> identities;
+  double seconds = 0;
 };
 
 // How one family of generators spells its commands. config/dialects/ holds them as data.
@@ -26,11 +43,15 @@ struct ScpiDialect {
   SerialSettings serial;
   int tcp_port = 0;
   std::vector<std::string> serial_greeting;
-  // Modulation, bursts and the like are switched off with these. Not every model has all, so errors are ignored.
-  std::vector<std::string> plain_signal;
+  std::vector<ScpiPause> pauses;  // after each command that has no reply
+
+  std::vector<ScpiMode> modes;            // without any, the generator is reset instead
+  std::vector<std::string> plain_signal;  // sent without a read-back; errors are ignored
+  std::string reset = "*RST";
   std::string leave_dc;  // without an output switch: from DC to the lowest sine in one step
   std::string clear_errors;
   std::string error_query;
+  std::string doubtful_error_query;  // one that only some models answer, asked only about a mode that stays silent
 
   std::optional<ScpiSetting> output;
   std::optional<ScpiSetting> unit;

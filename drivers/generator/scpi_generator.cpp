@@ -40,6 +40,9 @@ void ScpiGenerator::choose_dialect(const ScpiDialect& dialect) {
     throw SetupError(fmt::format("a {} has no channel {}", dialect.name, options_.channel));
   }
   dialect_ = &dialect;
+  for (const ScpiPause& pause : dialect.pauses) {
+    if (matches_any(pause.identities, identity_)) dialogue_.set_pause_after_command(pause.seconds);
+  }
 }
 
 const ScpiDialect& ScpiGenerator::dialect() const {
@@ -49,7 +52,10 @@ const ScpiDialect& ScpiGenerator::dialect() const {
 
 std::string ScpiGenerator::identify() {
   identity_ = dialogue_.identity();
-  if (dialect_ != nullptr && matches_any(dialect_->identities, identity_)) return identity_;
+  if (dialect_ != nullptr && matches_any(dialect_->identities, identity_)) {
+    choose_dialect(*dialect_);
+    return identity_;
+  }
   const auto known = std::ranges::find_if(
       dialects_, [&](const ScpiDialect& other) { return matches_any(other.identities, identity_); });
   if (dialect_ == nullptr && known == dialects_.end()) {
@@ -69,7 +75,11 @@ std::string ScpiGenerator::identify() {
 }
 
 std::string ScpiGenerator::spell(const std::string& text, const std::string& value) const {
-  Placeholders values = dialect().channels[options_.channel - 1];
+  return spell_for(options_.channel, text, value);
+}
+
+std::string ScpiGenerator::spell_for(int channel, const std::string& text, const std::string& value) const {
+  Placeholders values = dialect().channels[channel - 1];
   values["value"] = value;
   return fill_placeholders(text, values) + "\n";
 }
@@ -99,13 +109,14 @@ std::string ScpiGenerator::expect(const Wanted& wanted) {
 
 // Reads a setting that the instrument may lack. Silence counts only if it then answers something else, and only the
 // second time.
-std::optional<std::string> ScpiGenerator::probe(const Wanted& wanted) {
+std::optional<std::string> ScpiGenerator::probe(std::string_view name, const std::string& query,
+                                                std::string_view after) {
   std::optional<std::string> field;
   for (int round = 0; round < 2 && !field; ++round) {
-    dialogue_.exchange(fmt::format("asking for the {}", wanted.name), [&] {
-      dialogue_.send(spell(wanted.setting->query));
+    dialogue_.exchange(fmt::format("asking for the {}", name), [&] {
+      dialogue_.send(query);
       try {
-        field = scpi_field(dialogue_.receive(Deadline(dialogue_.context().timeout_s)), wanted.setting->after);
+        field = scpi_field(dialogue_.receive(Deadline(dialogue_.context().timeout_s)), after);
       } catch (const TransientError&) {
         dialogue_.resynchronize();
       }
@@ -114,9 +125,15 @@ std::optional<std::string> ScpiGenerator::probe(const Wanted& wanted) {
   return field;
 }
 
+std::optional<std::string> ScpiGenerator::probe(const Wanted& wanted) {
+  return probe(wanted.name, spell(wanted.setting->query), wanted.setting->after);
+}
+
 void ScpiGenerator::probe_statement_of_volts() {
   for (const Wanted& wanted : statement_of_volts()) {
-    if (matches_any(wanted.setting->doubtful_on, identity_) && !probe(wanted)) absent_.insert(wanted.setting);
+    if (matches_any(wanted.setting->absent_on, identity_) ||
+        (matches_any(wanted.setting->doubtful_on, identity_) && !probe(wanted)))
+      absent_.insert(wanted.setting);
   }
   if (absent_.contains(&dialect().load)) use_stated_load("does not report its load setting");
 }
@@ -157,7 +174,8 @@ void ScpiGenerator::leave_dc() {
 // An uneven square wave has a DC part.
 void ScpiGenerator::make_symmetric() {
   if (signal_.shape != WaveShape::kSquare || !dialect().duty) return;
-  if (!matches_any(dialect().duty->doubtful_on, identity_) || probe(duty())) {
+  if (!matches_any(dialect().duty->absent_on, identity_) &&
+      (!matches_any(dialect().duty->doubtful_on, identity_) || probe(duty()))) {
     set(duty());
     return;
   }
@@ -176,14 +194,12 @@ bool ScpiGenerator::inspect() {
   return scpi_number(probe(amplitude(lowest)).value_or("")) > lowest || !offset().agrees(probe(offset()).value_or("0"));
 }
 
-void ScpiGenerator::silence_extras() {
-  for (const std::string& command : dialect().plain_signal) {
-    // The read-back proves that the command arrived, and keeps a slow instrument's buffer from filling.
-    dialogue_.exchange("switching modulation off", [&] {
-      dialogue_.send(spell(command));
-      read_back(offset());
-    });
-  }
+// For use inside an attempt. 0 if the queue is empty.
+int ScpiGenerator::next_error(const std::string& query, std::string& reply) {
+  reply = dialogue_.ask(spell(query));
+  const std::optional<int> code = scpi_error_code(reply);
+  if (!code) throw TransientError(fmt::format("it says '{}'", escape_bytes(reply)));
+  return reply.find("No error") == std::string::npos ? *code : 0;
 }
 
 void ScpiGenerator::clear_errors() {
@@ -197,23 +213,29 @@ void ScpiGenerator::clear_errors() {
 void ScpiGenerator::require_no_error() {
   if (dialect().error_query.empty()) return;
   dialogue_.exchange("reading its error queue", [&] {
-    const std::string reply = dialogue_.ask(spell(dialect().error_query));
-    const std::optional<int> code = scpi_error_code(reply);
+    std::string reply;
+    const int code = next_error(dialect().error_query, reply);
     // The -400s only say that a reply was never fetched, which a retry causes.
-    if (!code || *code / 100 == -4) throw TransientError(fmt::format("it says '{}'", escape_bytes(reply)));
-    if (*code != 0 && reply.find("No error") == std::string::npos) {
-      throw InstrumentError(fmt::format("generator: it reports the error {}", escape_bytes(reply)));
-    }
+    if (code / 100 == -4) throw TransientError(fmt::format("it says '{}'", escape_bytes(reply)));
+    if (code != 0) throw InstrumentError(fmt::format("generator: it reports the error {}", escape_bytes(reply)));
   });
+}
+
+void ScpiGenerator::switch_off_and_state_volts() {
+  leave_dc();
+  switch_off();
+  probe_statement_of_volts();
 }
 
 void ScpiGenerator::prepare(const Signal& signal) {
   signal_ = signal;
-  leave_dc();
-  switch_off();
-  probe_statement_of_volts();
+  switch_off_and_state_volts();
+  // Modes come before the settings, since tracking, combining or a sweep locks some of them.
+  make_plain();
   settle_load();
   for (const Wanted& wanted : statement_of_volts()) set(wanted);
+  // Without a switch, an uneven square wave would reach the cell at once.
+  if (!dialect().output) make_symmetric();
   // A Siglent left on DC or noise hides its levels, so the shape comes first. The output is off or at its lowest.
   set(shape());
   set(offset());
@@ -221,13 +243,13 @@ void ScpiGenerator::prepare(const Signal& signal) {
   set(amplitude(vpp_));
   set(frequency());
   make_symmetric();
-  silence_extras();
   clear_errors();
-  confirm();
+  confirm_settings();
 }
 
 void ScpiGenerator::drive(double vpp) {
-  confirm();
+  if (!on_) confirm_modes();
+  confirm_settings();
   // The load is read just before: a generator may have restarted at 50 ohm, where the number means twice the volts.
   const Wanted wanted = amplitude(vpp);
 
@@ -239,7 +261,7 @@ void ScpiGenerator::drive(double vpp) {
   vpp_ = vpp;
   require_no_error();
   if (dialect().output && !on_) {
-    confirm();
+    confirm_settings();
     set(output(true));
   }
   on_ = true;
@@ -257,6 +279,11 @@ void ScpiGenerator::switch_off() {
 }
 
 GeneratorReading ScpiGenerator::confirm() {
+  confirm_modes();
+  return confirm_settings();
+}
+
+GeneratorReading ScpiGenerator::confirm_settings() {
   if (dialect().output) expect(output(on_));
   for (const Wanted& wanted : statement_of_volts()) expect(wanted);
   expect(shape());

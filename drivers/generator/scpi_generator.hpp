@@ -43,6 +43,7 @@ class ScpiGenerator : public FunctionGenerator {
   const ScpiDialect& dialect() const;
   void choose_dialect(const ScpiDialect& dialect);
   std::string spell(const std::string& text, const std::string& value = "") const;
+  std::string spell_for(int channel, const std::string& text, const std::string& value = "") const;
 
   Wanted output(bool on) const;
   Wanted load() const;
@@ -58,13 +59,32 @@ class ScpiGenerator : public FunctionGenerator {
   std::string read_back(const Wanted& wanted);
   void set(const Wanted& wanted);
   std::string expect(const Wanted& wanted);
+  std::optional<std::string> probe(std::string_view name, const std::string& query, std::string_view after);
   std::optional<std::string> probe(const Wanted& wanted);
   void probe_statement_of_volts();
   void use_stated_load(const char* problem);
   void settle_load();
   void leave_dc();
   void make_symmetric();
-  void silence_extras();
+  void switch_off_and_state_volts();
+  GeneratorReading confirm_settings();
+
+  // A mode on one channel.
+  struct ModeSwitch {
+    const ScpiMode* mode;
+    int channel;
+  };
+  std::vector<ModeSwitch> mode_switches() const;
+  std::optional<std::string> probe(const ModeSwitch& which);
+  void require_off(const ModeSwitch& which, const std::string& field) const;
+  int error_of_switching_off(const ModeSwitch& which, const std::string& error_query);
+  bool is_known_to_be_absent(const ModeSwitch& which);
+  std::set<std::string> switch_modes_off();
+  void make_plain();
+  void reset(const std::string& reason);
+  void confirm_modes();
+
+  int next_error(const std::string& query, std::string& reply);
   void clear_errors();
   void require_no_error();
 
@@ -74,6 +94,8 @@ class ScpiGenerator : public FunctionGenerator {
   Dialogue dialogue_;
   std::string identity_;
   std::set<const ScpiSetting*> absent_;
+  std::vector<ModeSwitch> readable_modes_;
+  std::optional<bool> answers_doubtful_error_query_;
   double volts_per_stated_ = 1;  // 2 on a generator that is stuck stating volts for 50 ohm
   Signal signal_;
   double vpp_ = 0;

@@ -11,6 +11,8 @@ namespace twistbench {
 
 bool is_scpi_identity(std::string_view line) {
   if (line.starts_with("*IDN ")) line.remove_prefix(5);
+  // A Siglent's report of its coupling has the same form.
+  if (line.starts_with("COUP ")) return false;
   const std::string_view maker = line.substr(0, line.find(','));
   return std::ranges::count(line, ',') >= 3 && !maker.empty() && std::isalpha(static_cast<unsigned char>(maker[0])) &&
          maker.find(':') == std::string_view::npos &&

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -18,9 +19,12 @@ enum MessageId : std::uint16_t {
   kRichFault = 0x0081,
   kEnable = 0x0210,
   kRequestPosition = 0x0411,
+  kSetSpeed = 0x0413,
   kRequestStatusBits = 0x0429,
+  kSetHoming = 0x0440,
   kHome = 0x0443,
   kMoveTo = 0x0453,
+  kStop = 0x0465,
   kKeepAlive = 0x0492,
 };
 
@@ -31,6 +35,8 @@ constexpr std::size_t kHeaderBytes = 6;
 constexpr std::size_t kInfoBytes = 84;
 constexpr double kPollS = 0.05;
 constexpr double kLongestMotionS = 120;
+constexpr std::size_t kStageCodeOffset = 76;
+constexpr std::size_t kParameterBytes = 14;
 
 std::uint32_t little_endian(std::string_view bytes, std::size_t offset, int size) {
   std::uint32_t value = 0;
@@ -40,6 +46,23 @@ std::uint32_t little_endian(std::string_view bytes, std::size_t offset, int size
 
 std::string header(std::uint16_t id, char first = 0, char second = 0, char destination = 0x50) {
   return {static_cast<char>(id & 0xFF), static_cast<char>(id >> 8), first, second, destination, 0x01};
+}
+
+std::string little_endian_bytes(std::uint32_t value, int size) {
+  std::string bytes;
+  for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> (8 * i));
+  return bytes;
+}
+
+std::string with_payload(std::uint16_t id, const std::string& payload) {
+  return header(id, static_cast<char>(payload.size()), 0, static_cast<char>(0xD0)) + payload;
+}
+
+// Any run of zeros looks like a header from source 0, so from there only these ids count.
+bool is_controllers_message(std::uint32_t id) {
+  constexpr std::array kIds{0x0006U, 0x0080U, 0x0081U, 0x0412U, 0x0415U, 0x042AU,
+                            0x0442U, 0x0444U, 0x0464U, 0x0466U, 0x0481U, 0x0491U};
+  return std::ranges::count(kIds, id) > 0;
 }
 
 Protocol apt_protocol() {
@@ -53,9 +76,13 @@ Protocol apt_protocol() {
 std::optional<std::string> cut_apt_message(std::string& received) {
   for (; received.size() >= kHeaderBytes; received.erase(0, 1)) {
     const auto destination = static_cast<std::uint8_t>(received[4]);
-    const std::size_t payload = (destination & 0x80) != 0 ? little_endian(received, 2, 2) : 0;
-    // Some controllers leave the host's address at 0.
-    if ((destination & 0x7F) > 1 || received[5] != 0x50 || payload > 255) continue;
+    std::size_t payload = (destination & 0x80) != 0 ? little_endian(received, 2, 2) : 0;
+    // A TDC001 may mark every message as having a payload. The 1 is then only its channel.
+    if (payload == 1) payload = 0;
+    // Some controllers leave the host's address at 0, or their own.
+    const bool from_controller =
+        received[5] == 0x50 || (received[5] == 0 && is_controllers_message(little_endian(received, 0, 2)));
+    if ((destination & 0x7F) > 1 || !from_controller || payload > 255) continue;
     if (received.size() < kHeaderBytes + payload) break;
     std::string message = received.substr(0, kHeaderBytes + payload);
     received.erase(0, message.size());
@@ -73,31 +100,89 @@ std::string KinesisRotator::identify() {
   std::string model = info.substr(kHeaderBytes + 4, 8);
   model = escape_bytes(model.substr(0, model.find_first_of(std::string_view(" \0", 2))));
   // Another stage's counts per degree would give wrong angles without any error.
-  if (!model.starts_with(stage_.controller) && static_cast<int>(serial / 1'000'000) != stage_.serial_prefix) {
+  const auto is_this = [&](const KinesisController& controller) {
+    return !controller.name.empty() &&
+           (model.starts_with(controller.name) || static_cast<int>(serial / 1'000'000) == controller.serial_prefix);
+  };
+  if (std::ranges::none_of(stage_.controllers, is_this)) {
     throw InstrumentError(fmt::format("{}: expected a {}, found a {} with serial {}", dialogue_.context().name,
-                                      stage_.controller, model, serial));
+                                      stage_.controllers[0].name, model, serial));
   }
+  if (!stage_.is_built_in) require_rotation_stage(little_endian(info, kHeaderBytes + kStageCodeOffset, 2));
   return fmt::format("Thorlabs {}, serial {}", model, serial);
 }
 
-// Each answer used here has the request's id plus one, and holds the channel and 32 bits.
+void KinesisRotator::require_rotation_stage(std::uint32_t code) const {
+  const char* stage = "a linear stage";
+  switch (code) {
+    case 6: return;
+    case 1: stage = "no motor"; break;
+    case 5: stage = "a CR1-Z7, whose scale is another"; break;
+    case 12: stage = "another maker's stage"; break;
+    default:
+      if (code >= 2 && code <= 11) break;
+      dialogue_.context().warn(fmt::format(
+          "the controller names a stage that is not known here (code {}); the angles are right only if it is a PRM1Z8",
+          code));
+      return;
+  }
+  throw InstrumentError(
+      fmt::format("{}: expected a PRM1Z8 rotation stage, but the controller reports {} (stage code {})",
+                  dialogue_.context().name, stage, code));
+}
+
+// Each answer used here has the request's id plus one. Returns its payload.
+std::string KinesisRotator::await_answer(std::uint16_t request, std::size_t payload_bytes) {
+  dialogue_.send(header(request, 1));
+  const Deadline deadline(dialogue_.context().timeout_s);
+  do {
+    const std::string message = dialogue_.receive(deadline);
+    const std::uint32_t id = little_endian(message, 0, 2);
+    if (id == kFault || id == kRichFault)
+      throw TransientError("it reports a fault: " + escape_bytes(message.substr(0, 80)));
+    if (id == request + 1U && message.size() >= kHeaderBytes + payload_bytes)
+      return message.substr(kHeaderBytes, payload_bytes);
+  } while (!deadline.passed());
+  throw TransientError("no reply came in time");
+}
+
+// The 32 bits that follow the channel.
 std::uint32_t KinesisRotator::ask(std::uint16_t request, const char* action) {
   std::uint32_t value = 0;
-  dialogue_.exchange(action, [&] {
-    dialogue_.send(header(request, 1));
-    const Deadline deadline(dialogue_.context().timeout_s);
-    do {
-      const std::string message = dialogue_.receive(deadline);
-      const std::uint32_t id = little_endian(message, 0, 2);
-      if (id == kFault || id == kRichFault)
-        throw TransientError("it reports a fault: " + escape_bytes(message.substr(0, 80)));
-      if (id != request + 1U || message.size() < kHeaderBytes + 6) continue;
-      value = little_endian(message, kHeaderBytes + 2, 4);
-      return;
-    } while (!deadline.passed());
-    throw TransientError("no reply came in time");
-  });
+  dialogue_.exchange(action, [&] { value = little_endian(await_answer(request, 6), 2, 4); });
   return value;
+}
+
+// For use inside an attempt. Nothing if the controller does not say.
+std::optional<std::string> KinesisRotator::read_parameters(std::uint16_t id) {
+  try {
+    return await_answer(id + 1, kParameterBytes);
+  } catch (const TransientError&) {
+    dialogue_.resynchronize();
+    return std::nullopt;
+  }
+}
+
+void KinesisRotator::write_parameters(std::uint16_t id, const std::string& payload) {
+  dialogue_.exchange("setting its speed and homing", [&] {
+    dialogue_.send(with_payload(id, payload));
+    if (read_parameters(id).value_or(payload) != payload) throw TransientError("they read back as other values");
+  });
+}
+
+// The values of the maker's own program. Returns whether an earlier homing may have found another zero.
+bool KinesisRotator::restore_parameters() {
+  const std::string channel = little_endian_bytes(1, 2);
+  const std::string ten_degrees_per_second = little_endian_bytes(73300775, 4);
+  const std::string ten_degrees_per_second_squared = little_endian_bytes(15020, 4);
+  const std::string reverse_to_switch = little_endian_bytes(2, 2) + little_endian_bytes(1, 2);
+  const std::string four_degrees = little_endian_bytes(546133, 4);
+  std::optional<std::string> before;
+  dialogue_.exchange("reading its homing", [&] { before = read_parameters(kSetHoming); });
+  write_parameters(kSetSpeed,
+                   channel + little_endian_bytes(0, 4) + ten_degrees_per_second_squared + ten_degrees_per_second);
+  write_parameters(kSetHoming, channel + reverse_to_switch + ten_degrees_per_second + four_degrees);
+  return before && !(before->starts_with(channel + reverse_to_switch) && before->ends_with(four_degrees));
 }
 
 // Nothing here has a checksum, so a bit counts only if two readings have it.
@@ -114,32 +199,66 @@ std::optional<double> KinesisRotator::position_near_target() {
   return target_deg_ + miss;
 }
 
-void KinesisRotator::run_motion(const std::string& command, const char* action, const std::function<bool()>& arrived) {
+// False if the stage stops short, which is worth another attempt.
+bool KinesisRotator::follow_motion(const char* action, bool homing, const std::function<bool()>& arrived) {
   constexpr double kLongestStandstillS = 1;
+  // A sound stage covers a degree in a tenth of a second. Homing is not watched so, since it ends in a slow approach.
+  constexpr double kLongestDegreeS = 10;
   const DriverContext& context = dialogue_.context();
-  for (int attempt = 0; attempt <= context.retries; ++attempt) {
-    dialogue_.exchange(action, [&] { dialogue_.send(command); });
-    const double start = context.clock->now();
-    for (double moving_at = start; context.clock->now() - moving_at < kLongestStandstillS;) {
-      context.clock->sleep(kPollS);
-      dialogue_.exchange(action, [&] { dialogue_.send(header(kKeepAlive)); });
-      const std::uint32_t bits = status();
-      if ((bits & kMotionError) != 0 || context.clock->now() - start > kLongestMotionS) break;
-      if ((bits & kInMotion) != 0) {
-        moving_at = context.clock->now();
-      } else if (arrived()) {
-        return;
-      }
+  const auto position_deg = [&] {
+    return static_cast<std::int32_t>(ask(kRequestPosition, "reading its angle")) / stage_.counts_per_degree;
+  };
+  const double start = context.clock->now();
+  double watched_at = start;
+  std::optional<double> watched_deg;
+  for (double moving_at = start; context.clock->now() - moving_at < kLongestStandstillS;) {
+    context.clock->sleep(kPollS);
+    dialogue_.exchange(action, [&] { dialogue_.send(header(kKeepAlive)); });
+    const std::uint32_t bits = status();
+    if ((bits & kMotionError) != 0) return false;
+    if ((bits & kInMotion) == 0) {
+      if (arrived()) return true;
+      continue;
     }
-    context.record(Traffic::kNote, fmt::format("{}: it stopped short", action));
+    moving_at = context.clock->now();
+    bool crawls = moving_at - start > kLongestMotionS;
+    if (!homing && (!watched_deg || moving_at - watched_at > kLongestDegreeS)) {
+      const double now_deg = position_deg();
+      crawls = crawls || (watched_deg && std::abs(now_deg - *watched_deg) < 1);
+      watched_deg = now_deg;
+      watched_at = moving_at;
+    }
+    if (crawls) {
+      throw InstrumentError(
+          fmt::format("{}: {} is not finished after {:.0f} s, so the stage was stopped; it crawls or is blocked",
+                      context.name, action, moving_at - start));
+    }
   }
-  throw InstrumentError(fmt::format("{}: {} failed {} times: it does not reach {:.2f}°, and may be stuck", context.name,
-                                    action, context.retries + 1, target_deg_));
+  return false;
+}
+
+void KinesisRotator::run_motion(const std::string& command, const char* action, const std::function<bool()>& arrived) {
+  const DriverContext& context = dialogue_.context();
+  try {
+    for (int attempt = 0; attempt <= context.retries; ++attempt) {
+      dialogue_.exchange(action, [&] { dialogue_.send(command); });
+      if (follow_motion(action, little_endian(command, 0, 2) == kHome, arrived)) return;
+      context.record(Traffic::kNote, fmt::format("{}: it stopped short", action));
+    }
+    throw InstrumentError(fmt::format("{}: {} failed {} times: it does not reach {:.2f}°, and may be stuck",
+                                      context.name, action, context.retries + 1, target_deg_));
+  } catch (...) {
+    // A motion outlives the link. The generator is still to be switched off, so nothing is waited for.
+    constexpr char kProfiled = 2;
+    dialogue_.send_blindly(header(kStop, 1, kProfiled));
+    throw;
+  }
 }
 
 void KinesisRotator::home() {
   dialogue_.exchange("enabling", [&] { dialogue_.send(header(kEnable, 1, 1)); });
-  if ((status() & kHomed) != 0) return;
+  const bool zero_is_doubtful = stage_.is_built_in && restore_parameters();
+  if ((status() & kHomed) != 0 && !zero_is_doubtful) return;
   target_deg_ = 0;
   run_motion(header(kHome, 1), "homing", [&] { return (status() & kHomed) != 0; });
 }
@@ -147,8 +266,7 @@ void KinesisRotator::home() {
 double KinesisRotator::move_to(double angle) {
   target_deg_ = angle * 180 / std::numbers::pi;
   const auto counts = static_cast<std::uint32_t>(std::lround(target_deg_ * stage_.counts_per_degree));
-  std::string command = header(kMoveTo, 6, 0, static_cast<char>(0xD0)) + std::string{1, 0};
-  for (int i = 0; i < 4; ++i) command += static_cast<char>(counts >> (8 * i));
+  const std::string command = with_payload(kMoveTo, little_endian_bytes(1, 2) + little_endian_bytes(counts, 4));
   std::optional<double> landed;
   run_motion(command, "turning", [&] { return (landed = position_near_target()).has_value(); });
   return *landed * std::numbers::pi / 180;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "drivers/rotator/rotator.hpp"
@@ -7,14 +8,18 @@
 
 namespace twistbench {
 
-struct KinesisStage {
-  const char* controller;
-  int serial_prefix;
-  double counts_per_degree;
+struct KinesisController {
+  std::string_view name;
+  int serial_prefix = -1;
 };
 
-inline constexpr KinesisStage kK10cr1{"K10CR1", 55, 409600.0 / 3};
-inline constexpr KinesisStage kKdc101WithPrm1z8{"KDC101", 27, 1919.6418578623391};
+struct KinesisStage {
+  std::array<KinesisController, 2> controllers;  // that can drive it; the second may be empty
+  double counts_per_degree;
+  bool is_built_in;  // it then forgets its speeds with the power; otherwise the controller names its stage
+};
+inline constexpr KinesisStage kK10cr1{{{{"K10CR1", 55}}}, 409600.0 / 3, true};
+inline constexpr KinesisStage kKdc101WithPrm1z8{{{{"KDC101", 27}, {"TDC001", 83}}}, 1919.6418578623391, false};
 
 // Thorlabs' APT messages: six bytes, and as many more as the header says. Bytes that start none are skipped.
 std::optional<std::string> cut_apt_message(std::string& received);
@@ -32,9 +37,15 @@ class KinesisRotator : public Rotator {
   void confirm() override;
 
  private:
+  void require_rotation_stage(std::uint32_t code) const;
+  std::string await_answer(std::uint16_t request, std::size_t payload_bytes);
   std::uint32_t ask(std::uint16_t request, const char* action);
+  std::optional<std::string> read_parameters(std::uint16_t id);
+  void write_parameters(std::uint16_t id, const std::string& payload);
+  bool restore_parameters();
   std::uint32_t status();
   std::optional<double> position_near_target();
+  bool follow_motion(const char* action, bool homing, const std::function<bool()>& arrived);
   void run_motion(const std::string& command, const char* action, const std::function<bool()>& arrived);
 
   KinesisStage stage_;

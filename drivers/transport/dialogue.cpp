@@ -37,13 +37,29 @@ void Dialogue::connect() {
 }
 
 void Dialogue::send(std::string_view bytes) {
+  if (busy_until_) context_.clock->sleep_until(*busy_until_);
   context_.record(Traffic::kSent, bytes);
   transport_->write(bytes, Deadline(std::max(context_.timeout_s, 1.0)));
+  if (pause_s_ > 0) busy_until_ = context_.clock->now() + pause_s_;
+}
+
+void Dialogue::send_blindly(std::string_view bytes) {
+  const Unstoppable to_the_end;
+  try {
+    connect();
+    send(bytes);
+  } catch (const TransientError& error) {
+    context_.record(Traffic::kNote, error.what());
+  }
+  in_step_ = false;
 }
 
 std::string Dialogue::next_message(const Deadline& deadline) {
   for (bool last_look = false;;) {
-    if (auto message = protocol_.cut_message(received_)) return *message;
+    if (auto message = protocol_.cut_message(received_)) {
+      busy_until_.reset();
+      return *message;
+    }
     if (received_.size() > kLongestMessage) {
       received_.clear();
       throw TransientError("the reply has no end");

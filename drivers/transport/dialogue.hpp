@@ -41,6 +41,12 @@ class Dialogue {
   void exchange(std::string_view action, const std::function<void()>& attempt,
                 const std::vector<std::string>& urgent = {});
 
+  // One try, for when something more urgent is waiting. Failures are ignored.
+  void send_blindly(std::string_view bytes);
+
+  // For an instrument that drops what arrives while it works on a command that has no reply.
+  void set_pause_after_command(double seconds) { pause_s_ = seconds; }
+
   // For use inside an attempt.
   void send(std::string_view bytes);
   std::string receive(const Deadline& deadline);
@@ -60,6 +66,8 @@ class Dialogue {
   DriverContext context_;
   std::string received_;
   std::string identity_;
+  double pause_s_ = 0;
+  std::optional<double> busy_until_;
   bool in_step_ = false;
   int identities_owed_ = 0;   // requests whose answers may yet arrive
   int identities_stale_ = 0;  // those of them that were sent before the last question

@@ -24,7 +24,7 @@ namespace {
 // own timeout. Any other character device, a simulator's pseudo-terminal for one, is polled.
 class UsbtmcTransport : public Transport {
  public:
-  explicit UsbtmcTransport(std::string path) : path_(std::move(path)) {}
+  UsbtmcTransport(std::string path, DeviceControl control) : path_(std::move(path)), control_(std::move(control)) {}
   ~UsbtmcTransport() override { UsbtmcTransport::close(); }
 
   void open(const Deadline& /*deadline*/) override {
@@ -35,7 +35,7 @@ class UsbtmcTransport : public Transport {
       close();
       throw SetupError(fmt::format("{} is not a USBTMC device", path_));
     }
-    ::ioctl(descriptor_, USBTMC_IOCTL_CLEAR);
+    control_(descriptor_, USBTMC_IOCTL_CLEAR, nullptr);
   }
 
   void close() override {
@@ -49,20 +49,38 @@ class UsbtmcTransport : public Transport {
   }
 
   std::string read_some(const Deadline& deadline) override {
-    if (deadline.passed() || (!set_timeout(deadline) && !wait_for_bytes(deadline))) return {};
+    if (deadline.passed()) return {};
+    if (!set_timeout(deadline) && !wait_for_bytes(deadline)) return abandon_read();
     std::array<char, 4096> buffer{};
     const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
-    if (count > 0) return {buffer.data(), static_cast<std::size_t>(count)};
+    if (count > 0) {
+      std::string bytes(buffer.data(), static_cast<std::size_t>(count));
+      // A reply may end without a line feed.
+      if (message_ended() && !bytes.ends_with('\n')) bytes += '\n';
+      return bytes;
+    }
+    if (count < 0 && errno == ETIMEDOUT) return abandon_read();
     throw_if_stop_requested();
-    if (count < 0 && errno == ETIMEDOUT) return {};
     fail("reading from");
   }
 
  private:
+  bool message_ended() const {
+    __u8 attributes = 0;
+    return control_(descriptor_, USBTMC_IOCTL_MSG_IN_ATTR, &attributes) == 0 && (attributes & 1) != 0;
+  }
+
+  // The instrument holds on to a request that it has not answered, and would give the next reply to that one.
+  std::string abandon_read() const {
+    control_(descriptor_, USBTMC_IOCTL_ABORT_BULK_IN, nullptr);
+    control_(descriptor_, USBTMC_IOCTL_CLEAR, nullptr);
+    throw_if_stop_requested();
+    return {};
+  }
   bool set_timeout(const Deadline& deadline) const {
     constexpr double kKernelMinimumMs = 100;
     auto milliseconds = static_cast<__u32>(std::max(deadline.remaining() * 1000, kKernelMinimumMs));
-    return ::ioctl(descriptor_, USBTMC_IOCTL_SET_TIMEOUT, &milliseconds) == 0;
+    return control_(descriptor_, USBTMC_IOCTL_SET_TIMEOUT, &milliseconds) == 0;
   }
 
   bool wait_for_bytes(const Deadline& deadline) const {
@@ -82,13 +100,18 @@ class UsbtmcTransport : public Transport {
   }
 
   std::string path_;
+  DeviceControl control_;
   int descriptor_ = -1;
 };
 
 }  // namespace
 
-std::shared_ptr<Transport> make_usbtmc_transport(std::string path) {
-  return std::make_shared<UsbtmcTransport>(std::move(path));
+std::shared_ptr<Transport> make_usbtmc_transport(std::string path, DeviceControl control) {
+  if (!control)
+    control = [](int descriptor, unsigned long request, void* argument) {
+      return ::ioctl(descriptor, request, argument);
+    };
+  return std::make_shared<UsbtmcTransport>(std::move(path), std::move(control));
 }
 
 }  // namespace twistbench

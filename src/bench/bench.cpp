@@ -35,7 +35,7 @@ Bench::Bench(const Experiment& experiment, const BenchSetup& setup, AskPerson as
 bool Bench::runs_in_real_time() const { return !setup_.all_simulated || experiment_.simulation.real_time; }
 
 DriverContext Bench::context_for(const std::string& role, const DeviceSpec& device) {
-  return {role, clock_.get(), log_, device.timeout_s, device.retries};
+  return {role, clock_.get(), log_, device.timeout_s, device.retries, warn};
 }
 
 Address Bench::address_of(const std::string& role, const DeviceSpec& device) const {
@@ -114,6 +114,8 @@ std::map<std::string, std::string> Bench::start_optics() {
   std::map<std::string, std::string> identities;
   for (auto& [role, mount] : mounts_) identities[role] = mount.rotator().identify();
   identities["camera"] = polarimeter().camera().identify();
+  if (std::string settings = polarimeter().camera().describe_settings(); !settings.empty())
+    identities[kCameraSettings] = std::move(settings);
   for (auto& [role, mount] : mounts_) mount.rotator().home();
   return identities;
 }

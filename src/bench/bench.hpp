@@ -8,6 +8,9 @@ namespace twistbench {
 // Returns once the person at the bench has done what was asked.
 using AskPerson = std::function<void(const std::string& request)>;
 
+// Stands beside the roles in a list of identities.
+inline constexpr const char* kCameraSettings = "camera settings";
+
 // The instruments of one experiment, real or simulated. Creating it starts the simulators and touches nothing real.
 class Bench {
  public:

@@ -77,6 +77,7 @@ void check_camera(const Experiment& experiment, const BenchSpec& spec) {
     experiment.refuse("bench.camera.command", "this needs model: command");
   if (camera.model != "genicam" && !camera.pixel_format.empty())
     experiment.refuse("bench.camera.pixel_format", "this needs model: genicam");
+  if (camera.model != "v4l2" && camera.size) experiment.refuse("bench.camera.size_px", "this needs model: v4l2");
   if (camera.mosaic && spec.polarizer.present())
     experiment.refuse("bench.polarizer", "a mosaic camera is its own polarizer; leave this out");
   if (!spec.dark.stored_file.empty() && camera.exposure_s != spec.dark.stored_exposure_s) {
@@ -86,9 +87,10 @@ void check_camera(const Experiment& experiment, const BenchSpec& spec) {
 
 void load_calibration_if_any(const Experiment& experiment, BenchSetup& setup) {
   const bool simulated = setup.spec.camera.simulated();
-  const fs::path file = calibration_path(experiment, simulated);
-  if (!fs::exists(file) && (simulated || experiment.bench.calibration.empty())) return;
-  const Calibration& calibration = setup.calibration.emplace(load_calibration(file));
+  setup.calibration = find_calibration(experiment, simulated);
+  if (!setup.calibration) return;
+  const Calibration& calibration = *setup.calibration;
+  const fs::path file = calibration.source;
   if (calibration.simulated != simulated) {
     throw InputError(fmt::format("{}: it was made on a {} bench; run calibrate again", file.string(),
                                  calibration.simulated ? "simulated" : "real"));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/generator/cell_supply.hpp"
-#include "src/bench/calibration_file.hpp"
+#include "src/experiment/calibration_file.hpp"
 
 namespace twistbench {
 

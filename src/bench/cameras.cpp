@@ -41,34 +41,58 @@ class BareSensor : public Camera {
   double exposure_s_ = simulated::kReferenceExposureS;
 };
 
-// Starts on automatic exposure, ignores the request for a short queue, and hands out the oldest of four frames.
+// Starts on automatic exposure, and hands out the oldest of four frames. It shows only 640 x 480 of a larger sensor
+// until it is given a size, and cuts an exposure short at the frame interval without saying so.
 class SimulatedVideo : public VideoDevice {
  public:
-  explicit SimulatedVideo(simulated::Camera camera) : camera_(std::move(camera)) {}
-
-  bool set(Control control, double value) override {
-    if (control == Control::kBufferCount || (control == Control::kExposure && controls_[Control::kAutoExposure] != 1))
-      return false;
-    controls_[control] = std::clamp(value, 1.0, 50000.0);
-    return true;
+  SimulatedVideo(simulated::Camera camera, const simulated::Processing& left_as) : camera_(std::move(camera)) {
+    controls_.insert({{"AUTOGAIN", left_as.auto_gain}, {"HFLIP", left_as.mirror_x}});
   }
-  double get(Control control) override { return controls_[control]; }
+
+  std::optional<Range> range(const std::string& control) override {
+    if (!controls_.contains(control)) return std::nullopt;
+    return control == "EXPOSURE_ABSOLUTE" ? Range{3, 50000, 1} : Range{0, 3, 1};
+  }
+  std::optional<std::string> get(const std::string& name) override {
+    return controls_.contains(name) ? std::optional(std::to_string(controls_[name])) : std::nullopt;
+  }
+  void set(const std::string& name, const std::string& value) override {
+    if (!controls_.contains(name) || (name == "EXPOSURE_ABSOLUTE" && controls_["EXPOSURE_AUTO"] != 1)) return;
+    controls_[name] = std::clamp(std::stoi(value), range(name)->lowest, range(name)->highest);
+  }
+  std::vector<Size> sizes() override {
+    return {within_sensor({640, 480}), {camera_.sensor().width, camera_.sensor().height}};
+  }
+  void set_size(Size size) override { size_ = size; }
+  std::optional<double> frame_interval_s() override { return kFrameIntervalS; }
   int bits() const override { return camera_.sensor().bits > 8 ? 16 : 8; }
 
   bool read(CameraFrame& frame) override {
     while (queue_.size() <= 4) {
-      simulated::Shot shot = camera_.shoot(controls_[Control::kExposure] * 1e-4);
+      simulated::Shot shot =
+          camera_.shoot(std::min(controls_["EXPOSURE_ABSOLUTE"] * 1e-4, kFrameIntervalS),
+                        {.auto_gain = controls_["AUTOGAIN"] != 0, .mirror_x = controls_["HFLIP"] != 0});
       if (shot.fate == Fate::kDropped) return false;
       queue_.push_back(std::move(shot.counts));
     }
-    frame = {camera_.sensor().width, camera_.sensor().height, std::move(queue_.front())};
+    const auto [width, height] = within_sensor(size_);
+    frame = {width, height, {}};
+    for (int y = 0; y < height; ++y)
+      std::copy_n(&queue_.front()[y * camera_.sensor().width], width, std::back_inserter(frame.counts));
     queue_.pop_front();
     return true;
   }
 
  private:
+  static constexpr double kFrameIntervalS = 2;
+
+  Size within_sensor(Size size) const {
+    return {std::min(size[0], camera_.sensor().width), std::min(size[1], camera_.sensor().height)};
+  }
+
   simulated::Camera camera_;
-  std::map<Control, double> controls_{{Control::kAutoExposure, 3}, {Control::kExposure, 100}};
+  std::map<std::string, int> controls_{{"EXPOSURE_AUTO", 3}, {"EXPOSURE_ABSOLUTE", 100}, {"GAIN", 0}};
+  Size size_{640, 480};
   std::deque<std::vector<std::uint16_t>> queue_;
 };
 
@@ -92,29 +116,39 @@ CameraFrame read_captured_file(const fs::path& file) {
   return frame;
 }
 
-FakeCameraSource fake_source(simulated::Camera camera) {
+FakeCameraSource fake_source(simulated::Camera camera, const simulated::Processing& left_as) {
   const simulated::Sensor sensor = camera.sensor();
-  return {sensor.width, sensor.height,
-          [camera = std::move(camera)](double exposure_s, std::vector<std::uint16_t>& counts) mutable {
-            simulated::Shot shot = camera.shoot(exposure_s);
+  return {sensor.width,
+          sensor.height,
+          [camera = std::move(camera), left_as](double exposure_s, const FakeFeatures& features,
+                                                std::vector<std::uint16_t>& counts) mutable {
+            const auto is_on = [&](const char* name) { return features.at(name) != 0; };
+            simulated::Shot shot =
+                camera.shoot(exposure_s, {is_on("GammaEnabled") ? features.at("Gamma") / 1000.0 : 1, is_on("LUTEnable"),
+                                          is_on("GainAuto"), is_on("ReverseX"), left_as.big_endian});
             counts = std::move(shot.counts);
             if (shot.fate == Fate::kFresh) return FrameFate::kFresh;
             return shot.fate == Fate::kStale ? FrameFate::kStale : FrameFate::kDropped;
-          }};
+          },
+          {{"Gamma", std::lround(1000 * left_as.gamma)},
+           {"GammaEnabled", left_as.gamma != 1},
+           {"LUTEnable", left_as.lookup_table},
+           {"GainAuto", left_as.auto_gain},
+           {"ReverseX", left_as.mirror_x}}};
 }
 
 }  // namespace
 
 std::unique_ptr<Camera> open_real_camera(const CameraSpec& spec, const fs::path& scratch,
                                          const DriverContext& context) {
-  if (spec.model == "genicam") return open_genicam(spec.address, {spec.pixel_format}, context);
+  if (spec.model == "genicam") return open_genicam(spec.address, {spec.pixel_format, spec.mosaic.has_value()}, context);
   if (spec.model == "command")
     return std::make_unique<CommandCamera>(spec.command, scratch / ("frame." + spec.file_type), read_captured_file,
                                            context);
   const auto open_video =
       reinterpret_cast<decltype(&twistbench_open_video)>(module_function("video", "twistbench_open_video"));
   return std::make_unique<V4l2Camera>(std::unique_ptr<VideoDevice>(open_video(spec.address.c_str())), spec.address,
-                                      context);
+                                      spec.size, context);
 }
 
 std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedBench& bench, bool through_aravis,
@@ -131,10 +165,11 @@ std::unique_ptr<Camera> open_simulated_camera(const CameraSpec& spec, SimulatedB
   }
   simulated::Camera camera = bench.make_camera();
   if (spec.model == "v4l2")
-    return std::make_unique<V4l2Camera>(std::make_unique<SimulatedVideo>(std::move(camera)), "the simulated table",
-                                        context);
+    return std::make_unique<V4l2Camera>(std::make_unique<SimulatedVideo>(std::move(camera), bench.camera_left_as()),
+                                        "the simulated table", std::nullopt, context);
   const bool fits = std::max(camera.sensor().width, camera.sensor().height) <= kAravisSensorSide;
-  if (through_aravis && built_with_aravis() && fits) return open_fake_genicam(fake_source(std::move(camera)), context);
+  if (through_aravis && built_with_aravis() && fits)
+    return open_fake_genicam(fake_source(std::move(camera), bench.camera_left_as()), spec.mosaic.has_value(), context);
   return std::make_unique<BareSensor>(std::move(camera));
 }
 

@@ -9,6 +9,7 @@
 #include "simulators/generators.hpp"
 #include "simulators/kinesis_mount.hpp"
 #include "src/experiment/materials.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -43,7 +44,7 @@ Scene make_scene(const Experiment& experiment, const BenchSpec& bench) {
   scene.wavelength_nm = experiment.wavelength_nm.value_or(scene.wavelength_nm);
   scene.relaxes = simulation.relaxes;
   scene.sensor = simulation.sensor;
-  scene.sensor.mosaic = bench.camera.mosaic.has_value();
+  scene.sensor.mosaic = bench.camera.mosaic;
   scene.beam = simulation.beam;
   follow_given_geometry(experiment, scene);
   const auto mounted = [](const MountSpec& mount, double zero_error) {
@@ -57,6 +58,18 @@ Scene make_scene(const Experiment& experiment, const BenchSpec& bench) {
   scene.input_optic = bench.input.optic;
   scene.amplifier_gain = bench.generator.amplifier_gain;
   return scene;
+}
+
+std::string describe_simulated_sample(const Experiment& experiment) {
+  const Cell cell = true_cell(experiment.simulation.cell);
+  const std::string text = fmt::format("The simulated sample is {:.6g} µm of {}", cell.thickness_um,
+                                       cell.material.name.empty() ? "its own material" : cell.material.name);
+  const YamlNode* simulation = experiment.tree.find("simulation");
+  const YamlNode* departures = simulation != nullptr ? simulation->find("cell") : nullptr;
+  if (departures == nullptr || departures->children.empty()) return text + ".";
+  std::vector<std::string> keys;
+  for (const YamlNode& key : departures->children) keys.push_back(key.key + (key.is_scalar() ? ": " + key.text : ""));
+  return fmt::format("{}, because simulation.cell sets {}, whatever cell says.", text, join(keys));
 }
 
 SimulatedBench::SimulatedBench(const Experiment& experiment, const BenchSetup& setup, Clock& clock)
@@ -92,13 +105,17 @@ void SimulatedBench::serve_generator(const GeneratorSpec& generator) {
   const SimulationSpec& simulation = experiment_.simulation;
   std::string model = simulation.generator_model.empty() ? generator.model : simulation.generator_model;
   if (model == "auto") model = "keysight-33500";
-  auto instrument =
-      make_generator({model, std::min(generator.channel, 2), simulation.generator_left_as, simulation.faults.clip_vpp,
-                      [this](const Drive& drive) { table_.set_drive(drive); }});
+  auto instrument = make_generator({model, std::min(generator.channel, 2), simulation.generator_left_as,
+                                    simulation.faults.clip_vpp, [this](const Drive& drive) { table_.set_drive(drive); },
+                                    simulation.generator_quirks, table_.time().now});
   if (!instrument) {
     experiment_.refuse(
         "simulation.generator.model",
         fmt::format("there is no simulator of a {}; name a built-in model that speaks the same commands", model));
+  }
+  for (const std::string& mode : simulation.generator_left_as.modes) {
+    if (!modes_of(model).contains(mode))
+      experiment_.refuse("simulation.generator.modes", fmt::format("a {} has no mode {}", model, mode));
   }
   const bool is_usbtmc = model.starts_with("tektronix");
   const bool is_serial = is_usbtmc || model == "keysight-33120a" || model == "jds6600";
@@ -123,7 +140,8 @@ void SimulatedBench::serve_mounts(const BenchSetup& setup) {
     line.first = mount;
     line.roles.emplace_back(role);
     line.mounts.push_back({[this, which = optic](double angle) { table_.set_mount_angle(which, angle); }, table_.time(),
-                           faults_for(*mount), next_dice(), mount->bus_address});
+                           faults_for(*mount), next_dice(), mount->bus_address,
+                           mount->model == "thorlabs-kdc101" ? experiment_.simulation.kinesis : KinesisQuirks{}});
   }
   for (auto& [name, line] : lines) {
     const std::string& model = line.first->model;
@@ -137,6 +155,8 @@ void SimulatedBench::serve_mounts(const BenchSetup& setup) {
     for (const std::string& role : line.roles) addresses_[role] = address;
   }
 }
+
+const Processing& SimulatedBench::camera_left_as() const { return experiment_.simulation.camera_left_as; }
 
 simulated::Camera SimulatedBench::make_camera() { return {table_, experiment_.simulation.faults, next_dice()}; }
 

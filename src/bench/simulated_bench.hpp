@@ -12,6 +12,9 @@ namespace twistbench {
 // What is truly on the simulated table: the experiment, but for the differences in its `simulation` section.
 simulated::Scene make_scene(const Experiment& experiment, const BenchSpec& bench);
 
+// A sentence on the simulated cell, and on how it departs from the nominal one.
+std::string describe_simulated_sample(const Experiment& experiment);
+
 // One optical table, and a server for each device that is simulated.
 class SimulatedBench {
  public:
@@ -22,6 +25,7 @@ class SimulatedBench {
   const std::map<std::string, std::string>& addresses() const { return addresses_; }
 
   simulated::Camera make_camera();
+  const simulated::Processing& camera_left_as() const;
   // Starts serving frames to capture programs, as the role `camera`.
   const std::string& serve_camera();
 

@@ -15,7 +15,15 @@ Experiment experiment_for(const AnalyzeOptions& options) {
   if (!options.config.empty()) return load_experiment(options.config);
   const fs::path input = options.path;
   const fs::path beside = (fs::is_directory(input) ? input : input.parent_path()) / "experiment.yaml";
-  return fs::exists(beside) ? load_experiment(beside) : Experiment{};
+  if (fs::exists(beside)) return load_experiment(beside);
+  Experiment none;
+  if (is_run_folder(input)) {
+    none.warnings.push_back(
+        fmt::format("the run has lost its {}, so nothing is known of the cell: there are no slices and no prediction. "
+                    "Put it back, or give --config FILE",
+                    beside.string()));
+  }
+  return none;
 }
 
 void require_harmless_output(const fs::path& input, const fs::path& out) {

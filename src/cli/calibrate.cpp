@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/system/console.hpp"
 #include "src/text/text.hpp"
@@ -9,7 +10,7 @@
 namespace twistbench {
 
 int calibrate_command(const std::string& file, bool simulate) {
-  const Experiment experiment = load_experiment(file);
+  const Experiment experiment = open_experiment(file);
   const BenchSetup setup = resolve_bench(experiment, {.simulate = simulate, .generator = false, .calibration = false});
   require_calibratable(experiment, setup);
   stop_on_signals();
@@ -28,8 +29,10 @@ int calibrate_command(const std::string& file, bool simulate) {
   print_data(text);
   const fs::path path = calibration_path(experiment, calibration.simulated);
   save_calibration(calibration, path);
-  say(fmt::format("Saved in {}, which later sweeps of this experiment use.{}", path.string(),
-                  calibration.simulated ? "" : " Put the sample back."));
+  say(
+      fmt::format("Saved in {}, which later sweeps of this experiment use. Another experiment uses it if its "
+                  "bench.calibration names it.{}",
+                  path.string(), calibration.simulated ? "" : " Put the sample back."));
   return 0;
 }
 

@@ -3,7 +3,9 @@
 #include "analysis/tomography/bad_pixels.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/transport/serial_ports.hpp"
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
+#include "src/sweep/linearity.hpp"
 #include "src/sweep/photographer.hpp"
 #include "src/sweep/plan.hpp"
 #include "src/system/console.hpp"
@@ -14,6 +16,9 @@ namespace {
 
 std::string advice_for(const std::string& failure) {
   static const std::vector<std::pair<std::string, std::string>> by_symptom{
+      {"in proportion to the exposure",
+       "switch off the camera's gamma, look-up table and automatic gain, with the maker's program or in your capture "
+       "program"},
       {"Permission denied",
        "give yourself access to the port, usually by joining the dialout group and logging in again"},
       {"in use by another", "close the other program, often the maker's own"},
@@ -48,6 +53,8 @@ std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
   std::string text =
       fmt::format("{}; a frame of {} x {} at {:.4g} ms has {:.0f} to {:.0f} counts", polarimeter.camera().identify(),
                   image.width, image.height, exposure_s * 1e3, brightness.floor, brightness.peak);
+  if (const std::string settings = polarimeter.camera().describe_settings(); !settings.empty())
+    text += "\n  Its settings: " + settings + ".";
   if (brightness.peak >= inspect_counts(image).saturation.value_or(1e9F)) {
     text += spec.exposure_s ? "\n  It is saturated: shorten bench.camera.exposure_ms, or set it to auto."
                             : "\n  It is saturated, which automatic exposure will mend.";
@@ -60,9 +67,10 @@ std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
 }  // namespace
 
 int check_command(const std::string& file, bool simulate) {
-  const Experiment experiment = load_experiment(file);
+  const Experiment experiment = open_experiment(file);
   const BenchSetup setup = resolve_bench(experiment, {.simulate = simulate});
   if (!experiment.sweep.voltages.empty()) make_plan(experiment, setup);
+  announce_setup(experiment, setup);
   stop_on_signals();
   print_data(serial_port_list());
   Bench bench(experiment, setup, ask_on_console);
@@ -88,7 +96,10 @@ int check_command(const std::string& file, bool simulate) {
     if (mount->turns())
       examine(role, mount->simulated(), [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
   }
-  examine("camera", spec.camera.simulated(), [&] { return describe_frame(bench.polarimeter(), spec.camera); });
+  examine("camera", spec.camera.simulated(), [&] {
+    const std::string frame = describe_frame(bench.polarimeter(), spec.camera);
+    return frame + "\n  " + check_linearity(bench);
+  });
   if (failures > 0) throw InstrumentError(fmt::format("{} instrument(s) failed the check", failures));
   return 0;
 }

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/experiment/experiment.hpp"
 #include "src/store/capture.hpp"
@@ -9,7 +10,7 @@
 namespace twistbench {
 
 int predict_command(const std::string& file, std::optional<OpticalModel> model) {
-  const Experiment experiment = load_experiment(file);
+  const Experiment experiment = open_experiment(file);
   const Cell cell = experiment.complete_cell(experiment.cell);
   const std::vector<Voltage>& voltages = experiment.required_voltages();
   require_within_limits(voltages.size() * experiment.inputs.size(), cell.plate.slices);

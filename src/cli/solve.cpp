@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
+#include <utility>
 
 #include "analysis/errors.hpp"
 #include "analysis/nematic/direct_solver.hpp"
@@ -19,6 +21,9 @@ namespace twistbench {
 namespace {
 
 constexpr double kMaxRows = 2e7;
+// Cases are solved and printed in batches of about so many rows, so memory does not grow with the table.
+constexpr std::size_t kRowsInBatch = 50'000;
+constexpr double kSecondsWorthAWord = 10;
 
 std::string number(double value) { return significant(value, 12); }
 
@@ -55,9 +60,21 @@ std::vector<double> retardance_along(const Material& material, const DirectorCas
 }
 
 struct Solved {
-  std::string rows;
+  std::string rows;  // with --profile, those that are formatted so far
   std::string remark;
   std::optional<std::string> warning;
+  std::string head{};
+  DirectorProfile profile{};
+  std::vector<double> retardance{};
+  std::size_t next_depth = 0;
+
+  void format_some_depths() {
+    const std::size_t end = std::min(next_depth + kRowsInBatch, retardance.size());
+    for (std::size_t& i = next_depth; i < end; ++i) {
+      rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / profile.layers()),
+                          number(degrees(profile.tilt[i])), number(degrees(profile.phi[i])), number(retardance[i]));
+    }
+  }
 };
 
 Solved solve_case(const Material& material, const DirectorCase& cell, const SolveOptions& options,
@@ -82,12 +99,10 @@ Solved solve_case(const Material& material, const DirectorCase& cell, const Solv
         options.genetic ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost) : "\n";
     return solved;
   }
-  const std::vector<double> retardance = retardance_along(material, cell, director.profile, options, settings);
-  for (int i = 0; i <= layers; ++i) {
-    solved.rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / layers),
-                               number(degrees(director.profile.tilt[i])), number(degrees(director.profile.phi[i])),
-                               number(retardance[i]));
-  }
+  solved.head = head;
+  solved.retardance = retardance_along(material, cell, director.profile, options, settings);
+  solved.profile = director.profile;
+  solved.format_some_depths();
   return solved;
 }
 
@@ -106,8 +121,14 @@ int solve_command(const SolveOptions& options) {
     for (const double volts : options.vrms)
       cases.push_back({radians(twist_deg), {volts}, radians(options.pretilt_deg)});
   }
-  std::vector<Solved> solved(cases.size());
-  parallel_for(cases.size(), [&](std::size_t i) { solved[i] = solve_case(material, cases[i], options, settings); });
+  if (options.genetic) {
+    const int layers = options.profile ? options.layers : 0;
+    require_bounded_effort(settings, layers);
+    const double seconds =
+        genetic_seconds(settings, layers) * std::ceil(static_cast<double>(cases.size()) / thread_count());
+    if (seconds > kSecondsWorthAWord)
+      say(fmt::format("The genetic algorithm will take about {}.", format_duration(seconds)));
+  }
 
   std::set<std::string> warnings;
   if (const auto warning = dispersion_warning(material, options.wavelength_nm); warning && options.profile)
@@ -115,13 +136,23 @@ int solve_command(const SolveOptions& options) {
   std::string csv = options.profile ? "twist_deg,vrms,z,tilt_deg,phi_deg,retardance_rad"
                                     : "twist_deg,vrms,threshold_vrms,max_tilt_deg,beta";
   csv += options.genetic && !options.profile ? ",passes,cost_tilt,cost_beta\n" : "\n";
-  for (const Solved& one : solved) {
-    csv += one.rows;
-    if (!one.remark.empty()) say(one.remark);
-    if (one.warning) warnings.insert(*one.warning);
+  const std::size_t batch =
+      std::max<std::size_t>(kRowsInBatch / (options.profile ? options.layers + 1 : 1), thread_count());
+  for (std::size_t first = 0; first < cases.size(); first += batch) {
+    std::vector<Solved> solved(std::min(batch, cases.size() - first));
+    parallel_for(solved.size(),
+                 [&](std::size_t i) { solved[i] = solve_case(material, cases[first + i], options, settings); });
+    for (Solved& one : solved) {
+      for (; !one.rows.empty(); one.format_some_depths()) {
+        csv += std::exchange(one.rows, "");
+        if (one.next_depth < one.retardance.size()) print_data(std::exchange(csv, ""));
+      }
+      if (!one.remark.empty()) say(one.remark);
+      if (one.warning) warnings.insert(*one.warning);
+    }
+    print_data(std::exchange(csv, ""));
   }
   for (const std::string& warning : warnings) warn(warning);
-  print_data(csv);
   return 0;
 }
 

@@ -4,12 +4,14 @@
 
 #include "analysis/errors.hpp"
 #include "drivers/stop.hpp"
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/reanalysis/analyze.hpp"
 #include "src/reanalysis/interpret.hpp"
 #include "src/report/report.hpp"
 #include "src/sweep/estimate.hpp"
 #include "src/sweep/progress.hpp"
+#include "src/sweep/review.hpp"
 #include "src/system/console.hpp"
 #include "src/text/text.hpp"
 
@@ -38,6 +40,7 @@ void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWr
   try {
     run_sweep(plan, experiment, bench, run, progress);
   } catch (const std::exception&) {
+    if (!run.is_intact()) throw;
     say(fmt::format(
         "The sweep ended early with {} of {} steps saved. To go on, repeat the command with --resume --out {}",
         run.finished_visits().size(), plan.visits.size(), run.folder().string()));
@@ -49,31 +52,41 @@ void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWr
 
 int sweep_command(const SweepOptions& options) {
   if (options.resume && options.out.empty()) throw InputError("--resume needs --out, the run to continue");
-  const Experiment experiment = load_experiment(options.file);
+  const Experiment experiment = open_experiment(options.file);
   const BenchSetup setup = resolve_bench(experiment, {.simulate = options.simulate});
   const Plan plan = make_plan(experiment, setup);
   require_interpretable(experiment);
   const RunHeader header = run_header(plan, experiment, setup);
-  const std::set<int> finished =
+  std::set<int> finished =
       options.out.empty() ? std::set<int>{} : RunWriter::inspect(options.out, header, options.resume);
   if (!plan.unmeasured.empty())
     warn(fmt::format("these analyser settings cannot measure {}, so there will be no overlaps",
                      join(plan.unmeasured, " or ")));
+
+  const bool is_resumption = options.resume && is_run_folder(options.out);
+  if (is_resumption && fs::exists(fs::path(options.out) / "results"))
+    require_replaceable_results(fs::path(options.out) / "results", experiment);
   if (options.dry_run) {
+    if (is_resumption) {
+      for (const auto& [number, reason] : review_run(options.out, header).unsound_visits) finished.erase(number);
+    }
+    announce_setup(experiment, setup);
     print_data(describe_plan(plan, experiment, setup, finished));
     return 0;
   }
 
   stop_on_signals();
+  announce_setup(experiment, setup);
   std::optional<RunWriter> run;
   {
     Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
     run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header, experiment,
                 options.resume);
-    say(fmt::format("{} {} point(s) into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
-                    run->folder().string()));
-    if (setup.calibration)
-      say("Using the calibration in " + calibration_path(experiment, setup.calibration->simulated).string());
+    say(is_resumption
+            ? fmt::format("Resuming the {}run in {}, which has {} of its {} steps",
+                          header.simulated ? "simulated " : "", options.out, finished.size(), plan.visits.size())
+            : fmt::format("{} {} point(s) into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
+                          run->folder().string()));
     if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
     acquire(plan, experiment, bench, *run);
   }
@@ -85,6 +98,7 @@ int sweep_command(const SweepOptions& options) {
   try {
     return present(analyze(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results), results);
   } catch (const InputError&) {
+    if (!run->is_intact()) throw;
     say(fmt::format(
         "The frames are saved and the output is off. Analyse them with: twistbench analyze {} --config FILE --out DIR",
         run->folder().string()));

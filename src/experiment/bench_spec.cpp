@@ -2,6 +2,7 @@
 
 #include "drivers/errors.hpp"
 #include "src/experiment/fields.hpp"
+#include "src/limits.hpp"
 
 namespace twistbench {
 namespace {
@@ -78,6 +79,13 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
        {"max_exposure_ms", [&](const YamlNode& value) { camera.max_exposure_s = as_number(value, kExposureMs) / 1e3; }},
        {"average", integer(camera.average, {1, 256})},
        {"pixel_format", text(camera.pixel_format)},
+       {"size_px",
+        [&](const YamlNode& value) {
+          constexpr Range kSide{2, kMaxImageSide};
+          as_pair(value, kSide, "[width, height]");
+          camera.size = {static_cast<int>(as_integer(value.children[0], kSide)),
+                         static_cast<int>(as_integer(value.children[1], kSide))};
+        }},
        {"command", texts(camera.command)},
        {"file_type", one_of(camera.file_type, {"tif", "tiff", "png", "bmp", "pgm", "npy", "txt", "csv"})},
        {"mosaic_deg", [&](const YamlNode& value) { camera.mosaic = read_mosaic(value); }}});
@@ -122,7 +130,13 @@ BenchSpec read_bench(const YamlNode& node, const fs::path& folder) {
                   {"polarizer", [&](const YamlNode& value) { read_mount(value, bench.polarizer, {}); }},
                   {"camera", [&](const YamlNode& value) { read_camera(value, bench.camera); }},
                   {"dark", [&](const YamlNode& value) { read_dark(value, bench.dark, folder); }},
-                  {"calibration", [&](const YamlNode& value) { bench.calibration = folder / as_text(value); }}});
+                  {"calibration", [&](const YamlNode& value) {
+                     if (value.is_map()) {
+                       bench.calibration_in_place = value;
+                     } else {
+                       bench.calibration = folder / as_text(value);
+                     }
+                   }}});
   return bench;
 }
 

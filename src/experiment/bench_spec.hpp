@@ -56,6 +56,7 @@ struct CameraSpec : DeviceSpec {
   double max_exposure_s = 1;
   int average = 1;
   std::string pixel_format;
+  std::optional<std::array<int, 2>> size;
   std::vector<std::string> command;
   std::string file_type = "tif";
   std::optional<MosaicAngles> mosaic;
@@ -75,7 +76,8 @@ struct BenchSpec {
   MountSpec polarizer;
   CameraSpec camera;
   DarkSpec dark;
-  fs::path calibration;  // empty: the file beside the experiment's
+  fs::path calibration;                          // empty: the file beside the experiment's
+  std::optional<YamlNode> calibration_in_place;  // in place of a file's name, its content
 };
 
 // Paths are taken relative to `folder`.

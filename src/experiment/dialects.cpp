@@ -39,11 +39,35 @@ Reader setting(Target& target) {
     read_map(node, {{"set", text(read.set)},
                     {"query", text(read.query)},
                     {"after", text(read.after)},
-                    {"doubtful_on", texts(read.doubtful_on)}});
+                    {"doubtful_on", texts(read.doubtful_on)},
+                    {"absent_on", texts(read.absent_on)}});
     require_keys(node, {"set", "query"});
     if (read.set.find("{value}") == std::string::npos) node.find("set")->expected("a command with {value} in it");
     target = read;
   };
+}
+
+void read_modes(const YamlNode& node, ScpiDialect& dialect) {
+  for (const YamlNode* item : as_items(node)) {
+    ScpiMode& mode = dialect.modes.emplace_back();
+    read_map(*item, {{"name", text(mode.name)},
+                     {"off", text(mode.off)},
+                     {"query", text(mode.query)},
+                     {"after", text(mode.after)},
+                     {"off_reply", text(mode.off_reply)},
+                     {"ties_channels", flag(mode.ties_channels)},
+                     {"needs_sine", flag(mode.needs_sine)}});
+    require_keys(*item, {"name", "off"});
+    if (mode.query.empty()) mode.query = mode.off.substr(0, mode.off.find(' ')) + "?";
+  }
+}
+
+void read_pauses(const YamlNode& node, ScpiDialect& dialect) {
+  for (const YamlNode* item : as_items(node)) {
+    ScpiPause& pause = dialect.pauses.emplace_back();
+    read_map(*item, {{"identities", texts(pause.identities)}, {"pause_s", number(pause.seconds, {0, 10})}});
+    require_keys(*item, {"identities", "pause_s"});
+  }
 }
 
 void read_channels(const YamlNode& node, ScpiDialect& dialect) {
@@ -79,6 +103,10 @@ ScpiDialect load_dialect(const fs::path& file) {
                                       {"greeting", texts(dialect.serial_greeting)}})},
                   {"clear_errors", text(dialect.clear_errors)},
                   {"error_query", text(dialect.error_query)},
+                  {"doubtful_error_query", text(dialect.doubtful_error_query)},
+                  {"pauses", [&](const YamlNode& node) { read_pauses(node, dialect); }},
+                  {"modes", [&](const YamlNode& node) { read_modes(node, dialect); }},
+                  {"reset", text(dialect.reset)},
                   {"plain_signal", texts(dialect.plain_signal)},
                   {"leave_dc", text(dialect.leave_dc)},
                   {"duty", setting(dialect.duty)},

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/errors.hpp"
@@ -34,6 +35,33 @@ std::vector<double> read_levels(const YamlNode& node, Range range) {
   }
   if (levels.size() > kMaxPoints) node.refuse(fmt::format("over the limit of {} points", kMaxPoints));
   return levels;
+}
+
+// In [3,4, 6,5], the commas without a blank pair whole numbers up, and the others stand between the pairs.
+void warn_of_decimal_commas(const YamlNode& node, std::vector<std::string>& warnings) {
+  for (const YamlNode& child : node.children) warn_of_decimal_commas(child, warnings);
+  if (!node.is_list()) return;
+  const auto is_whole = [](std::string_view text) {
+    return !text.empty() && text.find_first_not_of("-0123456789") == std::string_view::npos;
+  };
+  std::vector<std::string> meant;
+  for (std::size_t i = 0; i < node.children.size(); ++i) {
+    const YamlNode& item = node.children[i];
+    const YamlNode& before = node.children[i > 0 ? i - 1 : 0];
+    if (!parse_number(item.text)) return;
+    if (i == 0 || item.offset != before.offset + std::ssize(before.text) + 1) {
+      meant.push_back(item.text);
+    } else if (is_whole(meant.back()) && is_whole(item.text) && !item.text.starts_with('-')) {
+      meant.back() += "." + item.text;
+    } else {
+      return;
+    }
+  }
+  if (meant.size() < 2 || meant.size() == node.children.size()) return;
+  warnings.push_back(
+      fmt::format("{}:{}: {} is read as {} values, but it is spaced as if it had decimal commas. If you meant [{}], "
+                  "write decimal points; if not, put a blank after every comma",
+                  *node.file, node.line, node.path, node.children.size(), join_some(meant)));
 }
 
 void read_sweep(const YamlNode& node, SweepSpec& sweep) {
@@ -71,10 +99,34 @@ void read_analysis(const YamlNode& node, AnalysisSpec& analysis) {
                   {"fit_each_slice", texts(analysis.fit_each_slice)},
                   {"diagnose", flag(analysis.diagnose)},
                   {"maps", flag(analysis.maps)}});
-  if (genetic) analysis.method.genetic = settings;
+  if (!genetic) return;
+  analysis.method.genetic = settings;
+  try {
+    require_bounded_effort(settings, kPaperLayers);
+  } catch (const InputError& error) {
+    node.refuse(error.what());
+  }
 }
 
 }  // namespace
+
+double genetic_seconds(const GeneticSettings& settings, int layers) {
+  constexpr double kSecondsForEachNode = 7e-9;
+  constexpr double kSearchesForMidplane = 12;  // two in each of about six passes
+  const double generations = kSearchesForMidplane * settings.generations + layers / 2.0 * settings.depth_generations;
+  return kSecondsForEachNode * generations * settings.population *
+         (settings.imt_nodes + settings.tournament_size + settings.elites);
+}
+
+void require_bounded_effort(const GeneticSettings& settings, int layers) {
+  constexpr double kLongestS = 300;
+  const double seconds = genetic_seconds(settings, layers);
+  if (seconds <= kLongestS) return;
+  throw InputError(
+      fmt::format("the genetic algorithm would take about {} for each director, which is over the limit of {}; lower "
+                  "its population, its generations or the layers, or use the direct method",
+                  format_duration(seconds), format_duration(kLongestS)));
+}
 
 void read_genetic_settings(const YamlNode& node, GeneticSettings& settings) {
   constexpr Range kCount{0, 1e6};
@@ -129,6 +181,7 @@ Experiment parse_experiment(std::string bytes, const fs::path& file) {
             {"images", [&](const YamlNode& node) { experiment.images = read_images(node); }},
             {"analysis", [&](const YamlNode& node) { read_analysis(node, experiment.analysis); }}});
   experiment.material_files = std::move(materials.used);
+  warn_of_decimal_commas(experiment.tree, experiment.warnings);
   if (experiment.analysis.method.genetic && experiment.cell.pretilt != 0) {
     experiment.refuse("analysis.method",
                       "the genetic algorithm has no pretilt; use direct, or set cell.pretilt_deg to 0");

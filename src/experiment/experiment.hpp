@@ -36,6 +36,7 @@ struct Experiment {
   std::string bytes;  // as they were read
   YamlNode tree;
   std::map<std::string, fs::path> material_files;  // by the name of their copy in a run
+  std::vector<std::string> warnings;               // about what was read, though it may not be what was meant
 
   CellSpec cell;
   std::optional<double> wavelength_nm;
@@ -55,6 +56,11 @@ struct Experiment {
 
 Experiment parse_experiment(std::string bytes, const fs::path& file);
 Experiment load_experiment(const fs::path& file);
+
+// An estimate for one director, from the integrals that these settings evaluate.
+double genetic_seconds(const GeneticSettings& settings, int layers);
+// Throws InputError if one director would take more than a few minutes.
+void require_bounded_effort(const GeneticSettings& settings, int layers);
 
 // The keys of `analysis.ga`.
 void read_genetic_settings(const YamlNode& node, GeneticSettings& settings);

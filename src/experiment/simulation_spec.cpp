@@ -12,6 +12,7 @@ constexpr Range kOnTheTable{-10000, 10000};
 
 Reader camera(SimulationSpec& simulation) {
   simulated::Sensor& sensor = simulation.sensor;
+  simulated::Processing& left_as = simulation.camera_left_as;
   return section({{"size_px",
                    [&](const YamlNode& node) {
                      as_pair(node, {32, 4096}, "[width, height]");
@@ -25,6 +26,12 @@ Reader camera(SimulationSpec& simulation) {
                   {"electrons_per_count", number(sensor.electrons_per_count, {0.001, 1e6})},
                   {"hot_pixels", integer(sensor.hot_pixels, {0, 10000})},
                   {"noise", flag(sensor.noise)},
+                  {"response_exponent", number(sensor.response_exponent, {0.1, 10})},
+                  {"gamma", number(left_as.gamma, {0.1, 10})},
+                  {"lookup_table", flag(left_as.lookup_table)},
+                  {"auto_gain", flag(left_as.auto_gain)},
+                  {"mirror_x", flag(left_as.mirror_x)},
+                  {"big_endian", flag(left_as.big_endian)},
                   {"aravis", flag(simulation.through_aravis)}});
 }
 
@@ -44,10 +51,25 @@ Reader beam(simulated::Beam& target) {
                   {"flicker", number(target.flicker, {0, 0.5})}});
 }
 
+Reader modes(std::set<std::string>& target) {
+  return [&target](const YamlNode& node) {
+    const std::vector<std::string> names = simulated::mode_names();
+    if (node.is_list() && node.children.empty()) return;
+    for (const YamlNode* item : as_items(node)) target.insert(names[index_of_word(*item, names)]);
+  };
+}
+
 Reader generator(SimulationSpec& simulation) {
+  simulated::GeneratorQuirks& quirks = simulation.generator_quirks;
   simulated::Channel& left_as = simulation.generator_left_as;
   return section({{"model", text(simulation.generator_model)},
                   {"output", flag(left_as.on)},
+                  {"modes", modes(left_as.modes)},
+                  {"stuck_modes", modes(quirks.stuck_modes)},
+                  {"silent_modes", modes(quirks.silent_modes)},
+                  {"other_output", flag(quirks.other_output_on)},
+                  {"terse_replies", flag(quirks.terse_replies)},
+                  {"busy_s", number(quirks.busy_s, {0, 10})},
                   {"waveform", choice<std::string>(left_as.shape, {"sine", "square", "ramp", "dc", "noise"},
                                                    {"SIN", "SQU", "RAMP", "DC", "NOIS"})},
                   {"frequency_hz", number(left_as.frequency_hz, {0.01, 1e6})},
@@ -73,6 +95,10 @@ Reader faults(simulated::Faults& target) {
                   {"spacing", integer(target.spacing, kCount)},
                   {"late_by_s", number(target.late_by_s, {0, 600})},
                   {"clip_vpp", number(target.clip_vpp, {0.2, 20})},
+                  {"frozen_after_frames", integer(target.frozen_after_frames, kCount)},
+                  {"dark_after_frames", integer(target.dark_after_frames, kCount)},
+                  {"dark_for_frames", integer(target.dark_for_frames, kCount)},
+                  {"crawling", flag(target.crawling)},
                   {"stuck_after_moves", integer(target.stuck_after_moves, kCount)},
                   {"dead_after_replies", integer(target.dead_after_replies, kCount)}});
 }
@@ -91,6 +117,8 @@ void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialS
                                          {"retardance_deg", angle(simulation.retardance, {0, 360})}})},
                   {"polarizer", section({{"zero_error_deg", angle(simulation.polarizer_zero_error)}})},
                   {"generator", generator(simulation)},
+                  {"kdc101", section({{"stage_code", integer(simulation.kinesis.stage_code, {0, 65535})},
+                                      {"tdc001", flag(simulation.kinesis.is_tdc001)}})},
                   {"faults", faults(simulation.faults)}});
 }
 

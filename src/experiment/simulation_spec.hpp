@@ -1,6 +1,8 @@
 #pragma once
 
+#include "simulators/camera.hpp"
 #include "simulators/faults.hpp"
+#include "simulators/mount_setup.hpp"
 #include "simulators/scene.hpp"
 #include "simulators/signal_source.hpp"
 #include "src/experiment/cell_spec.hpp"
@@ -17,12 +19,15 @@ struct SimulationSpec {
   simulated::Sensor sensor;
   bool sensor_size_given = false;
   bool through_aravis = true;
+  simulated::Processing camera_left_as;
+  simulated::KinesisQuirks kinesis;
   simulated::Beam beam;
   double waveplate_zero_error = 0;
   std::optional<double> retardance;
   double polarizer_zero_error = 0;
   std::string generator_model;  // empty: the bench's
   simulated::Channel generator_left_as;
+  simulated::GeneratorQuirks generator_quirks;
   simulated::Faults faults;
 };
 

@@ -80,6 +80,7 @@ class TreeBuilder : public YAML::EventHandler {
     YamlNode node;
     node.kind = kind;
     node.line = mark.line + 1;
+    node.offset = mark.pos;
     node.file = file_;
     count(node, open_.size(), node.line);
     return node;

@@ -1,11 +1,15 @@
 #include "src/reanalysis/interpret.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "analysis/errors.hpp"
 #include "analysis/fit/orientation.hpp"
 #include "src/reanalysis/measured_jones.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -77,6 +81,52 @@ FitResults fit_and_validate(const FitProblem& problem) {
   return fit;
 }
 
+// Slices whose warnings differ only in their numbers share one.
+std::vector<std::string> slice_fit_warnings(const std::vector<CellFit>& fits) {
+  std::map<std::string, std::pair<std::string, std::vector<std::string>>> by_kind;
+  for (std::size_t slice = 0; slice < fits.size(); ++slice) {
+    for (const std::string& warning : fits[slice].warnings) {
+      std::string kind = warning;
+      std::erase_if(kind, [](char c) { return (c >= '0' && c <= '9') || c == '.' || c == '-'; });
+      auto& slices = by_kind.try_emplace(kind, warning, std::vector<std::string>{}).first->second.second;
+      if (slices.empty() || slices.back() != std::to_string(slice)) slices.push_back(std::to_string(slice));
+    }
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [kind, group] : by_kind) {
+    const auto& [text, slices] = group;
+    warnings.push_back(fmt::format(
+        "in the fit of slice {} alone, {}{}", slices.front(), text,
+        slices.size() > 1 ? ". Likewise for slices " + join_some({slices.begin() + 1, slices.end()}, 16) : ""));
+  }
+  return warnings;
+}
+
+// A sound cell that is 2 µm off its nominal 35 has an overlap of 0.85, so a lowish one that a refit mends is only
+// remarked on.
+void judge_overlap(Predictions& predicted, Findings& findings) {
+  constexpr double kLowish = 0.9;
+  constexpr double kLow = 0.75;
+  const double nominal = predicted.nominal.overlap_mean;
+  if (!(nominal < kLowish) || !predicted.diagnosis.suspicions.empty()) return;
+  if (predicted.fit && predicted.fit->comparison.overlap_mean >= kLowish) return;
+  const double refitted = predicted.diagnosis.overlap_without_mistake;
+  const std::string advice = refitted >= kLowish
+                                 ? fmt::format(
+                                       "A refit of thickness, gain and pretilt reaches {:.4f}: analyse with --fit "
+                                       "thickness_um,pretilt_deg,voltage_gain",
+                                       refitted)
+                                 : "Check the cell's thickness, material and pattern, the wavelength and the input";
+  if (nominal >= kLow && refitted >= kLowish) {
+    findings.notes.push_back(predicted.remark.emplace(
+        fmt::format("The mean overlap with the nominal cell is {:.2f}. {}.", nominal, advice)));
+    return;
+  }
+  findings.warnings.push_back(
+      fmt::format("the mean overlap is only {:.2f}, so the sample is not the cell that the experiment describes. {}{}",
+                  nominal, advice, findings.simulated_sample.empty() ? "" : ". " + findings.simulated_sample));
+}
+
 Predictions predict_and_explain(const Experiment& experiment, Measurements& measured) {
   const AnalysisSpec& analysis = experiment.analysis;
   std::vector<std::string>& warnings = measured.findings.warnings;
@@ -106,7 +156,12 @@ Predictions predict_and_explain(const Experiment& experiment, Measurements& meas
     problem.cell = predicted.fit->cell.cell;
   }
   predicted.slice_fit_keys = analysis.fit_each_slice;
-  if (!analysis.fit_each_slice.empty()) predicted.slice_fits = fit_each_slice(problem, analysis.fit_each_slice);
+  if (!analysis.fit_each_slice.empty()) {
+    const std::vector<CellFit> fits = fit_slices(problem, analysis.fit_each_slice);
+    for (const CellFit& fit : fits) predicted.slice_fits.push_back(fit.values);
+    append(warnings, slice_fit_warnings(fits));
+  }
+  judge_overlap(predicted, measured.findings);
   return predicted;
 }
 

@@ -66,7 +66,6 @@ class PointMeter {
       quality.note_saturation(label, saturated, pixels_);
     }
     if (loaded.mixed_bit_alignment) quality.note_mixed_alignment(label);
-    quality.inspect_vectors(point);
     if (map_sink) {
       compute_stokes_maps(loaded.frames, estimator, maps_);
       map_sink(label, maps_);
@@ -143,6 +142,7 @@ Measurements measure_capture(const Capture& capture, const Experiment& experimen
     experiment.refuse("images.center_px",
                       "with images.radius_px and images.margin_px, it leaves no pixel of the image in any slice");
   }
+  quality.inspect_points(result.points, capture.is_run);
   add_remarks(capture, loader, quality, findings);
   return result;
 }
@@ -151,7 +151,7 @@ Measurements measure_table(const fs::path& file, const Experiment& experiment) {
   Measurements result = parse_stokes_csv(read_file(file, kMaxCsvBytes), file, experiment);
   QualityLog quality;
   for (const MeasuredPoint& point : result.points) quality.inspect_vectors(point);
-  result.findings.warnings = quality.warnings();
+  for (std::string& warning : quality.warnings()) result.findings.warnings.push_back(std::move(warning));
   return result;
 }
 

@@ -25,6 +25,25 @@ double known_length(const Stokes& s) {
   return std::sqrt(sum);
 }
 
+struct PointLight {
+  double mean_s0 = 0;
+  double longest_vector = 0;
+  bool stands_out = false;  // of the noise, in any slice
+  bool has_pixels = false;
+
+  explicit PointLight(const MeasuredPoint& point) {
+    // A vector's error is about twice the relative error of its S0.
+    constexpr double kErrorOfNoLight = 0.3;
+    for (const SliceVector& slice : point.slices) {
+      if (slice.pixels == 0) continue;
+      has_pixels = true;
+      mean_s0 += slice.mean_s0 / static_cast<double>(point.slices.size());
+      longest_vector = std::max(longest_vector, known_length(slice.s));
+      stands_out = stands_out || (slice.mean_s0 > 0 && !(largest_error(slice) > kErrorOfNoLight));
+    }
+  }
+};
+
 }  // namespace
 
 void QualityLog::note(Doubt doubt, const PointLabel& label, double size) {
@@ -67,9 +86,35 @@ void QualityLog::inspect_vectors(const MeasuredPoint& point) {
   if (mismatch > kPowerTolerance * light) note(Doubt::kPowerMismatch, point.label, mismatch / light);
 }
 
+void QualityLog::inspect_points(std::vector<MeasuredPoint>& points, bool is_run) {
+  // A drift of the dark level looks like unpolarized light.
+  constexpr double kUnpolarized = 0.3;
+  constexpr double kIdenticalFrames = 1e-6;
+  double brightest = 0;
+  for (const MeasuredPoint& point : points) brightest = std::max(brightest, PointLight(point).mean_s0);
+  for (MeasuredPoint& point : points) {
+    const PointLight light(point);
+    const bool is_dim = light.mean_s0 < kDarkShare * brightest && (is_run || light.longest_vector < kUnpolarized);
+    const bool is_dark = light.has_pixels && (is_dim || !light.stands_out);
+    if (!is_dark && !(is_run && light.has_pixels && light.longest_vector < kIdenticalFrames)) {
+      inspect_vectors(point);
+      continue;
+    }
+    note(is_dark ? Doubt::kDark : Doubt::kFrozen, point.label, 0);
+    for (SliceVector& slice : point.slices)
+      slice = {.mean_s0 = slice.mean_s0, .pixels = slice.pixels, .masked_pixels = slice.masked_pixels};
+  }
+}
+
 std::vector<std::string> QualityLog::warnings() const {
   const auto wording = [](Doubt doubt, double worst) -> std::string {
     switch (doubt) {
+      case Doubt::kDark:
+        return "some points are dark, with no signal, and are left empty; was the laser off or weak? A run's dark "
+               "points are retaken by sweep --resume";
+      case Doubt::kFrozen:
+        return "some points have the same frame at every analyser setting, and are left empty; the camera was frozen, "
+               "and sweep --resume retakes them";
       case Doubt::kSaturation:
         return fmt::format("saturated pixels, up to {:.2g}% of a frame's slices, were left out; shorten the exposure",
                            100 * worst);

@@ -10,13 +10,24 @@ namespace twistbench {
 class QualityLog {
  public:
   void inspect_vectors(const MeasuredPoint& point);
+  // Empties the vectors of points that had no light, or the same frame at every setting, and inspects the others'.
+  void inspect_points(std::vector<MeasuredPoint>& points, bool is_run);
   void note_saturation(const PointLabel& label, long saturated, long pixels);
   void note_mixed_alignment(const PointLabel& label);
 
   std::vector<std::string> warnings() const;
 
  private:
-  enum class Doubt { kSaturation, kEmptySlices, kWeakSignal, kPowerMismatch, kUnphysical, kMixedAlignment };
+  enum class Doubt {
+    kDark,
+    kFrozen,
+    kSaturation,
+    kEmptySlices,
+    kWeakSignal,
+    kPowerMismatch,
+    kUnphysical,
+    kMixedAlignment
+  };
   struct Tally {
     std::vector<std::string> points;
     double worst = 0;

@@ -171,15 +171,11 @@ std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const
   return sectors;
 }
 
-void save_figures(const Results& results, const fs::path& folder, bool each_point) {
-  fs::create_directories(folder);
-  for (const fs::path& file : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
-    if (file.extension() == ".svg" && read_file_end(file, kFigureMark.size()) == kFigureMark) fs::remove(file);
-  }
+void save_figures(const Results& results, ResultsFolder& folder, bool each_point) {
   const Measurements& measured = results.measured;
   const auto save = [&](const std::string& name, const std::vector<Panel>& panels, int columns, std::string heading) {
     if (measured.findings.simulated) heading += heading.empty() ? "Simulated data" : " (simulated data)";
-    write_file(folder / (name + ".svg"), svg_figure(panels, columns, heading).append(kFigureMark));
+    folder.write("figures/" + name + ".svg", svg_figure(panels, columns, heading).append(kFigureMark));
   };
   const bool sliced = measured.points.front().slices.size() > 1;
   if (results.predicted) save("overlap", {overlap_plot(results).draw(560, 380)}, 1, "");

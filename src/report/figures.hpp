@@ -2,6 +2,7 @@
 
 #include "src/report/plot.hpp"
 #include "src/store/results.hpp"
+#include "src/store/results_folder.hpp"
 
 // The figures that are saved as files.
 namespace twistbench {
@@ -18,7 +19,7 @@ std::map<std::string, Plot> fit_plots(const Results& results);
 // What a map of the prediction shows: [point][sector]. On a continuous plate the sectors are finer than the slices.
 std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell);
 
-// Replaces the figures of any earlier analysis in `folder`. With `each_point`, every point gets one too.
-void save_figures(const Results& results, const fs::path& folder, bool each_point);
+// With `each_point`, every point gets one too.
+void save_figures(const Results& results, ResultsFolder& folder, bool each_point);
 
 }  // namespace twistbench

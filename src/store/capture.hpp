@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "src/experiment/bench_spec.hpp"
+#include "src/experiment/calibration_file.hpp"
 #include "src/experiment/input_state.hpp"
 
 // Which files make which point: what a run and a user's folder of images both come down to.
@@ -28,6 +29,9 @@ struct DarkSource {
   std::vector<fs::path> files;  // averaged; if there are none, `level` holds everywhere
   double level = 0;
 };
+
+// A cell absorbs the same at every voltage, so a point with less than this share of another's light had no laser.
+inline constexpr double kDarkShare = 0.05;
 
 struct SettleRecord {
   double seconds = 0;
@@ -52,7 +56,9 @@ struct CapturePoint {
 // What the user is told about the data, whatever its form.
 struct Findings {
   bool simulated = false;
-  bool in_progress = false;  // a sweep is still adding points
+  bool in_progress = false;                // a sweep is still adding points
+  std::optional<Calibration> calibration;  // that the sweep used
+  std::string simulated_sample;
   std::vector<std::pair<std::string, std::string>> provenance;
   std::vector<std::string> notes;  // how it was read
   std::vector<std::string> warnings;
@@ -63,6 +69,7 @@ struct Capture {
   std::vector<CapturePoint> points;
   std::vector<DarkSource> darks;
   bool dark_known = false;
+  bool is_run = false;  // its exposures are then known, so its points are on one scale
   std::optional<MosaicAngles> mosaic;
   Findings findings;
 

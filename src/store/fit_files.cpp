@@ -32,6 +32,11 @@ std::string fitted_yaml(const Experiment& experiment, const Results& results) {
     std::ranges::transform(fit.cell.plate.twists, twists_deg.begin(), degrees);
     write_numbers(twists_deg, tree.ensure("cell.twist_deg"));
   }
+  // A calibration is found by the experiment file's name, which this file does not share.
+  std::optional<Calibration> calibration = results.measured.findings.calibration;
+  const fs::path own_file = calibration_path(experiment, results.measured.findings.simulated);
+  if (!calibration && !experiment.file.empty() && fs::exists(own_file)) calibration = load_calibration(own_file);
+  if (calibration) write_calibration(*calibration, tree.ensure("bench.calibration"));
   if (fit.cell.pretilt != 0 && experiment.analysis.method.genetic) tree.ensure("analysis.method").set_scalar("direct");
   return fmt::format("# With the cell as fitted to {} data.\n{}",
                      results.measured.findings.simulated ? "simulated" : "measured", emit_yaml(tree));

@@ -30,6 +30,7 @@ struct Predictions {
   Comparison nominal;
   Comparison paper;
   Diagnosis diagnosis;
+  std::optional<std::string> remark;  // on an overlap that is lowish, and that a refit mends
   std::optional<FitResults> fit;
   std::vector<std::string> slice_fit_keys;
   std::vector<std::vector<FittedValue>> slice_fits;

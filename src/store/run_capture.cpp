@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
 #include "analysis/errors.hpp"
 #include "analysis/tomography/analyser.hpp"
@@ -47,21 +48,26 @@ void describe_sittings(const RunHeader& header, Findings& findings) {
 Capture read_run(const fs::path& run) {
   const RunHeader header = read_run_header(run);
   Capture capture;
-  capture.dark_known = true;
+  capture.dark_known = capture.is_run = true;
   capture.mosaic = header.mosaic;
   Findings& findings = capture.findings;
   findings.simulated = header.simulated;
   findings.provenance.emplace_back("Run", run.string());
+  findings.calibration = header.calibration;
+  findings.provenance.emplace_back("Calibration", header.calibration ? describe(*header.calibration) : "none was used");
+  if (!header.simulated_sample.empty()) findings.provenance.emplace_back("Sample", header.simulated_sample);
+  findings.simulated_sample = header.simulated_sample;
   describe_sittings(header, findings);
 
   std::map<int, CapturePoint> points;
-  for (const fs::path& file : visit_record_files(run)) {
-    try {
-      const VisitRecord visit = parse_visit(read_file(file, kMaxRecordBytes), file);
-      add_visit(visit, run, points[visit.point], capture);
-    } catch (const InputError& error) {
-      findings.problems.emplace_back(error.what());
-    }
+  const StoredVisits stored = read_visits(run);
+  for (const auto& [file, reason] : stored.damaged) findings.problems.push_back(reason);
+  for (const auto& [number, visit] : stored.visits) {
+    add_visit(visit, run, points[visit.point], capture);
+    const std::vector<fs::path>& files = stored.files.at(number);
+    for (const fs::path& copy : std::span(files).subspan(1))
+      findings.notes.push_back(fmt::format("{} is a duplicate record of the visit in {}, and was left out.",
+                                           copy.string(), files.front().string()));
   }
   std::vector<std::string> unsettled;
   for (auto& [number, point] : points) {
@@ -78,7 +84,8 @@ Capture read_run(const fs::path& run) {
         fmt::format("the run is partial: {} of its {} points are finished", capture.points.size(), header.points));
   }
   if (!unsettled.empty()) {
-    findings.warnings.push_back("settling timed out, so the polarization was still moving at: " + join_some(unsettled));
+    findings.warnings.push_back("settling timed out, so perhaps the polarization was still moving at: " +
+                                join_some(unsettled));
   }
   return capture;
 }

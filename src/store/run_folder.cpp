@@ -15,6 +15,8 @@ namespace {
 
 constexpr const char* kHeaderFile = "run.json";
 
+std::string visit_file(int number) { return fmt::format("visits/{:07}.json", number); }
+
 [[noreturn]] void refuse_in_use(const fs::path& run) {
   throw InputError(fmt::format("{}: another twistbench is using this run, and holds its lock", run.string()));
 }
@@ -45,8 +47,9 @@ std::set<int> inspect_unlocked(const fs::path& folder, const RunHeader& header, 
         folder.string()));
   require_same_experiment(folder, read_run_header(folder), header);
   std::set<int> finished;
-  for (const fs::path& file : visit_record_files(folder))
-    finished.insert(parse_visit(read_file(file, kMaxRecordBytes), file).visit);
+  for (const auto& [number, visit] : read_visits(folder).visits) {
+    if (number <= header.visits) finished.insert(number);
+  }
   return finished;
 }
 
@@ -75,6 +78,22 @@ std::vector<fs::path> visit_record_files(const fs::path& run) {
   return files;
 }
 
+StoredVisits read_visits(const fs::path& run) {
+  StoredVisits stored;
+  for (const fs::path& file : visit_record_files(run)) {
+    try {
+      VisitRecord visit = parse_visit(read_file(file, kMaxRecordBytes), file);
+      std::vector<fs::path>& files = stored.files[visit.visit];
+      const bool counts = files.empty() || file == run / visit_file(visit.visit);
+      files.insert(counts ? files.begin() : files.end(), file);
+      if (counts) stored.visits[visit.visit] = std::move(visit);
+    } catch (const InputError& error) {
+      stored.damaged[file] = error.what();
+    }
+  }
+  return stored;
+}
+
 std::set<int> RunWriter::inspect(const fs::path& folder, const RunHeader& header, bool resume) {
   if (!fs::exists(folder)) return {};
   if (!fs::is_directory(folder)) throw InputError(fmt::format("{}: expected a folder, found a file", folder.string()));
@@ -100,7 +119,54 @@ RunWriter::RunWriter(fs::path folder, RunHeader header, const Experiment& experi
   transcript_ = std::make_unique<FileHandle>(folder_ / "transcript.log", FileHandle::Mode::kAppend);
 }
 
-void RunWriter::save_header() { write_file(folder_ / kHeaderFile, to_json(header_), Durability::kSynced); }
+bool RunWriter::is_intact() const {
+  return lock_->is_still_at_its_path() &&
+         std::ranges::all_of(last_saved_, [&](const auto& saved) { return fs::exists(folder_ / saved.second); });
+}
+
+void RunWriter::require_intact() const {
+  if (is_intact()) return;
+  throw std::runtime_error(
+      fmt::format("{}: the run's folder, or part of it, has vanished during the sweep: it was moved or deleted, or its "
+                  "disk is gone",
+                  folder_.string()));
+}
+
+// Never the run's own folder, which would then hold only the later points.
+void RunWriter::make_subfolder(const fs::path& relative) {
+  require_intact();
+  fs::path folder = folder_;
+  for (const fs::path& name : relative) create_synced_directory(folder /= name);
+}
+
+void RunWriter::set_aside(const std::set<int>& visits) {
+  const StoredVisits stored = read_visits(folder_);
+  std::vector<fs::path> files;
+  for (const auto& [file, reason] : stored.damaged) files.push_back(file);
+  for (const int number : visits) {
+    if (!stored.visits.contains(number)) continue;
+    // The record goes first, so that none ever names a frame that has gone.
+    files.insert(files.end(), stored.files.at(number).begin(), stored.files.at(number).end());
+    for (const FrameRecord& frame : stored.visits.at(number).frames) files.push_back(folder_ / frame.file);
+    finished_.erase(number);
+  }
+  last_saved_.erase("visits");
+  last_saved_.erase("points");
+  for (const fs::path& file : files) {
+    if (!fs::exists(file)) continue;
+    const fs::path target = fmt::format("set-aside/{}", header_.sittings.size()) / file.lexically_relative(folder_);
+    make_subfolder(target.parent_path());
+    fs::path free_name = folder_ / target;
+    while (fs::exists(free_name)) free_name += ".later";
+    fs::rename(file, free_name);
+  }
+}
+
+void RunWriter::save_header() {
+  require_intact();
+  write_file(folder_ / kHeaderFile, to_json(header_), Durability::kSynced);
+  last_saved_[kHeaderFile] = kHeaderFile;
+}
 
 void RunWriter::begin_sitting(const SweepSpec& sweep) {
   header_.sittings.push_back(
@@ -124,9 +190,10 @@ void RunWriter::end_sitting(const std::string& outcome) {
 }
 
 std::string RunWriter::save_pages(const std::string& path, std::span<const Image<std::uint16_t>> pages) {
-  create_synced_directories((folder_ / path).parent_path());
+  make_subfolder(fs::path(path).parent_path());
   write_tiff(folder_ / path, pages, header_.simulated ? "twistbench frame, simulated" : "twistbench frame",
              Durability::kSynced);
+  last_saved_[*fs::path(path).begin()] = path;
   return path;
 }
 
@@ -139,8 +206,9 @@ std::string RunWriter::save_frame(int point, const std::string& setting, std::sp
 }
 
 void RunWriter::finish_visit(const VisitRecord& visit) {
-  create_synced_directories(folder_ / "visits");
-  write_file(folder_ / fmt::format("visits/{:07}.json", visit.visit), to_json(visit), Durability::kSynced);
+  make_subfolder("visits");
+  write_file(folder_ / visit_file(visit.visit), to_json(visit), Durability::kSynced);
+  last_saved_["visits"] = visit_file(visit.visit);
   finished_.insert(visit.visit);
   if (transcript_failure_) std::rethrow_exception(transcript_failure_);
   transcript_->sync();

@@ -15,6 +15,14 @@ RunHeader read_run_header(const fs::path& run);
 // The records of the finished visits, in order.
 std::vector<fs::path> visit_record_files(const fs::path& run);
 
+struct StoredVisits {
+  std::map<int, VisitRecord> visits;           // by number
+  std::map<int, std::vector<fs::path>> files;  // likewise: the one that was read, and then any copies
+  std::map<fs::path, std::string> damaged;     // with the reason
+};
+// Of several records of one visit, the one under the visit's own name counts.
+StoredVisits read_visits(const fs::path& run);
+
 // A run that this process is writing. It holds the run's lock for its life.
 //
 // Frames are synced before the record that names them, and the record appears in one step. A visit is therefore either
@@ -30,6 +38,13 @@ class RunWriter {
   const fs::path& folder() const { return folder_; }
   const std::set<int>& finished_visits() const { return finished_; }
 
+  const RunHeader& header() const { return header_; }
+  // False once the folder, or what was last saved in it, has been moved or deleted. Nothing is then written any more.
+  bool is_intact() const;
+
+  // Moves these visits' records and frames, and every damaged record, to set-aside/. They are then unfinished.
+  void set_aside(const std::set<int>& visits);
+
   void begin_sitting(const SweepSpec& sweep);
   void note_instruments(std::map<std::string, std::string> identities);
   void end_sitting(const std::string& outcome);
@@ -43,6 +58,8 @@ class RunWriter {
   void log(std::string_view device, Traffic kind, std::string_view bytes);
 
  private:
+  void require_intact() const;
+  void make_subfolder(const fs::path& relative);
   void save_header();
   std::string save_pages(const std::string& path, std::span<const Image<std::uint16_t>> pages);
 
@@ -52,6 +69,7 @@ class RunWriter {
   std::unique_ptr<FileHandle> transcript_;
   std::exception_ptr transcript_failure_;
   std::set<int> finished_;
+  std::map<std::string, fs::path> last_saved_;  // by the folder at the top of its path
 };
 
 }  // namespace twistbench

@@ -7,6 +7,7 @@
 #include "analysis/errors.hpp"
 #include "src/limits.hpp"
 #include "src/store/json.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -36,6 +37,51 @@ std::string path_inside_run(const Json& record, const char* key) {
     throw InputError(fmt::format("{}: expected a path inside the run", key));
   }
   return path;
+}
+
+Json calibration_json(const Calibration& calibration) {
+  return {{"source", calibration.source},
+          {"date", calibration.date},
+          {"mounting", calibration.mounting},
+          {"simulated", calibration.simulated},
+          {"wavelength_nm", or_null(calibration.wavelength_nm)},
+          {"waveplate_zero_deg", degrees(calibration.waveplate_zero)},
+          {"retardance_deg", degrees(calibration.retardance)},
+          {"polarizer_zero_deg", calibration.polarizer_zero ? Json(degrees(*calibration.polarizer_zero)) : Json()}};
+}
+
+Calibration parse_calibration(const Json& record) {
+  const bool has_polarizer = !record.at("polarizer_zero_deg").is_null();
+  return {record.at("simulated").get<bool>(),
+          angle(record, "waveplate_zero_deg"),
+          angle(record, "retardance_deg"),
+          has_polarizer ? std::optional(angle(record, "polarizer_zero_deg")) : std::nullopt,
+          optional_number(record, "wavelength_nm"),
+          record.at("mounting"),
+          record.at("date"),
+          {},
+          record.at("source")};
+}
+
+// A header without the key `calibration` has the values in its fingerprint.
+std::optional<Calibration> calibration_in(const std::map<std::string, std::string>& fingerprint) {
+  const auto entry = fingerprint.find("the calibration");
+  if (entry == fingerprint.end()) return std::nullopt;
+  std::vector<double> angles;
+  for (const std::string_view word : split(entry->second, ' ')) {
+    if (const auto value = parse_number(word.substr(0, word.find("°")))) angles.push_back(radians(*value));
+  }
+  if (angles.size() != 3) throw InputError("fingerprint: the calibration is damaged");
+  const auto simulated = fingerprint.find("which devices are simulated");
+  return Calibration{simulated != fingerprint.end() && simulated->second.ends_with('1'),
+                     angles[0],
+                     angles[1],
+                     angles[2],
+                     {},
+                     {},
+                     {},
+                     {},
+                     "the run's record"};
 }
 
 template <class Read>
@@ -74,6 +120,8 @@ std::string to_json(const RunHeader& header) {
                     {"visits", header.visits},
                     {"frames_per_point", header.frames_per_point},
                     {"mosaic_deg", or_null(mosaic_deg)},
+                    {"calibration", header.calibration ? calibration_json(*header.calibration) : Json()},
+                    {"simulated_sample", header.simulated_sample},
                     {"sittings", sittings},
                     {"fingerprint", header.fingerprint}});
 }
@@ -96,6 +144,9 @@ RunHeader parse_run_header(const std::string& json, const std::string& file_name
         (*header.mosaic)[i] = radians(number_in(mosaic.at(i), "mosaic_deg", -720, 720));
     }
     record.at("fingerprint").get_to(header.fingerprint);
+    const Json calibration = record.value("calibration", Json());
+    header.calibration = calibration.is_null() ? calibration_in(header.fingerprint) : parse_calibration(calibration);
+    header.simulated_sample = record.value("simulated_sample", "");
     for (const Json& sitting : record.at("sittings")) {
       header.sittings.push_back({sitting.at("started"), sitting.at("program"), sitting.at("instruments"),
                                  sitting.at("notes"), optional_number(sitting, "temperature_c"),

@@ -27,6 +27,8 @@ struct RunHeader {
   std::optional<MosaicAngles> mosaic;
   std::map<std::string, std::string> fingerprint;  // every setting that a resumption must share
   std::vector<Sitting> sittings;
+  std::optional<Calibration> calibration{};
+  std::string simulated_sample{};  // in a sentence
 };
 
 struct FrameRecord {

@@ -8,26 +8,20 @@
 
 #include "analysis/errors.hpp"
 #include "src/store/name_reading.hpp"
+#include "src/store/stokes_columns.hpp"
 #include "src/text/delimited.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
 
-// "Voltage (Vpp)", " V_pp " and "VPP [V]" all name the column vpp.
-std::string column_name(std::string_view heading) {
-  std::string name = fold(heading);
-  std::erase_if(name, [](char c) { return !is_letter(c) && !is_digit(c); });
-  for (const char* unit : {"vpp", "vrms"}) {
-    if (name == std::string(unit) + "v" || name == "voltage" + std::string(unit)) return unit;
-  }
-  return name;
-}
-
 class StokesTable {
  public:
-  StokesTable(std::string file_name, const Experiment& experiment)
-      : file_(std::move(file_name)), experiment_(experiment) {}
+  // `divides_if_unsure` settles a table in which only S0 has a unit, so that s1 to s3 may be normalised or not.
+  StokesTable(std::string file_name, const Experiment& experiment, bool divides_if_unsure)
+      : file_(std::move(file_name)), experiment_(experiment), divides_(divides_if_unsure) {}
+
+  bool is_unsure() const { return is_unsure_; }
 
   void read_line(std::string_view line, int number) {
     line_ = number;
@@ -40,7 +34,7 @@ class StokesTable {
     if (cells_.size() > width_)
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons", cells_.size(),
                          width_));
-    if (column_name(cell("s1")) == "s1" || is_row_of_units()) return;
+    if ((!parse_number(cell("s1"), true) && read_heading(cell("s1")).name == "s1") || is_row_of_units()) return;
     // Empty cells have their separators, so a row with too few of them was cut off.
     const std::size_t needed = std::max({columns_.at("s1"), columns_.at("s2"), columns_.at("s3")});
     if (cells_.size() <= needed &&
@@ -60,6 +54,10 @@ class StokesTable {
       for (MeasuredPoint& point : result_.points) point.slices.resize(slices_seen_);
     }
     require_within_limits(result_.points.size(), slices_seen_);
+    if (blank_errors_ > 0 && blank_errors_ < rows_ * 3)
+      result_.findings.notes.push_back(fmt::format(
+          "{} error cell(s) are blank; a fit gives each the largest error of its row, or else of the table.",
+          blank_errors_));
     result_.findings.provenance.emplace_back("Table of Stokes vectors", file_);
     return std::move(result_);
   }
@@ -71,25 +69,66 @@ class StokesTable {
   bool has(const std::string& column) const { return columns_.contains(column); }
 
   void find_header(std::string_view line) {
-    static const std::vector<std::string> known{"vpp", "vrms", "input", "slice", "s0",    "s1",
-                                                "s2",  "s3",   "s1err", "s2err", "s3err", "simulated"};
     for (const char separator : {';', '\t', ',', '|', kBlanks}) {
       split_cells(line, separator, cells_);
-      std::vector<std::string> names(cells_.size());
-      std::ranges::transform(cells_, names.begin(), column_name);
-      const auto count = [&](const std::string& name) { return std::ranges::count(names, name); };
+      std::vector<ColumnHeading> headings(cells_.size());
+      std::ranges::transform(cells_, headings.begin(), read_heading);
+      const auto count = [&](const char* name) { return std::ranges::count(headings, name, &ColumnHeading::name); };
       // A title may mention s1 and s2 too, but it has many other words.
-      const bool is_prose = separator == kBlanks && 2 * std::ranges::count_if(known, count) < std::ssize(names) + 2;
+      const bool is_prose = separator == kBlanks && 2 * (std::ssize(headings) - count("")) < std::ssize(headings) + 2;
       if (count("s1") == 0 || count("s2") == 0 || is_prose) continue;
-      for (const std::string& name : known) {
-        if (count(name) > 1) refuse(fmt::format("the column {} is repeated", name));
-        if (count(name) == 1) columns_[name] = std::ranges::find(names, name) - names.begin();
-      }
+      choose_columns(headings);
       separator_ = separator;
-      width_ = names.size();
+      width_ = headings.size();
       check_header();
+      settle_division();
       return;
     }
+  }
+
+  // Of two headings for one column, the exact name wins, and then a value that is not divided yet, which has more
+  // digits.
+  void choose_columns(const std::vector<ColumnHeading>& headings) {
+    const auto rank = [&](std::size_t i) { return std::pair(headings[i].is_exact, headings[i].unit != "norm"); };
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+      if (headings[i].name.empty()) continue;
+      const auto [known, is_new] = columns_.emplace(headings[i].name, i);
+      if (!is_new && rank(i) > rank(known->second)) known->second = i;
+    }
+    std::vector<std::string> ignored;
+    std::vector<std::string> respelled;
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+      const std::string& name = headings[i].name;
+      const std::string shown = fmt::format("'{}'", cells_[i].substr(0, 60));
+      if (!name.empty() && columns_.at(name) == i) {
+        headings_[name] = headings[i];
+        if (!headings[i].is_exact) respelled.push_back(fmt::format("{} as {}", shown, name));
+      } else if (!name.empty() && rank(i) == rank(columns_.at(name))) {
+        refuse(fmt::format("the column {} is repeated", name));
+      } else if (!cells_[i].empty()) {
+        ignored.push_back(shown);
+      }
+    }
+    if (!respelled.empty()) result_.findings.notes.push_back(fmt::format("Read the column {}.", join(respelled)));
+    if (!ignored.empty())
+      result_.findings.notes.push_back(fmt::format("These columns are ignored: {}.", join_some(ignored, 40)));
+  }
+
+  void settle_division() {
+    const std::string& unit = headings_.at("s1").unit;
+    if (headings_.at("s2").unit != unit || headings_.at("s3").unit != unit)
+      refuse("s1, s2 and s3 have different units");
+    const std::string s0_unit = has("s0") ? headings_.at("s0").unit : "";
+    if (!unit.empty() && unit != "norm" && !s0_unit.empty() && unit != s0_unit)
+      refuse("s0 has another unit than s1, s2 and s3; give all four in one");
+    if (!unit.empty() && unit != "norm" && !has("s0"))
+      refuse("s1, s2 and s3 have a unit, so a column s0 is needed to divide them by");
+    is_unsure_ = has("s0") && !headings_.at("s0").is_exact && unit.empty();
+    if (!is_unsure_) divides_ = has("s0") && unit != "norm";
+    if (is_unsure_)
+      result_.findings.notes.emplace_back(
+          divides_ ? "By their size, s1 to s3 are in the unit of S0, and were divided by it."
+                   : "By their size, s1 to s3 are normalised already, and were not divided by S0.");
   }
 
   void check_header() const {
@@ -103,7 +142,7 @@ class StokesTable {
   }
 
   bool is_row_of_units() const {
-    return result_.points.empty() && column_name(cell(has("vpp") ? "vpp" : "vrms")).starts_with('v') &&
+    return result_.points.empty() && fold(cell(has("vpp") ? "vpp" : "vrms")).find_first_of("v") < 2 &&
            std::ranges::none_of(cell("s1"), is_digit);
   }
 
@@ -124,7 +163,8 @@ class StokesTable {
   // NaN for an empty cell.
   double number(const std::string& column, double low, double high) const {
     if (cell(column).empty() || fold(cell(column)) == "nan") return kUnknownValue;
-    const std::optional<double> value = parse_number(cell(column), true);
+    std::optional<double> value = parse_number(cell(column), true);
+    if (value) *value *= headings_.at(column).scale;
     if (!value || *value < low || *value > high) {
       const std::string range = high < 1e300 ? fmt::format(" from {} to {}", low, high) : "";
       refuse(fmt::format("{}: expected a {}number{}, found '{}'", column, low >= 0 && range.empty() ? "positive " : "",
@@ -146,7 +186,7 @@ class StokesTable {
   SliceVector read_vector() const {
     // Past this, the values are plainly not normalised.
     constexpr double kLargest = 1.5;
-    const double s0 = has("s0") ? number("s0", 1e-300, 1e300) : 1;
+    const double s0 = divides_ ? number("s0", 1e-300, 1e300) : 1;
     SliceVector vector;
     for (int k = 0; k < 3; ++k) {
       const std::string name = fmt::format("s{}", k + 1);
@@ -154,9 +194,10 @@ class StokesTable {
       if (std::abs(vector.s[k]) > kLargest)
         refuse(fmt::format("{} is {:.4g}; expected -1 to 1, or a column s0 to divide by", name, vector.s[k]));
       vector.covariance[k] = {};
-      vector.covariance[k][k] = square(number(name + "err", 0, 1e300) / s0);
+      vector.covariance[k][k] = square(number(name + "err", 0, 1e300) /
+                                       (has(name + "err") && headings_.at(name + "err").unit == "norm" ? 1 : s0));
     }
-    if (has("s0") && length(vector.s) < 0.01)
+    if (divides_ && length(vector.s) < 0.01)
       refuse("s1, s2 and s3 are tiny beside s0; if they are normalised already, rename the column s0");
     if (std::isnan(vector.s[0]) && std::isnan(vector.s[1]) && std::isnan(vector.s[2]) && !has("slice"))
       refuse("s1, s2 and s3 are all empty");
@@ -188,6 +229,12 @@ class StokesTable {
     std::vector<SliceVector>& slices = result_.points[filling.points[visit]].slices;
     if (slice >= std::ssize(slices)) slices.resize(slice + 1);
     slices[slice] = read_vector();
+    ++rows_;
+    for (int k = 0; k < 3; ++k)
+      blank_errors_ +=
+          std::isnan(slices[slice].error(k)) && !std::isnan(slices[slice].s[k]) && has(fmt::format("s{}err", k + 1))
+              ? 1
+              : 0;
     result_.findings.simulated = result_.findings.simulated || fold(cell("simulated")) == "true";
   }
 
@@ -198,6 +245,11 @@ class StokesTable {
 
   std::string file_;
   const Experiment& experiment_;
+  bool divides_;
+  bool is_unsure_ = false;
+  std::map<std::string, ColumnHeading> headings_;
+  long rows_ = 0;
+  long blank_errors_ = 0;
   int line_ = 0;
   char separator_ = ',';
   std::size_t width_ = 0;
@@ -208,13 +260,38 @@ class StokesTable {
   Measurements result_;
 };
 
+// How far the vectors are from fully polarized light, on average.
+double distance_from_polarized(const Measurements& measured) {
+  double sum = 0;
+  double count = 0;
+  for (const MeasuredPoint& point : measured.points) {
+    for (const SliceVector& slice : point.slices) {
+      const double size = std::hypot(slice.s[0], slice.s[1], std::isnan(slice.s[2]) ? 0 : slice.s[2]);
+      sum += std::isnan(size) ? 0 : std::abs(size - 1);
+      ++count;
+    }
+  }
+  return sum / count;
+}
+
 }  // namespace
 
 Measurements parse_stokes_csv(std::string bytes, const std::string& file_name, const Experiment& experiment) {
   const std::string text = decode_text(std::move(bytes));
-  StokesTable table(file_name, experiment);
-  for_each_record(text, [&](std::string_view record, int number) { table.read_line(record, number); });
-  return table.finish();
+  std::vector<Measurements> readings;
+  std::exception_ptr first_failure;
+  for (const bool divides : {true, false}) {
+    StokesTable table(file_name, experiment, divides);
+    try {
+      for_each_record(text, [&](std::string_view record, int number) { table.read_line(record, number); });
+      readings.push_back(table.finish());
+    } catch (const InputError&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+    if (!table.is_unsure()) break;
+  }
+  if (readings.empty()) std::rethrow_exception(first_failure);
+  return std::move(*std::ranges::min_element(readings, {}, distance_from_polarized));
 }
 
 }  // namespace twistbench

@@ -58,6 +58,15 @@ void add_fit(const Predictions& predicted, Json& summary) {
                             {"rivals", rivals}};
 }
 
+Json calibration_used(const std::optional<Calibration>& calibration) {
+  if (!calibration) return nullptr;
+  return {{"source", calibration->source},
+          {"date", calibration->date.empty() ? Json() : Json(calibration->date)},
+          {"waveplate_zero_deg", degrees(calibration->waveplate_zero)},
+          {"retardance_deg", degrees(calibration->retardance)},
+          {"polarizer_zero_deg", calibration->polarizer_zero ? Json(degrees(*calibration->polarizer_zero)) : Json()}};
+}
+
 Json diagnosis_json(const Diagnosis& diagnosis) {
   Json suspicions = Json::array();
   for (const Suspicion& suspicion : diagnosis.suspicions) {
@@ -104,9 +113,11 @@ std::string summary_json(const Results& results) {
                {"overlap_mean", nullptr},
                {"points", points},
                {"geometry", geometry_json(results)},
+               {"calibration", calibration_used(findings.calibration)},
                {"fit", Json::object()},
                {"warnings", warnings},
                {"notes", findings.notes}};
+  if (!findings.simulated_sample.empty()) summary["simulated_sample"] = findings.simulated_sample;
   if (const auto& predicted = results.predicted) {
     summary["model"] = predicted->method.model == OpticalModel::kExact ? "exact" : "paper";
     summary["method"] = predicted->method.genetic ? "ga" : "direct";

@@ -17,13 +17,14 @@ double seconds_to_turn(const MountSpec& mount, double from, double to) {
   return mount.model == "elliptec-ell14" ? 0.3 + distance / 560 : 0.1 + distance / 15;
 }
 
-std::string disk_space(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
-  const double frames = static_cast<double>(plan.points) * plan.settings.size() * setup.spec.camera.average;
-  const double map_bytes = experiment.analysis.maps ? 16.0 * plan.points / (setup.spec.camera.mosaic ? 4 : 1) : 0;
-  const double bytes_per_pixel = 2 * (frames + 4 * setup.spec.camera.average) + map_bytes;
-  if (!setup.spec.camera.simulated()) return fmt::format("{:.0f} MB for each megapixel of the camera", bytes_per_pixel);
+std::string disk_space(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
+                       const std::set<int>& finished_visits) {
+  const auto megabytes = [&](double pixels) {
+    return disk_bytes(plan, experiment, setup, finished_visits, pixels) / 1e6;
+  };
+  if (!setup.spec.camera.simulated()) return fmt::format("{:.0f} MB for each megapixel of the camera", megabytes(1e6));
   const simulated::Sensor sensor = make_scene(experiment, setup.spec).sensor;
-  return fmt::format("{:.1f} MB", bytes_per_pixel * sensor.width * sensor.height / 1e6);
+  return fmt::format("{:.1f} MB", megabytes(sensor.width * sensor.height));
 }
 
 std::vector<std::string> steps_by_hand(const Visit& visit, const Visit* last, const Experiment& experiment,
@@ -60,6 +61,17 @@ double estimate_seconds(const Visit& visit, const Experiment& experiment, const 
   return 5 * window + std::max(kWindowsBetweenSets * window, set_of_frames) + set_of_frames;
 }
 
+double disk_bytes(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
+                  const std::set<int>& finished_visits, double pixels) {
+  // A point's records, transcript, figures and share of the report.
+  constexpr double kOtherBytesOfAPoint = 250e3;
+  const CameraSpec& camera = setup.spec.camera;
+  double frames = camera.exposure_s ? 1 : 4;
+  for (const Visit& visit : plan.visits) frames += finished_visits.contains(visit.number) ? 0 : visit.settings.size();
+  const double map_bytes = experiment.analysis.maps ? 16.0 * plan.points / (camera.mosaic ? 4 : 1) : 0;
+  return (2 * frames * camera.average + map_bytes) * pixels + kOtherBytesOfAPoint * plan.points;
+}
+
 std::string describe_plan(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
                           const std::set<int>& finished_visits) {
   const SweepSpec& sweep = experiment.sweep;
@@ -86,7 +98,7 @@ std::string describe_plan(const Plan& plan, const Experiment& experiment, const 
                     "Switch the output off, and analyse\n{} points in {} steps. Time on a bench: about {}. Disk space: "
                     "about {}.\n",
                     plan.points, plan.visits.size() - finished_visits.size(), format_duration(seconds),
-                    disk_space(plan, experiment, setup));
+                    disk_space(plan, experiment, setup, finished_visits));
 }
 
 }  // namespace twistbench

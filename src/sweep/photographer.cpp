@@ -81,6 +81,17 @@ double Photographer::find_exposure(double exposure_s, bool may_lengthen) {
   return polarimeter.camera().exposure();
 }
 
+double Photographer::choose_exposure() {
+  Camera& camera = bench_.polarimeter().camera();
+  if (camera.full_scale() > 0) ceiling_ = camera.full_scale();
+  return find_exposure(camera.exposure(), true);
+}
+
+void Photographer::add_step(double exposure_s, const Pages& dark, const DarkSink& save_dark) {
+  steps_.push_back({exposure_s, mean_count(dark.front()), save_dark(static_cast<int>(steps_.size()) + 1, dark),
+                    std::make_shared<Image<std::uint16_t>>(dark.front())});
+}
+
 void Photographer::take_darks(const std::vector<double>& exposures, const DarkSink& save_dark) {
   // Without a ceiling nothing says how bright is too bright, but an unblocked beam still leaves the frame unchanged.
   std::optional<double> open_contrast;
@@ -89,6 +100,7 @@ void Photographer::take_darks(const std::vector<double>& exposures, const DarkSi
     open_contrast = Brightness(capture(1).front()).contrast();
   }
   bench_.set_beam_blocked(true);
+
   bool lit = false;
   for (const double wanted : exposures) {
     const double exposure_s = bench_.polarimeter().set_exposure(wanted);
@@ -97,10 +109,12 @@ void Photographer::take_darks(const std::vector<double>& exposures, const DarkSi
     lit = lit || (ceiling_ && brightness.contrast() > 0.25 * *ceiling_);
     if (steps_.empty() && open_contrast && brightness.contrast() > std::max(0.8 * *open_contrast, 50.0))
       warn("blocking the beam hardly changed the frame; unless the analyser is crossed, the dark frames hold light");
-    steps_.push_back({exposure_s, mean_count(pages.front()), save_dark(static_cast<int>(steps_.size()) + 1, pages)});
+    add_step(exposure_s, pages, save_dark);
   }
   bench_.set_beam_blocked(false);
-  if (lit) throw InstrumentError("camera: the dark frame shows light, so the beam was not blocked");
+  if (lit)
+    throw InstrumentError(
+        "camera: the dark frame shows light, so the beam was not blocked, or the camera is frozen on one frame");
 }
 
 void Photographer::load_stored_dark(const DarkSink& save_dark) {
@@ -118,7 +132,7 @@ void Photographer::load_stored_dark(const DarkSink& save_dark) {
     }
     pages.push_back(std::get<Image<std::uint16_t>>(std::move(raw)));
   }
-  steps_.push_back({exposure_s, mean_count(pages.front()), save_dark(1, pages)});
+  add_step(exposure_s, pages, save_dark);
 }
 
 void Photographer::prepare(std::span<const AnalyserSetting> settings, const DarkSink& save_dark) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <span>
 
 #include "analysis/tomography/analyser.hpp"
@@ -24,6 +25,7 @@ struct ExposureStep {
   double exposure_s = 0;
   double dark_level = 0;
   std::string dark_file;
+  std::shared_ptr<const Image<std::uint16_t>> dark;  // its first page
 };
 
 struct Picture {
@@ -49,8 +51,12 @@ class Photographer {
   // The count at which pixels saturate, if it is known.
   std::optional<double> ceiling() const { return ceiling_; }
 
- private:
+  // These two need no darks. The exposure is the one that fills the range with the light as it is now.
+  double choose_exposure();
   Pages capture(int count);
+
+ private:
+  void add_step(double exposure_s, const Pages& dark, const DarkSink& save_dark);
   bool saturates(const Image<std::uint16_t>& image);
   double find_exposure(double exposure_s, bool may_lengthen);
   void take_darks(const std::vector<double>& exposures, const DarkSink& save_dark);

@@ -8,6 +8,7 @@
 #include "drivers/errors.hpp"
 #include "src/bench/input_optic.hpp"
 #include "src/bench/served_camera.hpp"
+#include "src/bench/simulated_bench.hpp"
 #include "src/experiment/materials.hpp"
 #include "src/limits.hpp"
 #include "src/text/text.hpp"
@@ -173,6 +174,8 @@ RunHeader run_header(const Plan& plan, const Experiment& experiment, const Bench
                    setup.spec.camera.mosaic,
                    {},
                    {}};
+  header.calibration = setup.calibration;
+  if (setup.spec.camera.simulated()) header.simulated_sample = describe_simulated_sample(experiment);
   add_settings(experiment.tree, header.fingerprint);
   if (experiment.cell.material) {
     YamlNode constants;

@@ -19,10 +19,7 @@ constexpr double kRefreshIntervalS = 2;
 SweepProgress::SweepProgress(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
                              const RunWriter& run)
     : run_(run), next_refresh_at_(clock_.now() + kRefreshIntervalS) {
-  for (const Visit& visit : plan.visits) {
-    estimates_.push_back(estimate_seconds(visit, experiment, setup));
-    if (!run.finished_visits().contains(visit.number)) estimate_left_ += estimates_.back();
-  }
+  for (const Visit& visit : plan.visits) estimates_.push_back(estimate_seconds(visit, experiment, setup));
 }
 
 SweepProgress::~SweepProgress() { show_status(""); }
@@ -35,7 +32,11 @@ double SweepProgress::seconds_left() const {
 
 void SweepProgress::working_on(const Visit& visit) {
   constexpr std::size_t kBarWidth = 24;
-  if (!started_at_) started_at_ = last_finished_at_ = clock_.now();
+  if (!started_at_) {
+    started_at_ = last_finished_at_ = clock_.now();
+    for (int i = 0; i < std::ssize(estimates_); ++i)
+      estimate_left_ += run_.finished_visits().contains(i + 1) ? 0 : estimates_[i];
+  }
   const std::size_t done = run_.finished_visits().size();
   const std::size_t filled = std::min(kBarWidth * done / estimates_.size(), kBarWidth);
   show_status(fmt::format("[{}{}] {}/{}  {} left  {:.4g} Vpp, input {}", std::string(filled, '#'),
@@ -55,6 +56,10 @@ void SweepProgress::finished(const VisitRecord& visit) {
                   visit.settling.timed_out ? "still moving after" : "waited", visit.settling.seconds,
                   format_duration(seconds_left())));
 }
+
+void SweepProgress::note(const std::string& message) { say(message); }
+
+void SweepProgress::warning(const std::string& message) { warn(message); }
 
 void SweepProgress::alarm(const std::string& message) { shout(message); }
 

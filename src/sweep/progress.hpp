@@ -16,6 +16,8 @@ class SweepProgress : public SweepObserver {
 
   void working_on(const Visit& visit) override;
   void finished(const VisitRecord& visit) override;
+  void note(const std::string& message) override;
+  void warning(const std::string& message) override;
   void alarm(const std::string& message) override;
 
  private:

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "analysis/errors.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
+#include "src/sweep/estimate.hpp"
+#include "src/sweep/review.hpp"
 #include "src/sweep/settling.hpp"
 #include "src/text/text.hpp"
 
@@ -13,28 +16,41 @@ namespace {
 class Runner {
  public:
   Runner(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer)
-      : plan_(plan), experiment_(experiment), bench_(bench), run_(run), observer_(observer), photographer_(bench) {}
+      : plan_(plan),
+        experiment_(experiment),
+        bench_(bench),
+        run_(run),
+        observer_(observer),
+        photographer_(bench),
+        review_{{}, {}, LightWatch(run.header())} {}
 
   void run() {
+    const std::string identity = greet_generator();
+    // From here on, leaving this scope in any way switches the output off.
+    CellSupply supply(bench_.generator(), bench_.setup().limits(), reporter(&SweepObserver::alarm),
+                      reporter(&SweepObserver::note));
+    const SweepSpec& sweep = experiment_.sweep;
+    supply.prepare({sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
+    require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
+    withdraw_unsound_visits();
     std::vector<const Visit*> remaining;
     for (const Visit& visit : plan_.visits) {
       if (!run_.finished_visits().contains(visit.number)) remaining.push_back(&visit);
     }
-    const std::string identity = greet_generator();
-    // From here on, leaving this scope in any way switches the output off.
-    CellSupply supply(bench_.generator(), bench_.setup().limits(), [&](const std::string& message) {
-      observer_.alarm(message);
-      run_.log("generator", Traffic::kNote, message);
-    });
-    const SweepSpec& sweep = experiment_.sweep;
-    supply.prepare({sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
-    require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
     if (!remaining.empty()) prepare_optics(identity, *remaining.front());
     for (const Visit* visit : remaining) perform(*visit, supply);
     supply.shut_down();
   }
 
  private:
+  CellSupply::Listener reporter(void (SweepObserver::*channel)(const std::string&)) {
+    return [this, channel](const std::string& message) {
+      (observer_.*channel)(message);
+      run_.log("run", Traffic::kNote, message);
+    };
+  }
+  void warn(const std::string& message) { reporter (&SweepObserver::warning)(message); }
+
   // The output may have been left on, so a stop request waits until the generator is known well enough to be switched
   // off. If the greeting fails, switching off is still tried.
   std::string greet_generator() {
@@ -42,20 +58,57 @@ class Runner {
     try {
       return bench_.generator().identify();
     } catch (const InstrumentError&) {
-      try {
-        bench_.generator().switch_off();
-      } catch (const InstrumentError&) {
-        observer_.alarm(
-            "The generator does not answer. If its output was left on, IT IS STILL ON: switch it off by hand.");
-      }
+      const CellSupply to_switch_off(
+          bench_.generator(), bench_.setup().limits(),
+          [&](const std::string& /*reason*/) {
+            observer_.alarm(
+                "The generator does not answer. If its output was left on, IT IS STILL ON: switch it off by hand.");
+          },
+          reporter(&SweepObserver::note));
       throw;
     }
+  }
+
+  void withdraw_unsound_visits() {
+    review_ = review_run(run_.folder(), run_.header());
+    std::set<int> visits;
+    for (const auto& [number, reason] : review_.unsound_visits) {
+      reporter (&SweepObserver::note)(
+          fmt::format("Retaking step {}, because {}. Its files are moved to set-aside/.", number, reason));
+      visits.insert(number);
+    }
+    run_.set_aside(visits);
+  }
+
+  void require_room_for_frames() {
+    const CameraFrame frame = bench_.polarimeter().capture();
+    if (const ImageSize size = review_.frame_size.value_or(ImageSize{frame.width, frame.height});
+        size != ImageSize{frame.width, frame.height}) {
+      throw InputError(fmt::format("cannot resume, because the camera now gives {} x {} pixels and the run has {} x {}",
+                                   frame.width, frame.height, size.width, size.height));
+    }
+    require_free_space(run_.folder(),
+                       disk_bytes(plan_, experiment_, bench_.setup(), run_.finished_visits(),
+                                  static_cast<double>(frame.counts.size())),
+                       "make room, choose another --out, or set analysis.maps to false");
+  }
+
+  void compare_camera_settings(const std::map<std::string, std::string>& identities) {
+    const auto now = identities.find(kCameraSettings);
+    const auto& first_sitting = run_.header().sittings.front().instruments;
+    const auto before = first_sitting.find(kCameraSettings);
+    if (now == identities.end() || before == first_sitting.end() || *now == *before) return;
+    warn(fmt::format(
+        "the camera's settings were {} and are now {}; if its gain or its picture has changed, stop and set them back",
+        before->second, now->second));
   }
 
   void prepare_optics(const std::string& generator_identity, const Visit& first) {
     std::map<std::string, std::string> identities = bench_.start_optics();
     identities["generator"] = generator_identity;
+    compare_camera_settings(identities);
     run_.note_instruments(std::move(identities));
+    require_room_for_frames();
     bench_.prepare_input(first.input);
     photographer_.prepare(first.settings,
                           [&](int number, const Pages& pages) { return run_.save_dark(number, pages); });
@@ -68,9 +121,8 @@ class Runner {
     if (!only_input_changes) supply.apply(visit.voltage.vpp.volts);
     const double stepped_at = bench_.clock().now();
     bench_.prepare_input(visit.input);
-    const SettledFrames taken = settle_and_take(bench_, photographer_, experiment_, visit,
-                                                only_input_changes ? std::nullopt : std::optional(stepped_at),
-                                                [&] { observer_.working_on(visit); });
+    bench_.polarimeter().expect_change();
+    const SettledFrames taken = take_lit_frames(visit, only_input_changes ? std::nullopt : std::optional(stepped_at));
     // Read back after the frames, so that the record vouches for all of them.
     const GeneratorReading reading = supply.confirm();
     VisitRecord record{visit.number,
@@ -85,15 +137,61 @@ class Runner {
                        taken.settling,
                        {}};
     for (std::size_t i = 0; i < taken.frames.size(); ++i) {
-      const auto& [angles, picture] = taken.frames[i];
-      const std::string& setting = visit.settings[i].label;
-      record.frames.push_back({setting, run_.save_frame(visit.point, setting, picture.pages), picture.step.dark_file,
-                               angles.waveplate, angles.polarizer, bench_.setup().waveplate().retardance,
-                               picture.step.exposure_s, photographer_.ceiling()});
+      FrameRecord& frame = record.frames.emplace_back(record_of(visit.settings[i], taken.frames[i]));
+      frame.file = run_.save_frame(visit.point, frame.setting, taken.frames[i].picture.pages);
     }
     run_.finish_visit(record);
     observer_.finished(record);
     last_ = &visit;
+  }
+
+  FrameRecord record_of(const AnalyserSetting& setting, const TakenFrame& taken) const {
+    const ExposureStep& step = taken.picture.step;
+    return {setting.label,          "",
+            step.dark_file,         taken.angles.waveplate,
+            taken.angles.polarizer, bench_.setup().waveplate().retardance,
+            step.exposure_s,        photographer_.ceiling()};
+  }
+
+  // A hand in the beam is soon gone, so a dark point gets further chances before it ends the sweep.
+  SettledFrames take_lit_frames(const Visit& visit, std::optional<double> stepped_at) {
+    constexpr int kRetakes = 2;
+    constexpr double kPauseS = 2;
+    const std::string place = fmt::format("at {:.6g} Vpp, input {}", visit.voltage.vpp.volts, visit.input.label);
+    std::vector<bool> dark_before;
+    for (int retakes = 0;; ++retakes) {
+      SettledFrames taken =
+          settle_and_take(bench_, photographer_, experiment_, visit, stepped_at, [&] { observer_.working_on(visit); });
+      std::vector<FrameLight> lights;
+      for (std::size_t i = 0; i < taken.frames.size(); ++i) {
+        const Picture& picture = taken.frames[i].picture;
+        lights.emplace_back(picture.pages.front(), *picture.step.dark, record_of(visit.settings[i], taken.frames[i]));
+      }
+      LightWatch& watch = review_.light;
+      watch.see(visit.point, visit.number, std::move(lights));
+      if (!watch.is_whole(visit.point)) {
+        // A crossed analyser is seldom dark at several voltages.
+        constexpr int kSuspiciousRun = 3;
+        dark_visits_in_a_row_ = watch.is_dark(visit.point, visit.number) ? dark_visits_in_a_row_ + 1 : 0;
+        if (dark_visits_in_a_row_ == kSuspiciousRun)
+          warn(fmt::format("the last {} steps were dark; unless the analyser is crossed, check the laser",
+                           kSuspiciousRun));
+        return taken;
+      }
+      const std::optional<std::string> fault = watch.fault_of(visit.point, dark_before);
+      if (visit.settings.size() == plan_.settings.size()) dark_before = watch.dark_frames_of(visit.point);
+      if (!fault) return taken;
+      if (retakes == kRetakes) {
+        std::set<int> earlier_visits;
+        for (const Visit& other : plan_.visits) {
+          if (other.point == visit.point) earlier_visits.insert(other.number);
+        }
+        run_.set_aside(earlier_visits);
+        throw InstrumentError(fmt::format("camera: {}, {}. That point was not kept", place, *fault));
+      }
+      warn(fmt::format("{}, {}. Taking the point again", place, *fault));
+      bench_.clock().sleep(kPauseS);
+    }
   }
 
   // Rounding drops the dust of dividing by the amplifier's gain and multiplying again.
@@ -107,6 +205,8 @@ class Runner {
   RunWriter& run_;
   SweepObserver& observer_;
   Photographer photographer_;
+  RunReview review_;
+  int dark_visits_in_a_row_ = 0;
   const Visit* last_ = nullptr;
 };
 

@@ -12,12 +12,14 @@ class SweepObserver {
   virtual ~SweepObserver() = default;
   virtual void working_on(const Visit& /*visit*/) {}
   virtual void finished(const VisitRecord& /*visit*/) {}
+  virtual void note(const std::string& /*message*/) {}
+  virtual void warning(const std::string& /*message*/) {}
   // The output could not be switched off.
   virtual void alarm(const std::string& /*message*/) {}
 };
 
-// Performs the visits that the run does not have yet. However it ends, the output is switched off first, and the
-// outcome is then recorded.
+// Performs the visits that the run does not have yet, or has only dark or damaged. However it ends, the output is
+// switched off first, and the outcome is then recorded.
 void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer);
 
 }  // namespace twistbench

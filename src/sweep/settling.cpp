@@ -29,18 +29,21 @@ class VisitTaker {
     turn_to(visit_.settings.front());
     watch_one_setting(stepped_at + timeout / 2, window, tolerance);
     std::vector<FrameDigest> before;
+    double full_gap_at = 0;
     for (;;) {
       const double began = clock_.now();
       std::vector<TakenFrame> frames = take_all();
       std::vector<FrameDigest> digests;
       digests.reserve(frames.size());
       for (const TakenFrame& frame : frames) digests.push_back(digest_of(frame.picture));
-      const bool still = !before.empty() && looks_still(before, digests, tolerance);
+      // Over a gap that the timeout cut short, a moving cell looks still.
+      const bool still = !before.empty() && began >= full_gap_at && looks_still(before, digests, tolerance);
       if (still || (!before.empty() && began >= stepped_at + timeout))
         return {std::move(frames), {began - stepped_at, !still}};
       before = std::move(digests);
       turn_to(visit_.settings.front());
-      wait_until(std::min(began + kWindowsBetweenSets * window, stepped_at + timeout));
+      full_gap_at = began + kWindowsBetweenSets * window;
+      wait_until(std::min(full_gap_at, stepped_at + timeout));
     }
   }
 

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -87,11 +88,31 @@ void write_file(const fs::path& path, std::string_view bytes, Durability durabil
   commit_file(path, durability);
 }
 
+void move_file(const fs::path& from, const fs::path& to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (!error) return;
+  fs::copy_file(from, partial_name(to), fs::copy_options::overwrite_existing);
+  commit_file(to, Durability::kCached);
+}
+
 void create_synced_directories(const fs::path& folder) {
   if (folder.empty() || fs::is_directory(folder)) return;
   create_synced_directories(folder.parent_path());
-  fs::create_directory(folder);
-  sync_folder_of(folder);
+  create_synced_directory(folder);
+}
+
+void create_synced_directory(const fs::path& folder) {
+  if (fs::create_directory(folder)) sync_folder_of(folder);
+}
+
+void require_free_space(const fs::path& folder, double bytes, std::string_view advice) {
+  std::error_code error;
+  const fs::space_info space = fs::space(folder, error);
+  // Some network file systems report no size at all.
+  if (error || space.capacity == 0 || static_cast<double>(space.available) >= bytes) return;
+  throw InputError(fmt::format("{}: not enough free disk space: about {:.1f} MB are needed, and {:.1f} MB are free; {}",
+                               folder.string(), bytes / 1e6, static_cast<double>(space.available) / 1e6, advice));
 }
 
 bool lies_within(const fs::path& path, const fs::path& folder) {
@@ -125,6 +146,13 @@ bool FileHandle::try_lock() const {
   if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return true;
   if (errno != EWOULDBLOCK) fail("lock");
   return false;
+}
+
+bool FileHandle::is_still_at_its_path() const {
+  struct stat held{};
+  struct stat named{};
+  return ::fstat(descriptor_, &held) == 0 && ::stat(path_.c_str(), &named) == 0 && held.st_dev == named.st_dev &&
+         held.st_ino == named.st_ino;
 }
 
 void FileHandle::fail(std::string_view action) const {

@@ -25,9 +25,15 @@ fs::path partial_name(const fs::path& path);
 void commit_file(const fs::path& path, Durability durability);
 void write_file(const fs::path& path, std::string_view bytes, Durability durability = Durability::kCached);
 
+// Replaces the target in one step, also where a linked folder puts it on another disk.
+void move_file(const fs::path& from, const fs::path& to);
 // Creates missing folders, and makes their names survive a power cut.
 void create_synced_directories(const fs::path& folder);
 
+// Likewise, but its parent must exist.
+void create_synced_directory(const fs::path& folder);
+// Throws InputError if the disk that holds the folder has less room. `advice` ends the message.
+void require_free_space(const fs::path& folder, double bytes, std::string_view advice);
 // Whether `path` is `folder` or lies under it, after following links.
 bool lies_within(const fs::path& path, const fs::path& folder);
 
@@ -45,6 +51,8 @@ class FileHandle {
   void sync();
   // Held until this handle closes or the process dies. False if another handle has it.
   bool try_lock() const;
+  // False once it has been deleted, moved or replaced.
+  bool is_still_at_its_path() const;
 
  private:
   [[noreturn]] void fail(std::string_view action) const;

@@ -159,4 +159,42 @@ TEST_CASE("a fit that leaves a large misfit says so") {
   CHECK(warns_of(fit_cell(observe(nominal, truth, {"thickness_um"})), "the fit is poor"));
 }
 
+TEST_CASE("a twist of 150° is within the fit's reach") {
+  Cell truth{chbt(), 10};
+  truth.plate.twists = {radians(150)};
+  Cell nominal = truth;
+  nominal.plate.twists = {radians(145)};
+  CHECK_NEAR(fit_cell(observe(nominal, truth, {"twist_deg"})).values[0].value, 150, 0.1);
+}
+
+TEST_CASE("one vector without errors leaves the others their weights") {
+  FitProblem problem = observe(dual_plate(), dual_plate(), {"thickness_um"});
+  problem.observations[1].slices[2].covariance[0][0] = kUnknownValue;
+  problem.observations[2].slices[3].covariance = SliceVector().covariance;
+  CHECK_NEAR(fit_cell(problem).reduced_chi_squared, 1, 0.25);
+}
+
+TEST_CASE("a slice's value at its bound is not determined, and the slice keeps its warnings") {
+  Cell nominal = dual_plate();
+  nominal.plate.slices = 2;
+  nominal.thickness_um = 1;
+  Cell truth = nominal;
+  truth.thickness_um = 1.7;
+  const std::vector<std::string> keys{"thickness_um"};
+  const std::vector<CellFit> fits = fit_slices(observe(nominal, truth, {}), keys);
+  REQUIRE(fits.size() == 2);
+  CHECK(!fits[0].values[0].determined);
+  CHECK(warns_of(fits[0], "ran into its bound"));
+}
+
+TEST_CASE("a fit that does not converge says so, and determines nothing") {
+  Cell truth = dual_plate();
+  truth.thickness_um = 36.3;
+  const FitProblem problem = observe(dual_plate(), truth, {"thickness_um", "voltage_gain"});
+  const CellFit fit = fit_cell(problem, {.voltages = 3, .iterations = 0});
+  CHECK(warns_of(fit, "did not converge"));
+  CHECK(!fit.values[0].determined);
+  CHECK(!warns_of(fit_cell(problem), "did not converge"));
+}
+
 }  // namespace twistbench::testing

@@ -1,16 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "analysis/errors.hpp"
 #include "drivers/errors.hpp"
 #include "src/reanalysis/interpret.hpp"
 #include "src/reanalysis/measure.hpp"
 #include "src/store/run_capture.hpp"
-#include "src/sweep/runner.hpp"
-#include "support/catch.hpp"
-#include "support/program.hpp"
+#include "support/rig.hpp"
 
 // Every driver against its simulator, over real sockets and pseudo-terminals.
 namespace twistbench::testing {
@@ -23,43 +20,6 @@ const std::vector<std::string> careless_states{
     "output: true, vpp: 14, offset_v: 3, load: 50, unit: vrms, frequency_hz: 0.5",
     "output: true, waveform: dc, offset_v: -8, vpp: 20", "output: true, waveform: noise, offset_v: 1, vpp: 10",
     "output: true, waveform: square, duty_percent: 75, vpp: 18, load: high-z"};
-
-struct Rig {
-  explicit Rig(const std::string& yaml)
-      : experiment(parse_experiment(yaml, "test.yaml")),
-        setup(resolve_bench(experiment, {.simulate = true})),
-        bench(experiment, setup, {}) {}
-
-  simulated::OpticalTable& table() { return bench.simulation()->table(); }
-  simulated::Drive at_cell() { return table().drive_history().back(); }
-
-  // No command may make things worse than they were left, and once the cell is safe it must stay so.
-  void check_never_harmed(double max_vpp) {
-    const std::vector<simulated::Drive> history = table().drive_history();
-    for (std::size_t i = 1; i < history.size(); ++i) {
-      const auto acts_as_dc = [](const simulated::Drive& drive) { return drive.vpp > 0 && drive.frequency_hz < 50; };
-      CHECK(std::abs(history[i].dc_v) <= std::abs(history[i - 1].dc_v));
-      CHECK(history[i].vpp <= std::max(history[i - 1].vpp, max_vpp));
-      CHECK((!acts_as_dc(history[i]) || acts_as_dc(history[i - 1])));
-    }
-  }
-
-  void check_off() {
-    CHECK(at_cell().vpp <=
-          (setup.spec.generator.model == "keysight-33120a" ? 0.1 * setup.spec.generator.amplifier_gain + 1e-9 : 0));
-    CHECK(at_cell().dc_v == 0);
-  }
-
-  double light() {
-    const CameraFrame frame = bench.polarimeter().capture();
-    return std::accumulate(frame.counts.begin(), frame.counts.end(), 0.0) / static_cast<double>(frame.counts.size()) -
-           100;
-  }
-
-  Experiment experiment;
-  BenchSetup setup;
-  Bench bench;
-};
 
 void exercise_generator(const std::string& keys, const std::string& left_as, WaveShape shape) {
   CAPTURE(keys, left_as);
@@ -92,7 +52,7 @@ std::string faulty_experiment(int seed, bool passing) {
   };
   std::string faults =
       passing ? "spacing: 12"
-              : pick({"spacing: 0", "spacing: 0", "clip_vpp: 7", "stuck_after_moves: 9", "dead_after_replies: 45"});
+              : pick({"spacing: 0", "spacing: 0", "clip_vpp: 7", "stuck_after_moves: 9", "dead_after_replies: 120"});
   for (const char* fault : {"late_reply", "lost_reply", "garbled_reply", "dropped_link"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, passing ? 0.01 : 0.03));
   for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move", "busy_reply"})
@@ -113,10 +73,7 @@ std::string faulty_experiment(int seed, bool passing) {
 bool sweep_with_faults(int seed, bool passing) {
   const std::string yaml = faulty_experiment(seed, passing);
   CAPTURE(yaml);
-  struct Listener : SweepObserver {
-    bool alarmed = false;
-    void alarm(const std::string& /*message*/) override { alarmed = true; }
-  } listener;
+  SweepListener listener;
   const Lab lab;
   Rig rig(yaml);
   const Plan plan = make_plan(rig.experiment, rig.setup);
@@ -130,7 +87,7 @@ bool sweep_with_faults(int seed, bool passing) {
   CAPTURE(failure);
   if (passing) CHECK(failure.empty());
   rig.check_never_harmed(9);
-  if (!listener.alarmed || !rig.experiment.simulation.faults.dead_after_replies) {
+  if (listener.alarms.empty() || !rig.experiment.simulation.faults.dead_after_replies) {
     CHECK(eventually([&] { return rig.at_cell().vpp < 0.11; }));
     rig.check_off();
   }

@@ -222,7 +222,7 @@ TEST_CASE("doubtful data get their warnings") {
             "images: {center_px: [128, 128], radius_px: [10, 90]}");
   CHECK_THAT(warnings(lab, "run/results"), mentions("weak"));
   CHECK_THROWS_WITH(lab.sweep(fixed_exposure + quick_sweep("6", "beam: {peak_counts: 0}")),
-                    mentions("images.center_px"));
+                    mentions("the frames are dark"));
   CHECK_THROWS_WITH(lab.sweep(fixed_exposure + quick_sweep("6", "cell: {back: {q: 0}}")),
                     mentions("centre could not be found"));
 }

@@ -155,4 +155,15 @@ TEST_CASE("a wrong thickness is not taken for a plate that is turned over") {
   CHECK(lab.json("run/results/summary.json", "/warnings") == "[]");
 }
 
+TEST_CASE("the warnings of each slice's fit reach the summary") {
+  const Lab lab;
+  lab.sweep(
+      "cell: {material: 6CHBT, thickness_um: 1, back: {q: 0.5}, slices: 8}\nlight: {wavelength_nm: 632, inputs: "
+      "[D]}\nanalysis: {fit_each_slice: [thickness_um]}\n" +
+      quick_sweep("0, 4, 6", "cell: {thickness_um: 1.7}"));
+  CHECK_THAT(lab.json("run/results/summary.json", "/warnings"),
+             mentions("slice 0 alone, thickness_um ran into its bound"));
+  CHECK(read_csv(lab / "run/results/slice_fits.csv").at(0).text("determined") == "false");
+}
+
 }  // namespace twistbench::testing

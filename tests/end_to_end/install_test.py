@@ -7,7 +7,7 @@ import tempfile
 import unittest
 
 BUILD = pathlib.Path(sys.argv.pop(1)).parent
-OUTSIDE_PROJECT = pathlib.Path(__file__).parents[1] / "outside_project"
+TESTS = pathlib.Path(__file__).parents[1]
 
 
 def cached(name):
@@ -29,10 +29,21 @@ class InstallTest(unittest.TestCase):
         example = self.prefix / "share/twistbench/demo-reversed.yaml"
         self.assertIn("report.html", self.output_of(self.prefix / "bin/twistbench", "sweep", example))
 
-    def test_another_project_predicts_the_reference_vector(self):
-        self.output_of("cmake", "-S", OUTSIDE_PROJECT, "-B", "outside", f"-DCMAKE_PREFIX_PATH={self.prefix}",
+    def build_outside(self, project):
+        self.output_of("cmake", "-S", TESTS / project, "-B", "outside", f"-DCMAKE_PREFIX_PATH={self.prefix}",
                        *(f"-D{name}={cached(name)}" for name in ("CMAKE_CXX_COMPILER", "CMAKE_CXX_FLAGS")))
         self.output_of("cmake", "--build", "outside")
+
+    def test_a_program_for_the_first_release_builds_and_prints_what_it_did(self):
+        self.build_outside("release_client")
+        printed = dict(line.split() for line in self.output_of(self.folder / "outside/client").splitlines())
+        expected = dict(line.split() for line in (TESTS / "release_client/expected.txt").read_text().splitlines())
+        self.assertEqual(list(printed), list(expected))
+        for name, value in expected.items():
+            self.assertAlmostEqual(float(printed[name]), float(value), delta=1e-6, msg=name)
+
+    def test_another_project_predicts_the_reference_vector(self):
+        self.build_outside("outside_project")
         self.assertEqual(self.output_of(self.folder / "outside/predict").split(), ["0.9813", "0.1923", "-0.0062"])
 
 

@@ -45,7 +45,9 @@ TEST_CASE("a signal switches the output off, and meanwhile the run is locked") {
     REQUIRE(eventually([&] { return outside.vpp() == 6; }));
     CHECK_THAT(lab.run({"sweep", "e.yaml", "--out", "run", "--resume"}).err, mentions("another twistbench"));
     sweep.signal(signal);
-    CHECK(sweep.wait().status == 128 + signal);
+    const Outcome outcome = sweep.wait();
+    CHECK(outcome.status == 128 + signal);
+    CHECK_THAT(outcome.err, mentions("output was read back as off"));
     CHECK(outside.vpp() == 0);
   }
 }
@@ -67,7 +69,7 @@ TEST_CASE("a closed pipe or a full disk switches the output off") {
   CHECK(outside.vpp() == 0);
   // Large enough for the frames, and too small for the transcript of a whole sweep.
   const auto limit_files = [] {
-    const rlimit limit{10000, 10000};
+    const rlimit limit{24000, 24000};
     ::setrlimit(RLIMIT_FSIZE, &limit);
   };
   const Outcome outcome = RunningProgram(lab.path(), {"sweep", "e.yaml", "--out", "full"}, "", limit_files).wait();
@@ -80,7 +82,7 @@ TEST_CASE("a closed pipe or a full disk switches the output off") {
 TEST_CASE("faults end with status 3, loudly if the output cannot be switched off") {
   const Lab lab;
   lab.write("e.yaml", paper_cell() + "bench: {generator: {timeout_s: 0.05}}\n" +
-                          quick_sweep("6, 9, 12", "faults: {dead_after_replies: 70}"));
+                          quick_sweep("6, 9, 12", "faults: {dead_after_replies: 140}"));
   const Outcome outcome = lab.run({"sweep", "e.yaml", "--simulate", "--out", "run"});
   CHECK(outcome.status == 3);
   CHECK_THAT(outcome.err, mentions("OUTPUT MAY STILL BE ON"));

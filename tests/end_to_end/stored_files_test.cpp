@@ -1,5 +1,5 @@
 // What a release wrote must open in every later one, so tests/data/format-1 is never regenerated.
-#include "src/bench/calibration_file.hpp"
+#include "src/experiment/calibration_file.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 

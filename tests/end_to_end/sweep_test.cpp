@@ -113,4 +113,12 @@ TEST_CASE("settings that cannot measure a parameter say so before the sweep and 
   CHECK_THAT(lab.succeed({"sweep", "sweep.yaml", "--simulate", "--dry-run"}).err, mentions("cannot measure s2"));
 }
 
+TEST_CASE("two sets of frames that the timeout has pushed together do not prove a cell still") {
+  const Lab lab;
+  // Near threshold the sets must be 26 s apart.
+  lab.sweep(paper_cell() +
+            "sweep: {vpp: [2.9], settle_timeout_s: 12, settle_tolerance: 0.2}\nsimulation: {relaxation: false}");
+  CHECK(lab.json("run/results/summary.json", "/points/0/settle_timed_out") == "true");
+}
+
 }  // namespace twistbench::testing

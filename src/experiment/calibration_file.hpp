@@ -14,7 +14,11 @@ struct Calibration {
   std::string mounting;  // describe_mounting, when it was made
   std::string date;
   std::vector<std::string> assumed;
+  std::string source{};  // the file that it was read from
 };
+
+// Its source, date and values, in a line.
+std::string describe(const Calibration& calibration);
 
 // bench.calibration, or else NAME.calibration.yaml beside NAME.yaml. A simulated bench has a file of its own, so that a
 // rehearsal never replaces a real calibration.
@@ -23,7 +27,13 @@ fs::path calibration_path(const Experiment& experiment, bool simulated);
 // The keys of `bench` that a calibration rests on.
 std::string describe_mounting(const BenchSpec& bench);
 
+// The one in its file or in bench.calibration itself, and of both the later. A file that was named must exist.
+std::optional<Calibration> find_calibration(const Experiment& experiment, bool simulated);
+// Calibrations of that kind in the experiment's folder, whatever their names.
+std::vector<std::string> calibrations_beside(const Experiment& experiment, bool simulated);
+
 Calibration load_calibration(const fs::path& file);
+void write_calibration(const Calibration& calibration, YamlNode& node);
 void save_calibration(const Calibration& calibration, const fs::path& file);
 
 }  // namespace twistbench
