@@ -5,23 +5,11 @@
 #include <cmath>
 #include <utility>
 
+#include "drivers/camera/noise.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
 
 namespace twistbench {
-
-namespace {
-
-// Only noise makes many pixels stand above or below both neighbours of their kind, and noise never repeats.
-bool is_noisy(const std::vector<std::uint16_t>& counts) {
-  constexpr int kEnoughToNeverRepeat = 50;
-  int turns = 0;
-  for (std::size_t i = 2; i + 2 < counts.size(); ++i)
-    turns += static_cast<long>(counts[i] - counts[i - 2]) * (counts[i] - counts[i + 2]) > 0 ? 1 : 0;
-  return turns > kEnoughToNeverRepeat && turns > std::ssize(counts) / 8;
-}
-
-}  // namespace
 
 Polarimeter::Polarimeter(Mount* waveplate, Mount* polarizer, Camera& camera, DriverContext camera_context)
     : waveplate_(waveplate), polarizer_(polarizer), camera_(camera), context_(std::move(camera_context)) {}

@@ -76,7 +76,7 @@ class ScpiGenerator : public FunctionGenerator {
   };
   std::vector<ModeSwitch> mode_switches() const;
   std::optional<std::string> probe(const ModeSwitch& which);
-  void require_off(const ModeSwitch& which, const std::string& field) const;
+  static void require_off(const ModeSwitch& which, const std::string& field);
   int error_of_switching_off(const ModeSwitch& which, const std::string& error_query);
   bool is_known_to_be_absent(const ModeSwitch& which);
   std::set<std::string> switch_modes_off();

@@ -35,7 +35,7 @@ std::optional<std::string> ScpiGenerator::probe(const ModeSwitch& which) {
   return probe(which.mode->name, spell_for(which.channel, which.mode->query), which.mode->after);
 }
 
-void ScpiGenerator::require_off(const ModeSwitch& which, const std::string& field) const {
+void ScpiGenerator::require_off(const ModeSwitch& which, const std::string& field) {
   for (const char* word : {"OFF", "NONE", "CW", "FIX", "FIXED", ""}) {
     if (field == word) return;
   }

@@ -96,15 +96,16 @@ void load_calibration_if_any(const Experiment& experiment, BenchSetup& setup) {
                                  calibration.simulated ? "simulated" : "real"));
   }
   if (!calibration.mounting.empty() && calibration.mounting != describe_mounting(setup.spec)) {
-    throw InputError(fmt::format(
-        "{}: it was made with {}, and would override the experiment's {}; run calibrate again, or remove the file",
-        file.string(), calibration.mounting, describe_mounting(setup.spec)));
+    throw InputError(
+        fmt::format("{}: it was made with {}, and would override the experiment's {}; run calibrate again, or remove "
+                    "that calibration",
+                    file.string(), calibration.mounting, describe_mounting(setup.spec)));
   }
   if (calibration.wavelength_nm && experiment.wavelength_nm &&
       std::abs(*calibration.wavelength_nm - *experiment.wavelength_nm) > 1) {
     throw InputError(
         fmt::format("{}: it was made at {} nm, where the waveplate's retardance is different; run calibrate again, or "
-                    "remove the file",
+                    "remove that calibration",
                     file.string(), *calibration.wavelength_nm));
   }
 }

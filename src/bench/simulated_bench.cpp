@@ -68,6 +68,7 @@ std::string describe_simulated_sample(const Experiment& experiment) {
   const YamlNode* departures = simulation != nullptr ? simulation->find("cell") : nullptr;
   if (departures == nullptr || departures->children.empty()) return text + ".";
   std::vector<std::string> keys;
+  keys.reserve(departures->children.size());
   for (const YamlNode& key : departures->children) keys.push_back(key.key + (key.is_scalar() ? ": " + key.text : ""));
   return fmt::format("{}, because simulation.cell sets {}, whatever cell says.", text, join(keys));
 }

@@ -59,6 +59,13 @@ std::vector<double> retardance_along(const Material& material, const DirectorCas
   return sums;
 }
 
+void announce_effort(const GeneticSettings& settings, int layers, std::size_t cases) {
+  require_bounded_effort(settings, layers);
+  const double seconds = genetic_seconds(settings, layers) * std::ceil(static_cast<double>(cases) / thread_count());
+  if (seconds > kSecondsWorthAWord)
+    say(fmt::format("The genetic algorithm will take about {}.", format_duration(seconds)));
+}
+
 struct Solved {
   std::string rows;  // with --profile, those that are formatted so far
   std::string remark;
@@ -121,14 +128,7 @@ int solve_command(const SolveOptions& options) {
     for (const double volts : options.vrms)
       cases.push_back({radians(twist_deg), {volts}, radians(options.pretilt_deg)});
   }
-  if (options.genetic) {
-    const int layers = options.profile ? options.layers : 0;
-    require_bounded_effort(settings, layers);
-    const double seconds =
-        genetic_seconds(settings, layers) * std::ceil(static_cast<double>(cases.size()) / thread_count());
-    if (seconds > kSecondsWorthAWord)
-      say(fmt::format("The genetic algorithm will take about {}.", format_duration(seconds)));
-  }
+  if (options.genetic) announce_effort(settings, options.profile ? options.layers : 0, cases.size());
 
   std::set<std::string> warnings;
   if (const auto warning = dispersion_warning(material, options.wavelength_nm); warning && options.profile)

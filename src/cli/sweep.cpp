@@ -72,6 +72,9 @@ int sweep_command(const SweepOptions& options) {
     }
     announce_setup(experiment, setup);
     print_data(describe_plan(plan, experiment, setup, finished));
+    fs::path place = fs::absolute(options.out.empty() ? "runs" : options.out);
+    while (!fs::exists(place)) place = place.parent_path();
+    print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(place).available) / 1e6));
     return 0;
   }
 

@@ -33,7 +33,7 @@ std::optional<Calibration> find_calibration(const Experiment& experiment, bool s
 std::vector<std::string> calibrations_beside(const Experiment& experiment, bool simulated);
 
 Calibration load_calibration(const fs::path& file);
-void write_calibration(const Calibration& calibration, YamlNode& node);
+void write_calibration(const Calibration& calibration, YamlNode& root);
 void save_calibration(const Calibration& calibration, const fs::path& file);
 
 }  // namespace twistbench

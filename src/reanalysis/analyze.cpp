@@ -127,13 +127,13 @@ Results analyze(const fs::path& input, const Experiment& experiment, const fs::p
   write_fit_files(results, experiment, folder);
   save_figures(results, folder, experiment.analysis.maps);
   folder.write("report.html", report_html(results));
-  for (const std::string& name : folder.publish(experiment.file))
-    say(fmt::format("{} is not from this analysis, and was left alone.", (out / name).string()));
+  for (const std::string& remark : folder.publish(experiment.file)) say(remark);
   return results;
 }
 
 void require_replaceable_results(const fs::path& out, const Experiment& experiment) {
   std::vector<PointLabel> points;
+  points.reserve(experiment.inputs.size());
   for (const InputState& input : experiment.inputs) points.push_back({0, {}, input});
   ResultsFolder(out).require_replaceable(files_to_come(experiment.analysis, points));
 }

@@ -36,6 +36,12 @@ std::string fitted_yaml(const Experiment& experiment, const Results& results) {
   std::optional<Calibration> calibration = results.measured.findings.calibration;
   const fs::path own_file = calibration_path(experiment, results.measured.findings.simulated);
   if (!calibration && !experiment.file.empty() && fs::exists(own_file)) calibration = load_calibration(own_file);
+  // A run's fingerprint does not hold what its calibration rested on, but its experiment does.
+  if (calibration && calibration->mounting.empty()) {
+    calibration->wavelength_nm = experiment.wavelength_nm;
+    if (experiment.bench.waveplate.given && experiment.bench.polarizer.given)
+      calibration->mounting = describe_mounting(experiment.bench);
+  }
   if (calibration) write_calibration(*calibration, tree.ensure("bench.calibration"));
   if (fit.cell.pretilt != 0 && experiment.analysis.method.genetic) tree.ensure("analysis.method").set_scalar("direct");
   return fmt::format("# With the cell as fitted to {} data.\n{}",

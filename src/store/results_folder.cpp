@@ -10,7 +10,10 @@
 #include <fstream>
 
 #include "analysis/errors.hpp"
+#include "src/experiment/yaml_node.hpp"
 #include "src/limits.hpp"
+#include "src/store/json.hpp"
+#include "src/text/table.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -59,19 +62,38 @@ bool is_waiting_page(const fs::path& folder, const std::string& name) {
          read_file_end(folder / name, 200).find("No point of this sweep has been analysed yet") != std::string::npos;
 }
 
-// Results without a list of checksums have only their marks and their dates to go by. The report was written last.
-bool looks_unedited(const fs::path& folder, const std::string& name) {
-  // Copying a folder gives its files new dates, a little apart.
-  constexpr std::chrono::seconds kCopyingTime{10};
-  if (!has_our_mark(folder, name)) return false;
-  if (!openings().contains(name) || name == "slices.csv") return true;
-  // A fitted.yaml is often copied elsewhere to be used, and is then the user's.
-  if (name == "fitted.yaml" &&
-      !(has_our_mark(folder, "summary.json") &&
-        read_file(folder / "summary.json", kMaxCsvBytes).find("\"fit_quality\"") != std::string::npos))
+// Whether it is laid out as twistbench writes YAML, and has the values of the summary beside it.
+bool agrees_with_summary(const fs::path& folder) {
+  try {
+    const std::string text = read_file(folder / "fitted.yaml", kMaxYamlBytes);
+    YamlNode tree = parse_yaml(text, "");
+    if (text.substr(text.find('\n') + 1) != emit_yaml(tree)) return false;
+    const Json fit = Json::parse(read_file(folder / "summary.json", kMaxCsvBytes)).at("fit");
+    for (const auto& [key, fitted] : fit.items()) {
+      const YamlNode& value = tree.ensure("cell." + key);
+      if (!key.starts_with("material.") && !value.is_list() && value.text != significant(fitted.at("value")))
+        return false;
+    }
+    return !fit.empty();
+  } catch (const std::exception&) {
     return false;
-  return !has_our_mark(folder, "report.html") ||
-         fs::last_write_time(folder / name) < fs::last_write_time(folder / "report.html") + kCopyingTime;
+  }
+}
+
+// Results without a list of checksums have only their content and their dates to go by.
+bool looks_unedited(const fs::path& folder, const std::string& name, const std::vector<std::string>& all) {
+  if (!has_our_mark(folder, name) || (name == "fitted.yaml" && !agrees_with_summary(folder))) return false;
+  if (!openings().contains(name)) return true;
+  // Writing or copying a folder leaves its files' dates close together. An edit comes later.
+  constexpr std::chrono::seconds kLongestGap{2};
+  const auto written = fs::last_write_time(folder / name);
+  bool has_company = false;
+  for (const std::string& other : all) {
+    if (other == name || !has_our_mark(folder, other)) continue;
+    has_company = true;
+    if (written < fs::last_write_time(folder / other) + kLongestGap) return true;
+  }
+  return !has_company;
 }
 
 }  // namespace
@@ -125,7 +147,8 @@ std::vector<std::string> ResultsFolder::present_results() const {
 
 bool ResultsFolder::is_ours(const std::string& name) const {
   if (is_waiting_page(folder_, name)) return true;
-  if (!has_list_) return looks_unedited(folder_, name);
+  if (!has_list_)
+    return looks_unedited(folder_, name, openings().contains(name) ? present_results() : std::vector<std::string>{});
   const auto [first, last] = listed_.equal_range(name);
   if (first == last || !is_plain_file(folder_ / name)) return false;
   const std::string checksum = checksum_of(folder_ / name);
@@ -167,11 +190,12 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
   std::multimap<std::string, std::string> old_and_new;
   std::multimap<std::string, std::string> kept;
   std::vector<std::string> outdated;
-  std::vector<std::string> left_alone;
+  std::vector<std::string> remarks;
   for (const std::string& name : present_results()) {
     if (!is_ours(name)) {
       if (staged_.contains(name)) refuse(name);
-      if (openings().contains(name)) left_alone.push_back(name);
+      if (openings().contains(name))
+        remarks.push_back(fmt::format("{} is not from this analysis, and was left alone.", (folder_ / name).string()));
       continue;
     }
     const auto entry =
@@ -182,6 +206,13 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
     } else {
       outdated.push_back(name);
     }
+  }
+  // Without a checksum an edit can go unseen, and this is the file that people edit.
+  if (!has_list_ && old_and_new.contains("fitted.yaml") && !kept.contains("fitted.yaml")) {
+    fs::path copy = folder_ / "fitted.yaml.previous";
+    while (fs::exists(copy)) copy += ".previous";
+    fs::copy_file(folder_ / "fitted.yaml", copy);
+    remarks.push_back(fmt::format("The earlier fitted.yaml is kept as {}, in case you had edited it.", copy.string()));
   }
   for (const std::string& name : staged_)
     old_and_new.insert(*kept.emplace(name, checksum_of(folder_ / kStageFolder / name)));
@@ -195,7 +226,7 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
   save_list(kept);
   if (fs::is_directory(fs::symlink_status(folder_ / "maps")) && fs::is_empty(folder_ / "maps"))
     fs::remove(folder_ / "maps");
-  return left_alone;
+  return remarks;
 }
 
 }  // namespace twistbench

@@ -31,7 +31,7 @@ class ResultsFolder {
   fs::path stage(const std::string& name);
   void write(const std::string& name, std::string_view bytes) { write_file(stage(name), bytes); }
   // Puts the staged files in place. An earlier analysis's other files would pass for this one's, so they go, except
-  // `spared`. Returns the files that look like results but were left alone.
+  // `spared`. Returns a sentence for each file that was left alone or kept as a copy.
   std::vector<std::string> publish(const fs::path& spared);
 
  private:

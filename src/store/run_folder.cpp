@@ -142,6 +142,7 @@ void RunWriter::make_subfolder(const fs::path& relative) {
 void RunWriter::set_aside(const std::set<int>& visits) {
   const StoredVisits stored = read_visits(folder_);
   std::vector<fs::path> files;
+  files.reserve(stored.damaged.size());
   for (const auto& [file, reason] : stored.damaged) files.push_back(file);
   for (const int number : visits) {
     if (!stored.visits.contains(number)) continue;

@@ -142,7 +142,7 @@ class StokesTable {
   }
 
   bool is_row_of_units() const {
-    return result_.points.empty() && fold(cell(has("vpp") ? "vpp" : "vrms")).find_first_of("v") < 2 &&
+    return result_.points.empty() && fold(cell(has("vpp") ? "vpp" : "vrms")).find('v') < 2 &&
            std::ranges::none_of(cell("s1"), is_digit);
   }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "analysis/tomography/analyser.hpp"
+#include "drivers/camera/noise.hpp"
 
 namespace twistbench {
 namespace {
@@ -29,24 +30,12 @@ double brightest_of(std::span<const FrameLight> frames) { return std::ranges::ma
 
 }  // namespace
 
-double pixel_noise_of(const Image<std::uint16_t>& frame) {
-  constexpr std::size_t kSamples = 20000;
-  // The median of |a - 2b + c| for a noise of 1. Pixels two apart are of one kind in a mosaic.
-  constexpr double kMedianBend = 1.652;
-  std::vector<int> bends{0};
-  const std::vector<std::uint16_t>& counts = frame.pixels;
-  for (std::size_t i = 2; i + 2 < counts.size(); i += 1 + counts.size() / kSamples)
-    bends.push_back(std::abs(counts[i - 2] - 2 * counts[i] + counts[i + 2]));
-  std::ranges::nth_element(bends, bends.begin() + std::ssize(bends) / 2);
-  return bends[bends.size() / 2] / kMedianBend;
-}
-
 FrameLight::FrameLight(const Image<std::uint16_t>& frame, const Image<std::uint16_t>& dark, const FrameRecord& record)
     : passed(passed_state(record.waveplate, record.polarizer, record.retardance)),
       hash(std::hash<std::string_view>()(
           {reinterpret_cast<const char*>(frame.pixels.data()), 2 * frame.pixels.size()})) {
   // A patch's noise is a third of a pixel's, so four patches side by side never all pass this by chance.
-  const double least_light = 1.2 * std::max(pixel_noise_of(dark), 0.5);
+  const double least_light = 1.2 * std::max(pixel_noise_of(dark.pixels), 0.5);
   const Image<float> patches = patch_means(frame, dark);
   for (int y = 0; y + 1 < patches.height; ++y) {
     for (int x = 0; x + 1 < patches.width; ++x) {
@@ -58,7 +47,12 @@ FrameLight::FrameLight(const Image<std::uint16_t>& frame, const Image<std::uint1
     }
   }
   noise = least_light / record.exposure_s;
-  is_noisy = pixel_noise_of(frame) > 1.5;
+  has_noise = is_noisy(frame.pixels);
+  // A few hot pixels do not spoil the total.
+  const auto saturated =
+      std::ranges::count_if(frame.pixels, [&](double count) { return count >= record.saturation.value_or(count + 1); });
+  is_saturated = static_cast<double>(saturated) * record.saturation.value_or(0) >
+                 0.01 * total * record.exposure_s * square(kPatchSide);
 }
 
 void LightWatch::see(int point, int visit, std::vector<FrameLight> frames) {
@@ -107,6 +101,7 @@ bool LightWatch::is_dark_in_part(int point) const {
     passed.push_back(frames[f].passed);
     totals.push_back(frames[f].total);
   }
+  if (std::ranges::any_of(frames, &FrameLight::is_saturated)) return false;
   double unexplained = 0;
   for (const std::vector<double>& redundancy : StokesEstimator(passed).redundancies)
     unexplained += square(std::inner_product(totals.begin(), totals.end(), redundancy.begin(), 0.0));
@@ -118,7 +113,7 @@ std::optional<std::string> LightWatch::fault_of(int point, const std::vector<boo
   std::set<std::size_t> hashes;
   bool noise_repeats = false;
   for (const FrameLight& frame : frames)
-    noise_repeats = (!hashes.insert(frame.hash).second && frame.is_noisy) || noise_repeats;
+    noise_repeats = (!hashes.insert(frame.hash).second && frame.has_noise) || noise_repeats;
   const bool all_alike = frames.size() > 1 && hashes.size() == 1;
   if (is_dark(frames) && !noise_repeats) {
     return all_alike ? "the frames are dark: the laser is off or blocked, or the camera is frozen on one frame"

@@ -13,16 +13,14 @@
 // --resume.
 namespace twistbench {
 
-// In counts, from the differences between neighbours.
-double pixel_noise_of(const Image<std::uint16_t>& frame);
-
 // Light is in counts above the dark, for each second of exposure.
 struct FrameLight {
   Stokes passed{};
   double peak = 0;   // of a patch of pixels; 0 if none stands out of the noise
   double total = 0;  // of the patches that do
   double noise = 0;  // of one pixel
-  bool is_noisy = false;
+  bool has_noise = false;
+  bool is_saturated = false;
   std::size_t hash = 0;
 
   FrameLight(const Image<std::uint16_t>& frame, const Image<std::uint16_t>& dark, const FrameRecord& record);

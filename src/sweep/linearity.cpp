@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "drivers/camera/noise.hpp"
 #include "drivers/errors.hpp"
-#include "src/sweep/light_watch.hpp"
 #include "src/sweep/photographer.hpp"
 
 namespace twistbench {
@@ -60,7 +60,7 @@ std::string check_linearity(Bench& bench) {
 
   const Image<std::uint16_t> sample = std::move(photographer.capture(1).front());
   const std::vector<std::size_t> pixels = bright_pixels(sample);
-  const double least_signal = 20 * std::max(pixel_noise_of(sample), 1.0);
+  const double least_signal = 20 * std::max(pixel_noise_of(sample.pixels), 1.0);
   Tally bend;
   for (int round = 1; round <= kMostRounds; ++round) {
     std::array exposures{shortest, std::lerp(shortest, longest, 0.3), longest};
@@ -75,7 +75,7 @@ std::string check_linearity(Bench& bench) {
       if (Brightness(sample).contrast() < 2 * least_signal)
         return std::string(kUntested) + "there is too little light.";
       throw InstrumentError(
-          fmt::format("camera: its counts do not grow in proportion to the exposure: from {:.3g} to {:.3g} ms they "
+          fmt::format("camera: its counts do not grow in proportion to the exposure: from {:.4g} to {:.4g} ms they "
                       "hardly change, so it is frozen or sets its own gain",
                       exposures[0] * 1e3, exposures[2] * 1e3));
     }
@@ -88,13 +88,13 @@ std::string check_linearity(Bench& bench) {
     if (std::abs(bend.mean()) + doubt < kLargestBend) break;
     if (std::abs(bend.mean()) - doubt > kLargestBend) {
       throw InstrumentError(
-          fmt::format("camera: its counts do not grow in proportion to the exposure: at {:.3g} ms they lie {:+.0f}% "
-                      "off the line from {:.3g} to {:.3g} ms, so it is not linear",
+          fmt::format("camera: its counts do not grow in proportion to the exposure: at {:.4g} ms they lie {:+.0f}% "
+                      "off the line from {:.4g} to {:.4g} ms, so it is not linear",
                       exposures[1] * 1e3, 100 * bend.mean(), exposures[0] * 1e3, exposures[2] * 1e3));
     }
   }
   return fmt::format(
-      "Its counts grow in proportion to the exposure: {:+.1f} ± {:.1f}% off a line from {:.3g} to {:.3g} ms.",
+      "Its counts grow in proportion to the exposure: {:+.1f} ± {:.1f}% off a line from {:.4g} to {:.4g} ms.",
       100 * bend.mean(), 100 * bend.error(), shortest * 1e3, longest * 1e3);
 }
 

@@ -25,6 +25,7 @@ RunReview review_run(const fs::path& run, const RunHeader& header) {
   std::string dark_file;
   Image<std::uint16_t> dark;
   const StoredVisits stored = read_visits(run);
+  for (const auto& [file, reason] : stored.damaged) review.damaged_records.push_back(reason);
   for (const auto& [number, visit] : stored.visits) {
     throw_if_stop_requested();
     try {

@@ -8,7 +8,8 @@ namespace twistbench {
 struct RunReview {
   std::map<int, std::string> unsound_visits;  // with the reason
   std::optional<ImageSize> frame_size;
-  LightWatch light;  // knows the sound visits
+  LightWatch light;                            // knows the sound visits
+  std::vector<std::string> damaged_records{};  // what is wrong with each
 };
 
 // Reads every frame, and changes nothing.

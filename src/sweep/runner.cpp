@@ -77,6 +77,8 @@ class Runner {
           fmt::format("Retaking step {}, because {}. Its files are moved to set-aside/.", number, reason));
       visits.insert(number);
     }
+    for (const std::string& reason : review_.damaged_records)
+      reporter (&SweepObserver::note)(reason + ". It is moved to set-aside/, and its step retaken.");
     run_.set_aside(visits);
   }
 
@@ -153,6 +155,14 @@ class Runner {
             step.exposure_s,        photographer_.ceiling()};
   }
 
+  void set_point_aside(int point) {
+    std::set<int> visits;
+    for (const Visit& visit : plan_.visits) {
+      if (visit.point == point) visits.insert(visit.number);
+    }
+    run_.set_aside(visits);
+  }
+
   // A hand in the beam is soon gone, so a dark point gets further chances before it ends the sweep.
   SettledFrames take_lit_frames(const Visit& visit, std::optional<double> stepped_at) {
     constexpr int kRetakes = 2;
@@ -181,12 +191,11 @@ class Runner {
       const std::optional<std::string> fault = watch.fault_of(visit.point, dark_before);
       if (visit.settings.size() == plan_.settings.size()) dark_before = watch.dark_frames_of(visit.point);
       if (!fault) return taken;
-      if (retakes == kRetakes) {
-        std::set<int> earlier_visits;
-        for (const Visit& other : plan_.visits) {
-          if (other.point == visit.point) earlier_visits.insert(other.number);
-        }
-        run_.set_aside(earlier_visits);
+      // With optics turned by hand, the dark frames may be those of an earlier step.
+      const bool retake_can_help =
+          visit.settings.size() == plan_.settings.size() || watch.is_dark(visit.point, visit.number);
+      if (retakes == kRetakes || !retake_can_help) {
+        set_point_aside(visit.point);
         throw InstrumentError(fmt::format("camera: {}, {}. That point was not kept", place, *fault));
       }
       warn(fmt::format("{}, {}. Taking the point again", place, *fault));

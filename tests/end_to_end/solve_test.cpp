@@ -89,7 +89,7 @@ TEST_CASE("a huge profile is streamed, and a huge genetic search is refused at o
     const rlimit limit{300U << 20, 300U << 20};
     ::setrlimit(RLIMIT_DATA, &limit);
 #endif
-    ::dup2(::open("/dev/null", O_WRONLY), STDOUT_FILENO);
+    if (const int nowhere = ::open("/dev/null", O_WRONLY); nowhere >= 0) ::dup2(nowhere, STDOUT_FILENO);
   };
   CHECK(RunningProgram(
             lab.path(),

@@ -60,6 +60,11 @@ TEST_CASE("earlier results and a waiting page are replaced, and a second analysi
   fs::last_write_time(lab / "edited/fitted.yaml",
                       fs::last_write_time(lab / "edited/report.html") + std::chrono::hours(1));
   CHECK(lab.run(analysis_into("edited", true)).status == 2);
+  CHECK(text_of(lab / "old/fitted.yaml.previous") == text_of(lab / "edited/fitted.yaml"));
+  std::string edited = text_of(lab / "edited/fitted.yaml");
+  lab.write("edited/fitted.yaml", edited.insert(edited.find("thickness_um: ") + 14, "1"));
+  fs::last_write_time(lab / "edited/fitted.yaml", fs::last_write_time(lab / "edited/report.html"));
+  CHECK(lab.run(analysis_into("edited", true)).status == 2);
   lab.write("waiting/report.html", waiting_report_html());
   lab.succeed(analysis_into("waiting", true));
   lab.succeed(analysis_into("waiting", true));
@@ -88,6 +93,19 @@ TEST_CASE("a frozen camera or a dark laser stops the sweep, which can be resumed
   const Lab lab;
   CHECK(largest_difference(lab.sweep(counted_sweep("dark_after_frames: 10, dark_for_frames: 3")),
                            lab.predict(counted_sweep(""))) < 0.01);
+}
+
+TEST_CASE("a frozen mosaic is noticed, and a crossed analyser is no fault, saturated or free of noise") {
+  const Lab lab;
+  CHECK_THROWS_WITH(lab.sweep(quick_sweep("4, 6", "faults: {frozen_after_frames: 3}, camera: {size_px: [40, 40]}") +
+                              "bench: {camera: {exposure_ms: 8, mosaic_deg: [[90, 45], [135, 0]]}}"),
+                    mentions("frozen"));
+  for (const auto& [exposure_ms, noise] : {std::pair{60, true}, {8, false}}) {
+    CHECK_NOTHROW(
+        lab.sweep("cell: {material: 6CHBT, thickness_um: 12}\nlight: {wavelength_nm: 632}\n" +
+                  quick_sweep("0, 0.5, 4, 14", fmt::format("camera: {{size_px: [48, 48], noise: {}}}", noise)) +
+                  fmt::format("bench: {{camera: {{exposure_ms: {}}}}}", exposure_ms)));
+  }
 }
 
 TEST_CASE("stored points that are dark get no overlap, and --resume retakes them and the damaged ones") {
