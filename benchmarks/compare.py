@@ -12,7 +12,7 @@ import time
 
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 PROGRAM = ROOT / "build/twistbench"
-BASELINES = pathlib.Path(os.environ.get("TWISTBENCH_SHARED", ROOT.parent / "shared")) / "baselines"
+BASELINES = ROOT / "benchmarks/baselines"
 CELL = "cell: {material: 6CHBT, thickness_um: 35, back: {q: 0.5}, slices: 16}\nlight: {wavelength_nm: 632}\n"
 
 
@@ -144,9 +144,9 @@ def main() -> None:
     parts = {part.__name__: part for part in (solver, images, sweep, fit)}
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
-    parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director_scipy.py",
+    parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director.py",
                         help="prints 'VRMS SECONDS' for each 45° profile; its optional argument is the pretilt")
-    parser.add_argument("--slices-script", type=pathlib.Path, default=BASELINES / "slices_numpy.py",
+    parser.add_argument("--slices-script", type=pathlib.Path, default=BASELINES / "slices.py",
                         help="takes six image files; prints 'maps_s SECONDS' and 'files_to_slices_s SECONDS'")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

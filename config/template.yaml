@@ -24,20 +24,20 @@ sweep:
 
 bench:
   generator:
-    model: keysight-33500       # keysight-33120a, keysight-33220a, rigol-dg, siglent-sdg, tektronix-afg, jds6600, auto
+    model: keysight-33500       # {generators}
     address: simulated          # "tcp://HOST:5025", "serial:///dev/ttyUSB0" or "usbtmc:///dev/usbtmc0"
     max_vpp: 15                 # the most that the cell may ever see
     amplifier_gain: 1
   waveplate:                    # a quarter-wave plate behind the sample
-    model: elliptec-ell14       # thorlabs-k10cr1, thorlabs-kdc101, manual
+    model: elliptec-ell14       # {mounts}
     address: simulated          # "serial:///dev/ttyUSB1" or "usb-serial://NUMBER"; `twistbench check` lists them
     zero_deg: 0                 # the mount's angle when the fast axis is horizontal; `twistbench calibrate` refines it
   polarizer:                    # behind the waveplate
-    model: elliptec-ell14       # the same models, or fixed with angle_deg
+    model: elliptec-ell14       # the same models; a fixed one needs angle_deg
     address: simulated
     zero_deg: 0
   camera:
-    model: genicam              # v4l2, or command for your own capture program
+    model: genicam              # {cameras}; command runs your own capture program
     address: simulated          # the camera's Aravis id, or /dev/video0
     exposure_ms: auto
 

@@ -6,22 +6,18 @@
 
 namespace twistbench::simulated {
 
-std::set<std::string> modes_of(const std::string& model) {
-  if (model.starts_with("siglent-sdg")) return siglent_modes();
-  if (model == "jds6600") return {"sweep", "pulse", "burst", "tracking"};
-  std::set<std::string> modes;
-  if (const ScpiModel* scpi = find_scpi_model(model)) {
-    for (const auto& [header, command] : scpi->mode_commands) modes.insert(command.modes.begin(), command.modes.end());
-  }
-  return modes;
-}
-
-std::unique_ptr<Instrument> make_generator(GeneratorSetup setup) {
-  if (setup.model == "siglent-sdg" || setup.model == "siglent-sdg1000x")
-    return make_siglent_generator(std::move(setup));
-  if (setup.model == "jds6600") return make_jds6600(std::move(setup));
-  const ScpiModel* model = find_scpi_model(setup.model);
-  return model != nullptr ? make_scpi_generator(*model, std::move(setup)) : nullptr;
+std::optional<GeneratorSimulator> find_generator(const std::string& model) {
+  static const std::map<std::string, GeneratorSimulator> with_own_protocol{{"siglent-sdg", siglent_simulator()},
+                                                                           {"siglent-sdg1000x", siglent_simulator()},
+                                                                           {"jds6600", jds6600_simulator()}};
+  if (const auto own = with_own_protocol.find(model); own != with_own_protocol.end()) return own->second;
+  const ScpiModel* scpi = find_scpi_model(model);
+  if (scpi == nullptr) return std::nullopt;
+  GeneratorSimulator simulator{
+      [scpi](GeneratorSetup setup) { return make_scpi_generator(*scpi, std::move(setup)); }, scpi->wire, {}};
+  for (const auto& [header, command] : scpi->mode_commands)
+    simulator.modes.insert(command.modes.begin(), command.modes.end());
+  return simulator;
 }
 
 }  // namespace twistbench::simulated

@@ -7,14 +7,15 @@
 
 namespace twistbench::simulated {
 
-// The simulator of `setup.model`; null if there is none.
-std::unique_ptr<Instrument> make_generator(GeneratorSetup setup);
+struct GeneratorSimulator {
+  std::function<std::unique_ptr<Instrument>(GeneratorSetup)> make;
+  Wire wire = Wire::kTcp;
+  std::set<std::string> modes;  // that it can be left in
+};
 
-// The modes that a model can be left in.
-std::set<std::string> modes_of(const std::string& model);
+std::optional<GeneratorSimulator> find_generator(const std::string& model);
 
-std::unique_ptr<Instrument> make_siglent_generator(GeneratorSetup setup);
-std::set<std::string> siglent_modes();
-std::unique_ptr<Instrument> make_jds6600(GeneratorSetup setup);
+GeneratorSimulator siglent_simulator();
+GeneratorSimulator jds6600_simulator();
 
 }  // namespace twistbench::simulated

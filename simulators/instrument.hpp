@@ -8,6 +8,9 @@ namespace twistbench::simulated {
 
 using Send = std::function<void(const std::string& reply)>;
 
+// The last two are both pseudo-terminals.
+enum class Wire { kTcp, kSerial, kUsbtmc };
+
 // The far end of a wire: bytes in, replies out.
 class Instrument {
  public:

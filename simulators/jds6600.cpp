@@ -88,6 +88,10 @@ class Jds6600 : public LineInstrument {
 
 }  // namespace
 
-std::unique_ptr<Instrument> make_jds6600(GeneratorSetup setup) { return std::make_unique<Jds6600>(std::move(setup)); }
+GeneratorSimulator jds6600_simulator() {
+  return {[](GeneratorSetup setup) { return std::make_unique<Jds6600>(std::move(setup)); },
+          Wire::kSerial,
+          {"sweep", "pulse", "burst", "tracking"}};
+}
 
 }  // namespace twistbench::simulated

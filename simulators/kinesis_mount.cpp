@@ -32,6 +32,7 @@ class KinesisMount : public Instrument {
       : stepper_(model == KinesisModel::kK10cr1),
         setup_(std::move(setup)),
         origin_deg_(setup_.dice.random().uniform(10, 350)) {
+    if (stepper_) setup_.kinesis = {};
     setup_.on_angle(radians(origin_deg_));
   }
 

@@ -70,6 +70,7 @@ std::map<std::string, ScpiModel> make_models() {
   return {
       {"keysight-33120a",
        {.identity = "HEWLETT-PACKARD,33120A,0,7.0-5.0-1.0",
+        .wire = Wire::kSerial,
         .lowest_vpp = 0.1,
         .digits = 3,
         .line_end = "\r\n",
@@ -93,6 +94,7 @@ std::map<std::string, ScpiModel> make_models() {
       {"rigol-dg4000", rigol_dg4000},
       {"tektronix-afg",
        {.identity = "TEKTRONIX,AFG3022C,C000001,SCPI:99.0 FV:3.2.3",
+        .wire = Wire::kUsbtmc,
         .channels = 2,
         .numbers_channels = true,
         .lowest_vpp = 0.02,
@@ -106,6 +108,7 @@ std::map<std::string, ScpiModel> make_models() {
                                                 {"VOLT:CONC:STAT", {{"amplitude-coupling"}}}})}},
       {"tektronix-afg1000",
        {.identity = "TEKTRONIX,AFG1022,0000001,SCPI:99.0 FV:V1.2.3",
+        .wire = Wire::kUsbtmc,
         .channels = 2,
         .numbers_channels = true,
         .lowest_vpp = 0.002,

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "simulators/instrument.hpp"
+
 namespace twistbench::simulated {
 
 // One command for the modes that it covers. Without words of its own, it is an ordinary switch.
@@ -18,6 +20,7 @@ struct ScpiModeCommand {
 // What sets one simulated SCPI generator apart. Written from the protocol notes, not from the drivers' dialects.
 struct ScpiModel {
   std::string identity;
+  Wire wire = Wire::kTcp;
   int channels = 1;
   bool numbers_channels = false;  // takes SOUR1 and OUTP1
   double lowest_vpp = 0;

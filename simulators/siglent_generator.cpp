@@ -139,15 +139,11 @@ class SiglentGenerator : public LineInstrument {
 
 }  // namespace
 
-std::set<std::string> siglent_modes() {
+GeneratorSimulator siglent_simulator() {
   std::set<std::string> modes;
   for (const auto& [header, some] : channel_modes()) modes.insert(some.begin(), some.end());
   for (const auto& [key, mode] : kTies) modes.insert(mode);
-  return modes;
-}
-
-std::unique_ptr<Instrument> make_siglent_generator(GeneratorSetup setup) {
-  return std::make_unique<SiglentGenerator>(std::move(setup));
+  return {[](GeneratorSetup setup) { return std::make_unique<SiglentGenerator>(std::move(setup)); }, Wire::kTcp, modes};
 }
 
 }  // namespace twistbench::simulated

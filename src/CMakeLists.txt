@@ -31,7 +31,7 @@ target_sources(twistbench_application PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/page_a
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/config ${PROJECT_BINARY_DIR}/data SYMBOLIC)
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/twistbench)
 file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/lib/twistbench)
-set_source_files_properties(system/installation.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(platform/installation.cpp PROPERTIES COMPILE_DEFINITIONS
   "TWISTBENCH_VERSION=\"${PROJECT_VERSION}\";TWISTBENCH_DATA_FROM_PROGRAM=\"${data_from_program}\";TWISTBENCH_MODULES_FROM_PROGRAM=\"${modules_from_program}\"")
 
 twistbench_find_opencv(core imgcodecs)

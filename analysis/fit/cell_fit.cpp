@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/search.hpp"
 #include "analysis/fit/uncertainty.hpp"
 #include "analysis/parallel.hpp"
@@ -16,11 +17,16 @@ namespace {
 // Five times what a fit leaves of a real cell's curve; an overlap of 0.9975.
 constexpr double kPoorResidual = 0.1;
 
-std::string describe(const FitProblem& problem, std::span<const double> values) {
-  std::string text;
+// A value that is known no better than this share of its bounds is not determined.
+constexpr double kUndeterminedShare = 0.1;
+// Another minimum is a rival if it lies so many errors away, and its misfit is within the square of that.
+constexpr double kRivalErrors = 4;
+
+std::vector<std::string> assignments(const FitProblem& problem, std::span<const double> values) {
+  std::vector<std::string> texts(values.size());
   for (std::size_t i = 0; i < values.size(); ++i)
-    text += fmt::format("{}{} = {:.5g}", i > 0 ? ", " : "", problem.parameters[i].key, values[i]);
-  return text;
+    texts[i] = fmt::format("{} = {:.5g}", problem.parameters[i].key, values[i]);
+  return texts;
 }
 
 // The indices enter the retardance almost only through thickness × birefringence. What is left is a few parts in a
@@ -34,25 +40,24 @@ void judge_determination(const FitProblem& problem, const Uncertainty& uncertain
   for (std::size_t i = 0; i < fit.values.size(); ++i) {
     FittedValue& fitted = fit.values[i];
     const Unknown& range = problem.parameters[i].range;
-    fitted.determined = fitted.error < 0.1 * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
+    fitted.determined =
+        fitted.error < kUndeterminedShare * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
     if (!fitted.determined) {
-      std::string partners;
+      std::vector<std::string> partners;
       for (std::size_t j = 0; j < fit.values.size(); ++j) {
         const bool tied =
             std::abs(uncertainty.correlations[i][j]) > 0.5 || (sets_optical_path(i) && sets_optical_path(j));
-        if (j != i && tied) partners += (partners.empty() ? "" : ", ") + fit.values[j].key;
+        if (j != i && tied) partners.push_back(fit.values[j].key);
       }
-      fit.warnings.push_back(fmt::format("the data cannot determine {}{}", fitted.key,
-                                         partners.empty()
-                                             ? ", so its fitted value means little"
-                                             : " together with " + partners + "; fix all but one of them"));
+      fit.findings.push_back(
+          partners.empty() ? Finding::warning("undetermined", {{"key", fitted.key}})
+                           : Finding::warning("undetermined_together", {{"key", fitted.key}, {"partners", partners}}));
     }
-    // No pretilt is a real state of a cell. Any other bound only stops the search.
+
     if (fitted.value >= range.high - range.step ||
-        (fitted.value <= range.low + range.step && fitted.key != "pretilt_deg")) {
+        (fitted.value <= range.low + range.step && !cell_parameter(fitted.key).rests_at_low_bound)) {
       fitted.determined = false;
-      fit.warnings.push_back(fmt::format("{} ran into its bound of {:.5g}; correct its nominal value and fit again",
-                                         fitted.key, fitted.value));
+      fit.findings.push_back(Finding::warning("at_bound", {{"key", fitted.key}, {"bound", fitted.value}}));
     }
   }
 }
@@ -61,18 +66,17 @@ void find_rivals(const FitProblem& problem, const std::vector<LeastSquaresSoluti
                  const Uncertainty& uncertainty, CellFit& fit) {
   const double best = minima.front().sum_of_squares;
   // Where the model and not the noise limits the fit, a small share of the misfit decides nothing.
-  const double margin = std::max(16 * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
+  const double margin =
+      std::max(square(kRivalErrors) * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
   for (const LeastSquaresSolution& other : std::span(minima).subspan(1)) {
     bool elsewhere = false;
     for (std::size_t i = 0; i < fit.values.size(); ++i) {
       elsewhere = elsewhere || (fit.values[i].determined &&
-                                std::abs(other.values[i] - fit.values[i].value) > 4 * fit.values[i].error);
+                                std::abs(other.values[i] - fit.values[i].value) > kRivalErrors * fit.values[i].error);
     }
     if (!elsewhere || other.sum_of_squares > best + margin) continue;
     fit.rivals.push_back({other.values, other.sum_of_squares / best});
-    fit.warnings.push_back(
-        fmt::format("a rival solution fits about as well: {}; more voltages or another input would decide",
-                    describe(problem, other.values)));
+    fit.findings.push_back(Finding::warning("rival_solution", {{"values", assignments(problem, other.values)}}));
   }
 }
 
@@ -81,8 +85,8 @@ void note_hands(const FitProblem& problem, CellFit& fit) {
     const double before = problem.cell.plate.of_slice(slice).twist;
     const double after = fit.cell.plate.of_slice(slice).twist;
     if (std::abs(after - before) > radians(150)) {
-      fit.warnings.push_back(fmt::format("the data give slice {} the other hand: a twist of {:.4g}° instead of {:.4g}°",
-                                         slice, degrees(after), degrees(before)));
+      fit.findings.push_back(Finding::warning(
+          "other_hand", {{"slice", slice}, {"twist_deg", degrees(after)}, {"nominal_deg", degrees(before)}}));
     }
   }
 }
@@ -99,9 +103,7 @@ void prefer_nominal(const FitProblem& problem, double noise_variance, std::vecto
 
 }  // namespace
 
-CellFit fit_cell(const FitProblem& problem) { return fit_cell(problem, {}); }
-
-CellFit fit_cell(const FitProblem& problem, const SearchEffort& effort) {
+CellFit best_fit(const FitProblem& problem, const SearchEffort& effort) {
   Misfit misfit(problem);
   if (misfit.residual_count() == 0) throw InputError("there is no measured vector to fit");
   std::vector<LeastSquaresSolution> minima = search_minima(problem, effort);
@@ -117,23 +119,18 @@ CellFit fit_cell(const FitProblem& problem, const SearchEffort& effort) {
     fit.values.push_back(
         {problem.parameters[i].key, problem.parameters[i].range.start, best[i], uncertainty.errors[i]});
   fit.reduced_chi_squared = uncertainty.reduced_chi_squared;
-  fit.rms_residual =
-      2 * std::sqrt(std::abs(
-              1 - compare(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}).overlap_mean));
+  fit.rms_residual = 2 * std::sqrt(std::abs(1 - compare_regions(fit.cell, problem.wavelength_nm, problem.observations,
+                                                                {problem.model}, problem.regions)
+                                                    .overlap_mean));
   if (fit.rms_residual > kPoorResidual && !uncertainty.noise_limited) {
-    fit.warnings.push_back(
-        fmt::format("the fit is poor, with an rms residual of {:.2g}: something that was not fitted is wrong, so the "
-                    "values may be off by far more than their errors; fit more keys",
-                    fit.rms_residual));
+    fit.findings.push_back(Finding::warning("poor_fit", {{"rms_residual", fit.rms_residual}}));
   }
   judge_determination(problem, uncertainty, fit);
   find_rivals(problem, minima, uncertainty, fit);
   note_hands(problem, fit);
   if (!minima.front().converged) {
     for (FittedValue& fitted : fit.values) fitted.determined = false;
-    fit.warnings.emplace_back(
-        "the fit did not converge, so its values are only where it stopped; fit fewer keys, or start from its "
-        "fitted.yaml");
+    fit.findings.push_back(Finding::warning("not_converged"));
   }
   return fit;
 }
@@ -144,14 +141,14 @@ std::vector<double> held_out_overlaps(const FitProblem& problem) {
   if (folds < 2) return {};
   std::vector<double> overlaps(problem.observations.size(), kUnknownValue);
   parallel_for(folds, [&](std::size_t fold) {
-    FitProblem shown{problem.cell, problem.wavelength_nm, problem.model, problem.parameters, {}};
+    FitProblem shown{problem.cell, problem.wavelength_nm, problem.model, problem.parameters, {}, problem.regions};
     std::vector<Observation> hidden;
     for (std::size_t p = 0; p < overlaps.size(); ++p)
       (voltages.index[p] % folds == fold ? hidden : shown.observations).push_back(problem.observations[p]);
     const std::vector<LeastSquaresSolution> minima = search_minima(shown);
     if (minima.empty()) return;
-    const Comparison comparison =
-        compare(Misfit(shown).cell_at(minima.front().values), problem.wavelength_nm, hidden, {problem.model});
+    const Comparison comparison = compare_regions(Misfit(shown).cell_at(minima.front().values), problem.wavelength_nm,
+                                                  hidden, {problem.model}, problem.regions);
     for (std::size_t p = 0, next = 0; p < overlaps.size(); ++p) {
       if (voltages.index[p] % folds == fold) overlaps[p] = comparison.points[next++].overlap_mean;
     }
@@ -161,17 +158,11 @@ std::vector<double> held_out_overlaps(const FitProblem& problem) {
 
 void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
   for (const std::string& key : keys) {
-    if (key != "thickness_um" && key != "twist_deg")
+    if (!cell_parameter(key).varies_by_slice)
       throw InputError(fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
     if (cell.plate.continuous)
       throw InputError("the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
   }
-}
-
-std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys) {
-  std::vector<std::vector<FittedValue>> values;
-  for (CellFit& fit : fit_slices(problem, keys)) values.push_back(std::move(fit.values));
-  return values;
 }
 
 std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::string> keys) {
@@ -187,11 +178,11 @@ std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::
     for (const Observation& observation : problem.observations)
       alone.observations.push_back({observation.voltage, observation.input, {observation.slices[slice]}});
     if (Misfit(alone).residual_count() == 0) return;
-    CellFit fit = fit_cell(alone);
+    CellFit fit = best_fit(alone);
     for (std::size_t i = 0; i < fit.values.size(); ++i) {
       for (const RivalSolution& rival : fit.rivals) {
-        fit.values[i].determined =
-            fit.values[i].determined && std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
+        fit.values[i].determined = fit.values[i].determined &&
+                                   std::abs(rival.values[i] - fit.values[i].value) < kRivalErrors * fit.values[i].error;
       }
     }
     fits[slice] = std::move(fit);

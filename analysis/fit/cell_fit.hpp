@@ -26,12 +26,14 @@ struct CellFit {
   double rms_residual = 0;                     // between measured and predicted unit vectors
   double reduced_chi_squared = kUnknownValue;  // known if the data have errors
   std::vector<RivalSolution> rivals;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  // the findings in words; only fit_cell fills them in
+  std::vector<Finding> findings{};
 };
 
 // Bounded, weighted least squares, searched across the orders of retardance. Throws InputError without data.
+CellFit best_fit(const FitProblem& problem, const SearchEffort& effort = {});
+// The same, with the findings in words too.
 CellFit fit_cell(const FitProblem& problem);
-CellFit fit_cell(const FitProblem& problem, const SearchEffort& effort);
 
 // Each point's overlap under a fit that was not shown its voltage: the voltages are dealt into up to three sets, and
 // each set is predicted by a whole new search on the others. Empty with fewer than two voltages.

@@ -1,5 +1,7 @@
 #include "analysis/fit/comparison.hpp"
 
+#include <boost/math/statistics/univariate_statistics.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -24,24 +26,20 @@ PointComparison compare_point(const Observation& observation, const std::vector<
   }
   if (overlaps.empty()) return point;
   const auto count = static_cast<double>(overlaps.size());
-  double sum = 0;
-  for (const double value : overlaps) sum += value;
-  point.overlap_mean = sum / count;
-  double scatter = 0;
-  for (const double value : overlaps) scatter += square(value - point.overlap_mean);
-  if (count > 1) point.overlap_sem = std::sqrt(scatter / (count - 1) / count);
+  point.overlap_mean = boost::math::statistics::mean(overlaps);
+  if (count > 1) point.overlap_sem = std::sqrt(boost::math::statistics::sample_variance(overlaps) / count);
   point.overlap_error = std::sqrt(noise) / count;
   return point;
 }
 
 }  // namespace
 
-Comparison compare(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
-                   const PredictionMethod& method) {
+Comparison compare_regions(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+                           const PredictionMethod& method, const Footprints& regions) {
   const DistinctVoltages voltages(observations);
-  Prediction prediction = predict(cell, wavelength_nm, voltages.levels, method);
+  Prediction prediction = predict_regions(cell, wavelength_nm, voltages.levels, method, regions);
   Comparison comparison;
-  comparison.warnings = std::move(prediction.warnings);
+  comparison.findings = std::move(prediction.findings);
   double sum = 0;
   int count = 0;
   for (std::size_t p = 0; p < observations.size(); ++p) {

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "analysis/fit/observation.hpp"
-#include "analysis/optics/prediction.hpp"
+#include "analysis/model/footprints.hpp"
 
 // What is unknown is NaN throughout.
 namespace twistbench {
@@ -25,8 +25,13 @@ struct PointComparison {
 struct Comparison {
   std::vector<PointComparison> points;
   double overlap_mean = kUnknownValue;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  // the findings in words; only `compare` fills them in
+  std::vector<Finding> findings{};
 };
+
+Comparison compare_regions(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+                           const PredictionMethod& method = {}, const Footprints& regions = {});
+// The same for the plate's slices, with the findings in words too.
 
 Comparison compare(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
                    const PredictionMethod& method = {});

@@ -1,7 +1,5 @@
 #include "analysis/fit/diagnosis.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -15,11 +13,26 @@
 namespace twistbench {
 namespace {
 
+// Enough to tell the mistakes apart, and few enough to try them all at every analysis.
 constexpr std::size_t kVoltages = 8;
 constexpr std::size_t kTwists = 8;
+// Tighter than a fit's bounds, or a wrong gain could pass for half the voltage.
+constexpr double kGainDoubt = 0.25;
+// No real bench agrees with a model to better than this, in a Stokes parameter.
+constexpr double kBestAgreement = 1e-3;
+// A misfit within this factor of the noise leaves nothing to explain.
+constexpr double kNearNoise = 4;
+// A mistake must shrink the misfit by this factor. With n spare measurements, chance alone shrinks it by the further
+// factor kOdds^(2/n) once in kOdds tries.
+constexpr double kLeastGain = 3;
+constexpr double kOdds = 1000;
+// Mistakes whose misfits lie within this factor of the best cannot be told from it.
+constexpr double kAlike = 2;
+// Under this overlap something else is wrong as well, and naming one mistake would mislead.
+constexpr double kLeastOverlap = 0.95;
 
 struct Hypothesis {
-  Suspicion suspicion;
+  Finding mistake;
   std::function<void(FitProblem&)> put_right;
 };
 
@@ -61,25 +74,26 @@ void add_input_hypotheses(const FitProblem& problem, std::vector<Hypothesis>& al
         std::ranges::find(kStateNames, input, [](std::string_view name) { return *named_state(name); });
     for (const std::string_view name : kStateNames) {
       if (named_state(name) == input) continue;
-      all.push_back({{fmt::format("the wrong input state: {} instead of {}", name,
-                                  named != kStateNames.end() ? *named : "the stated one"),
-                      "light.inputs"},
-                     [input, name](FitProblem& changed) {
-                       for (Observation& observation : changed.observations)
-                         observation.input = observation.input == input ? *named_state(name) : observation.input;
-                     }});
+      all.push_back(
+          {Finding::warning("wrong_input",
+                            {{"actual", std::string(name)},
+                             {"stated", std::string(named != kStateNames.end() ? *named : "the stated one")}}),
+           [input, name](FitProblem& changed) {
+             for (Observation& observation : changed.observations)
+               observation.input = observation.input == input ? *named_state(name) : observation.input;
+           }});
     }
   }
 }
 
 std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const DiagnosisSetting& setting) {
   std::vector<Hypothesis> all;
+  const std::array swaps{setting.from_images ? Finding::warning("swapped_h_v") : Finding::warning("negated_s1"),
+                         setting.from_images ? Finding::warning("swapped_d_a") : Finding::warning("negated_s2"),
+                         Finding::warning("swapped_r_l")};
+  all.reserve(swaps.size());
   for (int k = 0; k < 3; ++k) {
-    const char* remedy = std::array{"images.states, or bench.polarizer.zero_deg",
-                                    "images.states, or the mounts' direction", "images.flip_s3, or images.states"}[k];
-    all.push_back({{fmt::format("{} and {} swapped", kStateNames[2 * k], kStateNames[2 * k + 1]),
-                    setting.from_images || k == 2 ? remedy : fmt::format("the sign of s{}", k + 1)},
-                   [k](FitProblem& changed) {
+    all.push_back({swaps[k], [k](FitProblem& changed) {
                      for (Observation& observation : changed.observations) {
                        for (SliceVector& slice : observation.slices) slice.s[k] = -slice.s[k];
                      }
@@ -88,20 +102,16 @@ std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const Diagnosi
   for (const auto& [mirror, name] : {std::pair{Mirror::kLeftRight, "left-right"}, {Mirror::kTopBottom, "top-bottom"}}) {
     if (problem.cell.plate.slices == 1) break;
     all.push_back(
-        {{fmt::format("a mirrored image ({})", name), "images.mirror"},
+        {Finding::warning("mirrored_image", {{"way", name}}),
          [way = mirror, found = setting.rotation_found](FitProblem& changed) { undo_mirror(changed, way, found); }});
   }
-  all.push_back({{"the plate turned over", "cell.front and cell.back, by exchanging them"}, turn_over});
+  all.push_back({Finding::warning("turned_over"), turn_over});
   add_input_hypotheses(problem, all);
-  for (const auto& [factor, mistake, remedy] :
-       {std::tuple{2.0, "twice the voltage at the cell",
-                   "cell.voltage_gain or bench.generator.amplifier_gain (a generator set to 50 ohm doubles its volts)"},
-        {0.5, "half the voltage at the cell", "cell.voltage_gain or bench.generator.amplifier_gain"},
-        {setting.vpp_per_vrms, "rms volts taken for peak-to-peak",
-         "vpp to vrms, in images.pattern, images.voltage_unit or the table's heading"},
-        {1 / setting.vpp_per_vrms, "peak-to-peak volts taken for rms",
-         "vrms to vpp, in images.pattern, images.voltage_unit or the table's heading"}}) {
-    all.push_back({{mistake, remedy}, [by = factor](FitProblem& changed) { changed.cell.voltage_gain *= by; }});
+  for (const auto& [factor, mistake] : {std::pair{2.0, Finding::warning("double_voltage")},
+                                        {0.5, Finding::warning("half_voltage")},
+                                        {setting.vpp_per_vrms, Finding::warning("rms_as_vpp")},
+                                        {1 / setting.vpp_per_vrms, Finding::warning("vpp_as_rms")}}) {
+    all.push_back({mistake, [by = factor](FitProblem& changed) { changed.cell.voltage_gain *= by; }});
   }
   return all;
 }
@@ -109,7 +119,7 @@ std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const Diagnosi
 void orient_afresh(FitProblem& problem) {
   Plate& plate = problem.cell.plate;
   const double found =
-      find_orientation(problem.cell, problem.wavelength_nm, problem.observations, plate.rotation).rotation;
+      best_orientation(problem.cell, problem.wavelength_nm, problem.observations, plate.rotation).rotation;
   const int steps = static_cast<int>(std::lround((found - plate.rotation) * plate.slices / (2 * kPi)));
   renumber(problem, [steps](int slice) { return slice + steps; });
   plate.rotation = found;
@@ -125,36 +135,33 @@ Refit refit(FitProblem problem, bool reorient) {
   problem = problem.thinned(kVoltages, kTwists);
   problem.parameters = fit_parameters(std::vector<std::string>{"thickness_um", "voltage_gain", "pretilt_deg"},
                                       problem.cell, problem.wavelength_nm);
-  // Tighter than a fit's, or a wrong gain could pass for half the voltage.
-  problem.parameters[1].range.low = 0.75 * problem.cell.voltage_gain;
-  problem.parameters[1].range.high = 1.25 * problem.cell.voltage_gain;
+  problem.parameters[1].range.low = (1 - kGainDoubt) * problem.cell.voltage_gain;
+  problem.parameters[1].range.high = (1 + kGainDoubt) * problem.cell.voltage_gain;
   problem.parameters[2].grid = {std::max(degrees(problem.cell.pretilt), 2.0)};
   const std::vector<LeastSquaresSolution> minima =
       search_minima(problem, {.voltages = kVoltages, .twists = 2, .starts = 8, .finalists = 1});
   if (minima.empty()) return {};
   Misfit misfit(problem);
   return {minima.front().sum_of_squares / misfit.measurement_count(),
-          compare(misfit.cell_at(minima.front().values), problem.wavelength_nm, problem.observations, {problem.model})
+          compare_regions(misfit.cell_at(minima.front().values), problem.wavelength_nm, problem.observations,
+                          {problem.model})
               .overlap_mean};
 }
 
 }  // namespace
 
-std::optional<std::string> Diagnosis::warning() const {
+std::optional<Finding> Diagnosis::finding() const {
   if (suspicions.empty()) return std::nullopt;
-  std::string text =
-      suspicions.size() == 1
-          ? "a set-up mistake explains the data much better"
-          : "each of these set-up mistakes explains the data much better, and the data cannot tell them apart";
-  for (const Suspicion& suspicion : suspicions) {
-    text += fmt::format("{} {}, for an overlap of {:.4f} (change {})", &suspicion == suspicions.data() ? ":" : "; or",
-                        suspicion.mistake, suspicion.overlap, suspicion.remedy);
-  }
-  return text + fmt::format(". With no mistake, the refitted cell reaches {:.4f}. Nothing was changed",
-                            overlap_without_mistake);
+  std::vector<Finding> parts(suspicions.size());
+  std::ranges::transform(suspicions, parts.begin(), [](const Suspicion& suspicion) {
+    return Finding::warning("suspicion", {{"overlap", suspicion.overlap}}, {suspicion.cause});
+  });
+  const Finding::Values values{{"overlap_without_mistake", overlap_without_mistake}};
+  return parts.size() == 1 ? Finding::warning("setup_mistake", values, parts)
+                           : Finding::warning("setup_mistakes", values, parts);
 }
 
-Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting) {
+Diagnosis try_mistakes(const FitProblem& problem, const DiagnosisSetting& setting) {
   // With equal weights every misfit is a mean squared distance on the sphere, whichever slices it comes from.
   FitProblem part = problem.thinned(kVoltages, kMaxSlices);
   // The paper's model errs by more than some mistakes do, so it cannot judge them.
@@ -172,11 +179,10 @@ Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting) {
   const int spare_measurements = Misfit(part).measurement_count() - 3;
   Diagnosis diagnosis;
   if (spare_measurements < 3) return diagnosis;
-  // No real bench agrees with a model to better than this.
-  const double floor = std::max(count > 0 ? noise / count : 0, square(1e-3));
+  const double floor = std::max(count > 0 ? noise / count : 0, square(kBestAgreement));
   const Refit innocent = refit(part, false);
   diagnosis.overlap_without_mistake = innocent.overlap;
-  if (innocent.sum_of_squares < 4 * floor || std::isnan(innocent.overlap)) return diagnosis;
+  if (innocent.sum_of_squares < kNearNoise * floor || std::isnan(innocent.overlap)) return diagnosis;
 
   std::vector<Hypothesis> hypotheses = usual_mistakes(part, setting);
   if (setting.rotation_found) hypotheses.push_back({{}, [](FitProblem&) {}});
@@ -186,15 +192,13 @@ Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting) {
     hypotheses[i].put_right(changed);
     refits[i] = refit(std::move(changed), setting.rotation_found);
   });
-  // Of many hypotheses, one will fit a few measurements well by chance.
-  const double convincing = 3 * std::pow(1000.0, 2.0 / spare_measurements);
+  const double convincing = kLeastGain * std::pow(kOdds, 2.0 / spare_measurements);
   const double best = std::max(std::ranges::min(refits, {}, &Refit::sum_of_squares).sum_of_squares, floor);
   const double without_mistake = std::min(
       innocent.sum_of_squares, setting.rotation_found ? refits.back().sum_of_squares : innocent.sum_of_squares);
   for (std::size_t i = 0; i < hypotheses.size() && without_mistake > convincing * best; ++i) {
-    if (refits[i].sum_of_squares > 2 * best || refits[i].overlap < 0.95) continue;
-    diagnosis.suspicions.push_back(hypotheses[i].suspicion);
-    diagnosis.suspicions.back().overlap = refits[i].overlap;
+    if (refits[i].sum_of_squares > kAlike * best || refits[i].overlap < kLeastOverlap) continue;
+    diagnosis.suspicions.push_back({"", "", refits[i].overlap, hypotheses[i].mistake});
   }
   std::ranges::stable_sort(diagnosis.suspicions, std::greater(), &Suspicion::overlap);
   return diagnosis;

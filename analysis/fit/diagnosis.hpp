@@ -5,9 +5,10 @@
 namespace twistbench {
 
 struct Suspicion {
-  std::string mistake;
-  std::string remedy;  // names the key to change
-  double overlap = 0;  // with it put right and the cell refitted
+  std::string mistake;  // `cause` in words; only `diagnose` fills in this and the remedy
+  std::string remedy;   // names the key to change
+  double overlap = 0;   // with it put right and the cell refitted
+  Finding cause{};
 };
 
 struct Diagnosis {
@@ -15,6 +16,8 @@ struct Diagnosis {
   // Those that explain the data much better than no mistake, and that the data cannot tell apart. Best first.
   std::vector<Suspicion> suspicions;
 
+  std::optional<Finding> finding() const;
+  // The same in words.
   std::optional<std::string> warning() const;
 };
 
@@ -26,6 +29,8 @@ struct DiagnosisSetting {
 
 // Tries the usual set-up mistakes, each after refitting thickness, gain and pretilt, on a bounded part of the data. The
 // problem's own parameters are ignored.
+Diagnosis try_mistakes(const FitProblem& problem, const DiagnosisSetting& setting);
+// The same, with each suspicion in words too.
 Diagnosis diagnose(const FitProblem& problem, const DiagnosisSetting& setting);
 
 }  // namespace twistbench

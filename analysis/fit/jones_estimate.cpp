@@ -6,7 +6,8 @@
 
 namespace twistbench {
 
-// Wahba's problem on the Poincaré sphere, solved by a singular value decomposition.
+// Wahba's problem on the Poincaré sphere (SIAM Review 7, 409, 1965): the rotation R that minimises Σ |output - R
+// input|². With Σ output inputᵀ = U S Vᵀ, it is U diag(1, 1, det U det V) Vᵀ. Its quaternion holds the Jones matrix.
 std::optional<Jones> estimate_jones(std::span<const StatePair> pairs) {
   constexpr double kLeastSpread = 0.02;
   Eigen::Matrix3d attitude = Eigen::Matrix3d::Zero();

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {
@@ -48,13 +49,15 @@ double sideways_error(SliceVector slice) {
 FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   constexpr int kInputsAtAVoltage = 3;
   constexpr int kSlicesOfATwist = 4;
-  const auto size_of_twist = [&](int slice) { return std::lround(std::abs(cell.plate.of_slice(slice).twist) * 1e6); };
+  const auto size_of_twist = [&](int slice) {
+    return std::lround(std::abs(regions.middle(cell.plate, slice).twist) * 1e6);
+  };
   std::set<double> levels;
   for (const Observation& observation : observations) levels.insert(observation.voltage.volts);
   levels = spread_over(levels, voltages);
   std::map<long, std::set<int>> slices_by_twist;
   std::set<long> sizes;
-  for (int slice = 0; slice < cell.plate.slices; ++slice) {
+  for (int slice = 0; slice < region_count(); ++slice) {
     slices_by_twist[size_of_twist(slice)].insert(slice);
     sizes.insert(size_of_twist(slice));
   }
@@ -62,14 +65,14 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   for (const long size : spread_over(sizes, twists))
     slices.merge(spread_over(slices_by_twist[size], sizes.size() == 1 ? 4 * kSlicesOfATwist : kSlicesOfATwist));
 
-  FitProblem thin{cell, wavelength_nm, model, parameters, {}};
+  FitProblem thin{cell, wavelength_nm, model, parameters, {}, regions};
   std::map<double, std::set<Stokes>> inputs_at;
   for (const Observation& observation : observations) {
     if (!levels.contains(observation.voltage.volts)) continue;
     std::set<Stokes>& inputs = inputs_at[observation.voltage.volts];
     if (std::ssize(inputs) == kInputsAtAVoltage || !inputs.insert(observation.input).second) continue;
     Observation& kept = thin.observations.emplace_back(observation);
-    for (int slice = 0; slice < cell.plate.slices; ++slice) {
+    for (int slice = 0; slice < region_count(); ++slice) {
       if (!slices.contains(slice)) kept.slices[slice] = {};
     }
   }
@@ -78,7 +81,7 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
 
 Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem.observations), cell_(problem.cell) {
   std::vector<double> errors;
-  for (int slice = 0; slice < cell_.plate.slices; ++slice) {
+  for (int slice = 0; slice < problem.region_count(); ++slice) {
     for (std::size_t p = 0; p < problem.observations.size(); ++p) {
       const SliceVector& vector = problem.observations[p].slices[slice];
       const auto known = std::ranges::count_if(vector.s, [](double part) { return std::isfinite(part); });
@@ -97,7 +100,8 @@ Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem
   for (std::size_t t = 0; t < terms_.size(); ++t)
     terms_[t].weight = weighted_ ? 1 / std::max(errors[t] > 0 ? errors[t] : worst, kLeastError) : 1;
   const bool offsets_move = std::ranges::any_of(
-      problem.parameters, [](const FitParameter& parameter) { return parameter.key.ends_with("offset_deg"); });
+      problem.parameters, [](const FitParameter& parameter) { return cell_parameter(parameter.key).moves_twist; });
+  // A slice this close to ±90° may have either hand. Fitted offsets move it further than a plate's own errors do.
   hand_margin_ = radians(offsets_move ? 10 : 1);
 }
 
@@ -147,10 +151,11 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
       const std::span<const Term> terms(
           first, std::find_if(first, terms_.end(), [&](const Term& term) { return term.slice != first->slice; }));
       const std::span<double> own = residuals.subspan(3 * (first - terms_.begin()), 3 * terms.size());
-      std::vector<SliceSample> samples = slice_samples(cell_.plate, first->slice);
+      std::vector<SliceSample> samples = problem_.regions.samples(cell_.plate, first->slice);
       const double sum = fill(terms, samples, own);
       double& twist = samples.front().alignment.twist;
-      if (!cell_.plate.continuous && cell_.plate.twists.empty() && std::abs(twist) > kPi / 2 - hand_margin_) {
+      if (problem_.regions.are_slices() && !cell_.plate.continuous && cell_.plate.twists.empty() &&
+          std::abs(twist) > kPi / 2 - hand_margin_) {
         twist -= std::copysign(kPi, twist);
         std::vector<double> other(own.size());
         if (fill(terms, samples, other) < sum * (1 - 1e-9)) {

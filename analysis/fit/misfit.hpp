@@ -2,6 +2,7 @@
 
 #include "analysis/fit/observation.hpp"
 #include "analysis/fit/parameters.hpp"
+#include "analysis/model/footprints.hpp"
 
 namespace twistbench {
 
@@ -12,14 +13,18 @@ struct FitProblem {
   OpticalModel model = OpticalModel::kExact;
   std::vector<FitParameter> parameters{};
   std::vector<Observation> observations{};
+  Footprints regions{};  // of each observation's vectors
+
+  int region_count() const { return regions.count(cell.plate); }
 
   // Bounded in size however long the sweep: some voltages spread over it, and the slices of some twists.
   // The slices that are left out become unknown.
   FitProblem thinned(std::size_t voltages, std::size_t twists) const;
 };
 
-// The weighted differences between measured and predicted directions. It keeps the last directors, so a run of values
-// that differ only in thickness or angle is cheap.
+// The weighted differences between measured and predicted directions: (ŝ - p̂) / σ for each region and point, where ŝ
+// and p̂ are unit vectors and σ is the measurement's standard error across ŝ. It keeps the last directors, so a run of
+// values that differ only in thickness or angle is cheap.
 class Misfit {
  public:
   explicit Misfit(const FitProblem& problem);

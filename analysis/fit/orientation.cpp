@@ -1,12 +1,16 @@
 #include "analysis/fit/orientation.hpp"
-
-#include <fmt/core.h>
+#include "analysis/model/footprints.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace twistbench {
 namespace {
+
+// A nominal thickness is seldom further off than this share.
+constexpr double kThicknessDoubt = 0.25;
+// A rotation whose misfit is within this factor of the best could be the true one.
+constexpr double kNearlyAsGood = 1.5;
 
 Stokes turned(const Stokes& state, double cosine, double sine) {
   return {cosine * state[0] - sine * state[1], sine * state[0] + cosine * state[1], state[2]};
@@ -31,7 +35,7 @@ double misfit(const Prediction& unrotated, std::span<const Observation> observat
 
 }  // namespace
 
-Orientation find_orientation(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
+Orientation best_orientation(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
                              double first_boundary) {
   const int bins = static_cast<int>(observations.front().slices.size());
   const bool smooth = bins == 1 || cell.plate.continuous;
@@ -53,8 +57,8 @@ Orientation find_orientation(const Cell& cell, double wavelength_nm, std::span<c
   const double retardance = LayerOptics(cell.material, cell.thickness_um, wavelength_nm).flat_retardance();
   const int steps = std::clamp(static_cast<int>(retardance / 1.5), 4, 100);
   for (int step = -steps; step <= steps; ++step) {
-    trial.thickness_um = cell.thickness_um * (1 + 0.25 * step / steps);
-    const Prediction unrotated = predict(trial, wavelength_nm, voltages);
+    trial.thickness_um = cell.thickness_um * (1 + kThicknessDoubt * step / steps);
+    const Prediction unrotated = predict_regions(trial, wavelength_nm, voltages);
     for (int k = 0; k < count; ++k) misfits[k] = std::min(misfits[k], misfit(unrotated, observations, rotation(k), k));
   }
 
@@ -70,11 +74,9 @@ Orientation find_orientation(const Cell& cell, double wavelength_nm, std::span<c
   found.rotation = rotation(best + (smooth && bend > 0 ? (neighbour(best, -1) - neighbour(best, 1)) / (2 * bend) : 0));
   for (int k = 0; k < count; ++k) {
     const bool own_valley = !smooth || (misfits[k] < neighbour(k, -1) && misfits[k] < neighbour(k, 1));
-    if (!is_twin(k) && own_valley && misfits[k] < 1.5 * least) {
-      found.warning = fmt::format(
-          "the rotation is uncertain: {:.1f}° was chosen, but {:.1f}° fits nearly as well; give cell.rotation_deg if "
-          "you know it",
-          degrees(found.rotation), degrees(rotation(k)));
+    if (!is_twin(k) && own_valley && misfits[k] < kNearlyAsGood * least) {
+      found.finding = Finding::warning("uncertain_rotation",
+                                       {{"chosen_deg", degrees(found.rotation)}, {"other_deg", degrees(rotation(k))}});
     }
   }
   return found;

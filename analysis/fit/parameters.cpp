@@ -6,73 +6,23 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {
 
 using Reach = FitParameter::Reach;
 
-FitParameter scaled(const char* key, Reach reach, double nominal, double low, double high,
-                    std::function<void(Cell&, double)> apply) {
-  return {key, reach, {nominal, nominal * low, nominal * high, nominal * 1e-5}, std::move(apply)};
+using Scan = CellParameter::Scan;
+
+double birefringence_of(const Cell& cell, double wavelength_nm) {
+  return cell.material.n_e.at(wavelength_nm) - cell.material.n_o.at(wavelength_nm);
 }
 
-FitParameter angle(const char* key, Reach reach, double nominal, std::function<void(Cell&, double)> apply) {
-  const double nominal_deg = degrees(nominal);
-  return {key,
-          reach,
-          {nominal_deg, nominal_deg - 60, nominal_deg + 60, 1e-3},
-          [apply = std::move(apply)](Cell& cell, double value) { apply(cell, radians(value)); }};
-}
-
-std::vector<FitParameter> every_parameter(const Cell& nominal, double wavelength_nm) {
-  const Plate& plate = nominal.plate;
-  const double n_o = nominal.material.n_o.at(wavelength_nm);
-  const double birefringence = nominal.material.n_e.at(wavelength_nm) - n_o;
-  const auto set_n_e = [=](Cell& cell, double value) {
-    cell.material.n_e.a += value - cell.material.n_e.at(wavelength_nm);
-  };
-  const double leeway = 0.5 * std::abs(birefringence) + 1e-3;
-  std::vector<FitParameter> all{
-      scaled("thickness_um", Reach::kOptics, nominal.thickness_um, 0.5, 1.6,
-             [](Cell& cell, double value) { cell.thickness_um = value; }),
-      {"material.birefringence",
-       Reach::kOptics,
-       {birefringence, birefringence - leeway, birefringence + leeway, 1e-6},
-       [=](Cell& cell, double value) { set_n_e(cell, n_o + value); }},
-      {"material.n_e",
-       Reach::kOptics,
-       {n_o + birefringence, n_o + birefringence - leeway, n_o + birefringence + leeway, 1e-6},
-       set_n_e},
-      {"material.n_o",
-       Reach::kOptics,
-       {n_o, n_o - leeway, n_o + leeway, 1e-6},
-       [=](Cell& cell, double value) { cell.material.n_o.a += value - cell.material.n_o.at(wavelength_nm); }},
-      scaled("voltage_gain", Reach::kDirector, nominal.voltage_gain, 0.6, 1.5,
-             [](Cell& cell, double value) { cell.voltage_gain = value; }),
-      {"pretilt_deg",
-       Reach::kDirector,
-       {degrees(nominal.pretilt), 0, std::min(degrees(nominal.pretilt) + 20, kMaxPretiltDeg), 1e-3},
-       [](Cell& cell, double value) { cell.pretilt = radians(value); }},
-      {"twist_deg",
-       Reach::kDirector,
-       {degrees(plate.of_slice(0).twist), -kMaxTwistDeg, kMaxTwistDeg, 1e-3},
-       [](Cell& cell, double value) { cell.plate.twists = {radians(value)}; }},
-      angle("rotation_deg", Reach::kTurn, plate.rotation,
-            [](Cell& cell, double value) { cell.plate.rotation = value; }),
-      angle("front.offset_deg", plate.twists.empty() ? Reach::kDirector : Reach::kTurn, plate.front.offset,
-            [](Cell& cell, double value) { cell.plate.front.offset = value; }),
-      angle("back.offset_deg", Reach::kDirector, plate.back.offset,
-            [](Cell& cell, double value) { cell.plate.back.offset = value; })};
-  for (const auto& [key, member] : {std::pair{"material.k1_pn", &Material::k1_pn},
-                                    {"material.k2_pn", &Material::k2_pn},
-                                    {"material.k3_pn", &Material::k3_pn},
-                                    {"material.eps_parallel", &Material::eps_parallel},
-                                    {"material.eps_perpendicular", &Material::eps_perpendicular}}) {
-    all.push_back(scaled(key, Reach::kDirector, nominal.material.*member, 0.4, 2.5,
-                         [field = member](Cell& cell, double value) { cell.material.*field = value; }));
-  }
-  return all;
+FitParameter fit_parameter(const CellParameter& row, const Cell& nominal, double wavelength_nm) {
+  return {std::string(row.key), row.moves_twist && nominal.plate.twists.empty() ? Reach::kDirector : row.reach,
+          row.bounds(row.access.get(nominal, wavelength_nm), birefringence_of(nominal, wavelength_nm)),
+          [&row, wavelength_nm](Cell& cell, double value) { row.access.set(cell, value, wavelength_nm); }};
 }
 
 void spread(FitParameter& parameter, double reach, int steps_each_way) {
@@ -80,38 +30,29 @@ void spread(FitParameter& parameter, double reach, int steps_each_way) {
     parameter.grid.push_back(parameter.range.start + reach * step / steps_each_way);
 }
 
-// Retardance wraps, and two things move it far: the cell's optical thickness, and the voltage in units of the
-// threshold. One parameter of each kind is scanned in steps of under a radian; the others follow in the polish.
+// `swing` is the share of the cell's retardance that the scan moves through. Returns whether any parameter is of the
+// kind.
+bool scan_first(std::vector<FitParameter>& parameters, Scan kind, double swing, const Cell& nominal,
+                double wavelength_nm) {
+  constexpr double kRadiansInStep = 0.8;
+  const double retardance = LayerOptics(nominal.material, nominal.thickness_um, wavelength_nm).flat_retardance();
+  for (const CellParameter& row : cell_parameters()) {
+    const auto found = std::ranges::find(parameters, row.key, &FitParameter::key);
+    if (row.scan != kind || found == parameters.end()) continue;
+    spread(*found, row.scan_width(found->range.start, birefringence_of(nominal, wavelength_nm)),
+           std::clamp(static_cast<int>(swing * retardance / kRadiansInStep), 4, 60));
+    return true;
+  }
+  return false;
+}
+
+// What is not scanned follows in the polish.
 void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, double wavelength_nm) {
-  const auto first_of = [&](std::initializer_list<const char*> keys) -> FitParameter* {
-    for (const char* key : keys) {
-      if (const auto found = std::ranges::find(parameters, key, &FitParameter::key); found != parameters.end())
-        return &*found;
-    }
-    return nullptr;
-  };
-  const LayerOptics optics(nominal.material, nominal.thickness_um, wavelength_nm);
-  const auto steps = [&](double share) {
-    return std::clamp(static_cast<int>(share * optics.flat_retardance() / 0.8), 4, 60);
-  };
-  if (FitParameter* path = first_of({"thickness_um", "material.birefringence", "material.n_e", "material.n_o"})) {
-    spread(*path, 0.3 * (path->key == "thickness_um" ? path->range.start : std::abs(optics.n_e - optics.n_o)),
-           steps(0.3));
-  }
-  FitParameter* drive = first_of({"voltage_gain", "material.k1_pn", "material.eps_parallel"});
-  if (drive != nullptr) {
-    spread(*drive, (drive->key == "voltage_gain" ? 0.22 : 0.4) * drive->range.start, steps(0.18));
-  }
-  if (FitParameter* pretilt = first_of({"pretilt_deg"})) {
-    // It acts much like a higher voltage, so a scan of the drive nearly covers it.
-    const double start = pretilt->range.start;
-    if (drive != nullptr) pretilt->grid = {std::max(start - 1, 0.7), start + 3};
-    for (int step = 0; drive == nullptr && step < 24; ++step)
-      pretilt->grid.push_back(std::max(start - 6, 0.0) + 0.5 * step);
-  }
-  if (FitParameter* twist = first_of({"twist_deg"})) {
-    spread(*twist, 20, 1);
-    if (std::abs(twist->range.start) > 75) twist->grid.push_back(-twist->range.start);
+  scan_first(parameters, Scan::kOpticalPath, 0.3, nominal, wavelength_nm);
+  const bool drive_is_scanned = scan_first(parameters, Scan::kDrive, 0.18, nominal, wavelength_nm);
+  for (FitParameter& parameter : parameters) {
+    if (const auto& own_grid = cell_parameter(parameter.key).own_grid)
+      parameter.grid = own_grid(parameter.range.start, drive_is_scanned);
   }
   const auto turn = std::ranges::find(parameters, Reach::kTurn, &FitParameter::reach);
   if (turn != parameters.end()) spread(*turn, 30, 2);
@@ -124,7 +65,10 @@ void lay_out_grid(std::vector<FitParameter>& parameters, const Cell& nominal, do
 }  // namespace
 
 std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, const Cell& nominal, double wavelength_nm) {
-  const std::vector<FitParameter> all = every_parameter(nominal, wavelength_nm);
+  std::vector<FitParameter> all;
+  for (const CellParameter& row : cell_parameters()) {
+    if (row.bounds) all.push_back(fit_parameter(row, nominal, wavelength_nm));
+  }
   std::vector<FitParameter> chosen;
   for (const std::string& given : keys) {
     std::string key = given.starts_with("cell.") ? given.substr(5) : given;

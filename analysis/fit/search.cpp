@@ -78,9 +78,11 @@ std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
 }
 
 bool same_place(const FitProblem& problem, const Values& a, const Values& b) {
+  // Of a parameter's range: far less than lies between two orders of retardance.
+  constexpr double kSameValley = 4e-3;
   for (std::size_t i = 0; i < a.size(); ++i) {
     const Unknown& range = problem.parameters[i].range;
-    if (std::abs(a[i] - b[i]) > 4e-3 * (range.high - range.low)) return false;
+    if (std::abs(a[i] - b[i]) > kSameValley * (range.high - range.low)) return false;
   }
   return true;
 }
@@ -128,8 +130,7 @@ std::vector<Unknown> unknowns_at(const FitProblem& problem, std::span<const doub
 
 std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const SearchEffort& effort) {
   // One slice has so few terms that more of its voltages can be afforded.
-  FitProblem thin =
-      problem.thinned(problem.cell.plate.slices == 1 ? 3 * effort.voltages : effort.voltages, effort.twists);
+  FitProblem thin = problem.thinned(problem.region_count() == 1 ? 3 * effort.voltages : effort.voltages, effort.twists);
   if (Misfit(thin).residual_count() == 0) thin = problem;
   Values nominal;
   for (const FitParameter& parameter : problem.parameters) nominal.push_back(parameter.range.start);
@@ -138,9 +139,10 @@ std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const
   const std::vector<LeastSquaresSolution> rough = polish(thin, starts, 20, 1e-3);
   std::vector<Values> finalists;
   for (const LeastSquaresSolution& solution : rough) {
-    // What fits a part of the data far worse will not win on the whole.
-    const bool hopeless =
-        solution.sum_of_squares > 30 * rough.front().sum_of_squares + (Misfit(thin).weighted() ? 100 : 1e-4);
+    // What fits a part of the data far worse will not win on the whole. The floor is for data that fit exactly.
+    constexpr double kFarWorse = 30;
+    const double floor = Misfit(thin).weighted() ? 100 : 1e-4;
+    const bool hopeless = solution.sum_of_squares > kFarWorse * rough.front().sum_of_squares + floor;
     if (finalists.size() < effort.finalists && !hopeless) finalists.push_back(solution.values);
   }
   // Where many orders fit alike, the nominal one must not be crowded out.

@@ -8,6 +8,10 @@
 
 namespace twistbench {
 
+// With J the Jacobian of the weighted residuals r and σ² their variance, the covariance is C = (JᵀJ / σ²)⁻¹, and σ² is
+// Σr² over the degrees of freedom, but at least 1. Where the residuals of one voltage err together, the sandwich
+// estimate (Liang and Zeger, Biometrika 73, 13, 1986) holds instead: the variance is Σ (C Jᵥᵀ rᵥ / σ²)² over the
+// voltages v.
 Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknowns) {
   const auto size = static_cast<Eigen::Index>(unknowns.size());
   std::vector<double> values;
@@ -30,7 +34,9 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
   result.residual_variance =
       misfit.weighted() ? std::fmax(scatter, 1) : std::fmax(freedom > 0 ? scatter : square(kAssumedError), 1e-12);
   if (misfit.weighted()) result.reduced_chi_squared = scatter;
-  result.noise_limited = misfit.weighted() && !(scatter > 1.5);
+  // Measured errors are themselves good only to some tens of percent.
+  constexpr double kLargestChiSquaredOfNoise = 1.5;
+  result.noise_limited = misfit.weighted() && !(scatter > kLargestChiSquaredOfNoise);
 
   // The derivatives are good to about 1e-3, so a combination that shows more faintly than that may be their error.
   Eigen::MatrixXd curvature = jacobian.transpose() * jacobian / result.residual_variance;
@@ -40,6 +46,7 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
   const Eigen::VectorXd strengths = (modes.eigenvalues().array() < 1e-6).select(0, modes.eigenvalues());
   curvature = norms.asDiagonal() * modes.eigenvectors() * strengths.asDiagonal() * modes.eigenvectors().transpose() *
               norms.asDiagonal();
+  // As if each unknown were known to half its range.
   constexpr double kBoundsAsPrior = 4;
   curvature.diagonal().array() += kBoundsAsPrior;
   const Eigen::MatrixXd covariance = curvature.ldlt().solve(Eigen::MatrixXd::Identity(size, size));
@@ -55,6 +62,7 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
     by_voltage += (covariance * pull).cwiseAbs2() * samples / std::max(samples - static_cast<double>(size), 1.0);
 
   for (Eigen::Index i = 0; i < size; ++i) {
+    // A variance of 0.01 is an error of a tenth of the range, past which the bounds say more than the data.
     const bool shared_misfit = misfit.weighted() && !result.noise_limited && covariance(i, i) < 0.01;
     result.errors.push_back(std::sqrt(std::max(covariance(i, i), shared_misfit ? by_voltage(i) : 0)) *
                             (unknowns[i].high - unknowns[i].low));

@@ -15,7 +15,11 @@
 namespace twistbench {
 namespace {
 
-// Voltages here are squared ratios (V / V_T0)², and tilts are w = asinh(tan θ).
+// HalfCell gives the voltage that holds a state with mid-plane tilt θm. This file inverts that function.
+//
+// Voltages are "drives", (V / V_T0)², where V_T0 is the threshold without twist. Tilts are w = asinh(tan θ), and `top`
+// is the w of θm. Just above threshold, drive = threshold + stiffness θm² (threshold.hpp has both). Far above it, top ≈
+// π/2 √(drive / (1 + κ)), with κ = K3/K1 - 1.
 struct Problem {
   MaterialRatios ratios;
   double drive;
@@ -57,12 +61,11 @@ std::optional<Fold> find_fold(HalfCell& half, const Problem& problem) {
   return fold;
 }
 
-std::string fold_warning(const Material& material, const DirectorCase& cell, const Fold& fold) {
+Finding bistability(const Material& material, const DirectorCase& cell, const Fold& fold) {
   const auto volts = [&](double drive) { return splay_threshold(material).volts * std::sqrt(std::max(drive, 0.0)); };
-  return fmt::format(
-      "at {:.6g}° of twist this material has two stable states between about {:.4f} and {:.4f} V rms, so the answer "
-      "there is not unique; the state given is the one reached by raising the voltage from zero",
-      std::abs(degrees(cell.twist)), volts(fold.jump_down_drive), volts(fold.jump_up_drive));
+  return Finding::warning("bistable", {{"twist_deg", std::abs(degrees(cell.twist))},
+                                       {"low_vrms", volts(fold.jump_down_drive)},
+                                       {"high_vrms", volts(fold.jump_up_drive)}});
 }
 
 // Joins the growth at threshold, W² = excess / stiffness, to the high-voltage slope.
@@ -168,7 +171,7 @@ Director solve_branch(const Material& material, const DirectorCase& cell, const 
 
 }  // namespace
 
-Director solve_direct(const Material& material, const DirectorCase& cell, int layers) {
+Director direct_solution(const Material& material, const DirectorCase& cell, int layers) {
   require_solvable(material, cell, layers);
   // A pretilt this small moves nothing by 1e-10 rad, even at threshold, and its square would underflow.
   const DirectorCase solved{cell.twist, cell.voltage, cell.pretilt < 1e-33 ? 0 : cell.pretilt};
@@ -180,7 +183,7 @@ Director solve_direct(const Material& material, const DirectorCase& cell, int la
     fold = find_fold(half, problem);
   }
   Director director = solve_branch(material, solved, problem, fold, layers);
-  if (fold) director.warning = fold_warning(material, solved, *fold);
+  if (fold) director.finding = bistability(material, solved, *fold);
   return director;
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/finding.hpp"
 #include "analysis/nematic/material.hpp"
 
 namespace twistbench {
@@ -30,10 +31,11 @@ struct DirectorProfile {
 };
 
 struct Director {
-  double midplane_tilt = 0;    // the paper's θm
-  std::optional<double> beta;  // absent in the flat state and without a field
-  DirectorProfile profile;     // empty if no layers were asked for
-  std::optional<std::string> warning;
+  double midplane_tilt = 0;            // the paper's θm
+  std::optional<double> beta;          // absent in the flat state and without a field
+  DirectorProfile profile;             // empty if no layers were asked for
+  std::optional<std::string> warning;  // `finding` in words; only solve_direct and solve_genetic fill it in
+  std::optional<Finding> finding{};    // if the cell has two stable states
 };
 
 // Throws InputError for a case outside the limits above or a material that cannot switch.

@@ -23,7 +23,12 @@ struct State {
   double b = 0;
 };
 
-// The paper's three integrals from θ = 0, the last with its factor β. NaN where g² is negative.
+// The three integrals of Sit et al., Phys. Rev. E 109, 054705 (2024), from θ = 0. With s = sin²θ, κ, τ and γ as in
+// MaterialRatios, and g the paper's function of θ, θm and β:
+//   depth   = ∫ √(1 + κ s) / g dθ
+//   voltage = ∫ √(1 + κ s) / ((1 + γ s) g) dθ, which up to θm must be π/2 V/V_T0
+//   twist   = β ∫ √(1 + κ s) / (cos²θ (1 + τ s) g) dθ, which up to θm must be half the cell's twist
+// The costs are the squared misses of those two conditions. NaN where g² is negative.
 struct PaperIntegrals {
   double depth = 0;
   double voltage = 0;
@@ -183,8 +188,8 @@ class GeneticSolver {
 
 }  // namespace
 
-GeneticSolution solve_genetic(const Material& material, const DirectorCase& cell, int layers,
-                              const GeneticSettings& settings) {
+GeneticSolution genetic_solution(const Material& material, const DirectorCase& cell, int layers,
+                                 const GeneticSettings& settings) {
   require_solvable(material, cell, layers);
   require_valid(settings);
   if (cell.pretilt != 0) {
@@ -196,9 +201,8 @@ GeneticSolution solve_genetic(const Material& material, const DirectorCase& cell
   GeneticSolution solution = flat ? GeneticSolution{uniform_director(0, cell.twist, layers), {}}
                                   : GeneticSolver(material, cell, settings).solve(layers);
   if (onset_stiffness(material, cell.twist) < 0) {
-    solution.director.warning = fmt::format(
-        "at {:.6g}° of twist this material has two stable states near threshold, so the answer there is not unique",
-        std::abs(degrees(cell.twist)));
+    solution.director.finding =
+        Finding::warning("bistable_near_threshold", {{"twist_deg", std::abs(degrees(cell.twist))}});
   }
   return solution;
 }

@@ -20,6 +20,9 @@ struct GeneticSolution {
 
 // The paper's method: alternating GAs for θm and β, then one GA for each depth of the front half.
 // Throws InputError for a pretilt, and SolverError if a cost stays above the tolerance.
+GeneticSolution genetic_solution(const Material& material, const DirectorCase& cell, int layers = 100,
+                                 const GeneticSettings& settings = {});
+// The same, with any finding in words too.
 GeneticSolution solve_genetic(const Material& material, const DirectorCase& cell, int layers = 100,
                               const GeneticSettings& settings = {});
 

@@ -10,6 +10,13 @@
 namespace twistbench {
 namespace {
 
+// With f = 1 + κ sin²θ, h = cos²θ (1 + τ sin²θ) and e = 1 + γ sin²θ (see MaterialRatios), the Euler-Lagrange equations
+// of the Frank energy have the first integrals
+//   φ' = A / h,    field = D / e,    f θ'² = (sin²θm - sin²θ) Q(θ),
+//   Q = D² / (e e_m) + (K2/K1) A² (1 - τ + τ (sin²θ + sin²θm)) / (h h_m),
+// where A is the twist's torque, D the electric displacement, and m marks the mid-plane. The depth is ∫ dθ / θ'; the
+// voltage and the twist weight it by 1/e and A/h. The scale is free, and is fixed by Q(θm) = (W - w0) / tanh W.
+
 constexpr int kNodes = GaussPanel::kNodes;
 using Panel = HalfCell::Panel;
 using Values = GaussPanel::Values;

@@ -5,6 +5,8 @@
 
 namespace twistbench {
 
+// The substitution is x(t) = ∫₀ᵗ ρ / ∫₀¹ ρ with ρ(t) = exp(-1/t - 1/(1 - t)). The nodes are x at equal steps of t, and
+// the weights the step times x'.
 ImtRule::ImtRule(int node_count) : nodes(node_count), complements(node_count), weights(node_count) {
   const auto density = [](double t) { return std::exp(-1 / t - 1 / (1 - t)); };
   const double step = 1.0 / (node_count + 1);

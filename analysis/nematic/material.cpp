@@ -29,13 +29,13 @@ void require_switchable(const Material& material) {
   }
 }
 
-std::optional<std::string> dispersion_warning(const Material& material, double wavelength_nm) {
+std::optional<Finding> dispersion_finding(const Material& material, double wavelength_nm) {
   const auto& range = material.index_range;
   if (!range || (wavelength_nm >= range->low_nm && wavelength_nm <= range->high_nm)) return std::nullopt;
-  return fmt::format(
-      "the wavelength {} nm is outside the range of {}'s refractive indices ({} to {} nm), so the predicted retardance "
-      "is an extrapolation",
-      wavelength_nm, material.name.empty() ? "the material" : material.name, range->low_nm, range->high_nm);
+  return Finding::warning("extrapolated_indices", {{"wavelength_nm", wavelength_nm},
+                                                   {"material", material.name.empty() ? "the material" : material.name},
+                                                   {"low_nm", range->low_nm},
+                                                   {"high_nm", range->high_nm}});
 }
 
 }  // namespace twistbench

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "analysis/finding.hpp"
 #include "analysis/units.hpp"
 
 namespace twistbench {
@@ -50,7 +51,9 @@ struct MaterialRatios {
 // Throws InputError unless every constant is physical and a field can tilt the director.
 void require_switchable(const Material& material);
 
-// A warning if the indices have to be extrapolated to this wavelength.
+// If the indices have to be extrapolated to this wavelength.
+std::optional<Finding> dispersion_finding(const Material& material, double wavelength_nm);
+// The same in words.
 std::optional<std::string> dispersion_warning(const Material& material, double wavelength_nm);
 
 }  // namespace twistbench

@@ -9,7 +9,9 @@
 namespace twistbench {
 namespace {
 
-// The retardance of one layer, were it tilted throughout as at each of the first `count` depths.
+// The retardance of one layer, were it tilted throughout as at each of the first `count` depths: 2π dz / λ times the
+// birefringence at tilt θ. That is n_o n_e / √(n_o² cos²θ + n_e² sin²θ) - n_o from the index ellipsoid, or in the
+// paper's model (n_e - n_o) cos²θ.
 TWISTBENCH_VECTORIZED std::vector<double> layer_retardances(const DirectorProfile& profile, int count,
                                                             const LayerOptics optics, OpticalModel model) {
   std::vector<double> result(count);
@@ -71,7 +73,8 @@ Steps plain_steps(const std::vector<double>& delay, const std::vector<double>& p
   return steps;
 }
 
-// A fourth-order Magnus step over each pair of layers.
+// A fourth-order Magnus step over each pair of layers. For dJ/dz = M(z) J, a step of length h is the exponential of
+// ∫ M dz + h²/12 [M(h) - M(0), M(h/2)]. The integral is Simpson's, and the commutator is the `correction`.
 Steps magnus_steps(const std::vector<double>& delay, const std::vector<double>& phi, int layers) {
   Steps steps(layers / 2);
   for (int step = 0, i = 0; i < layers; ++step, i += 2) {

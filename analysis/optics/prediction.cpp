@@ -6,49 +6,13 @@
 
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/nematic/genetic_solver.hpp"
-#include "analysis/parallel.hpp"
 
 namespace twistbench {
 namespace {
 
 constexpr double kPaperTwist = kPi / 4;
 
-// The azimuths within a bin at which the twist jumps from one hand to the other, and the bin's two ends.
-std::vector<double> smooth_stretches(const Plate& plate, double start, double end) {
-  std::vector<double> edges{start, end};
-  const double rate = plate.back.q - plate.front.q;
-  if (rate == 0 || !plate.twists.empty()) return edges;
-  const double period = kPi / std::abs(rate);
-  const double a_jump = (kPi / 2 - plate.back.offset + plate.front.offset) / rate;
-  for (auto k = static_cast<long>(std::ceil((start - a_jump) / period + 1e-9)); a_jump + (k + 1e-9) * period < end;
-       ++k) {
-    edges.insert(edges.end() - 1, a_jump + k * period);
-  }
-  return edges;
-}
-
 }  // namespace
-
-std::vector<SliceSample> slice_samples(const Plate& plate, int slice) {
-  if (!plate.continuous) return {{plate.of_slice(slice)}};
-  // Three Gauss points for each 6° by which a surface turns.
-  constexpr std::array<std::array<double, 2>, 3> kRule{
-      {{0.1127016653792583, 5.0 / 18}, {0.5, 8.0 / 18}, {0.8872983346207417, 5.0 / 18}}};
-  const double width = 2 * kPi / plate.slices;
-  const double fastest =
-      std::max({std::abs(plate.front.q), std::abs(plate.back.q), std::abs(plate.back.q - plate.front.q)});
-  const std::vector<double> edges = smooth_stretches(plate, width * slice, width * (slice + 1));
-  std::vector<SliceSample> samples;
-  for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
-    const int panels = std::max(1, static_cast<int>(std::ceil(fastest * (edges[i + 1] - edges[i]) / radians(6))));
-    const double step = (edges[i + 1] - edges[i]) / panels;
-    for (int panel = 0; panel < panels; ++panel) {
-      for (const auto& [place, weight] : kRule)
-        samples.push_back({plate.at(edges[i] + step * (panel + place)), weight * step / width});
-    }
-  }
-  return samples;
-}
 
 PlateResponse::PlateResponse(Cell cell, double wavelength_nm, Vrms at_leads, const PredictionMethod& method)
     : cell_(std::move(cell)),
@@ -57,14 +21,15 @@ PlateResponse::PlateResponse(Cell cell, double wavelength_nm, Vrms at_leads, con
       method_(method) {
   require_switchable(cell_.material);
   exact_layers_ = exact_layer_count(cell_.material, voltage_, optics_);
-  if (auto warning = dispersion_warning(cell_.material, wavelength_nm)) warnings_.insert(*warning);
+  if (const auto finding = dispersion_finding(cell_.material, wavelength_nm)) findings_.insert(*finding);
 }
 
 DirectorProfile PlateResponse::solve(double twist, int layers) {
   const DirectorCase uniform_cell{twist, voltage_, cell_.pretilt};
-  Director director = method_.genetic ? solve_genetic(cell_.material, uniform_cell, layers, *method_.genetic).director
-                                      : solve_direct(cell_.material, uniform_cell, layers);
-  if (director.warning) warnings_.insert(*director.warning);
+  Director director = method_.genetic
+                          ? genetic_solution(cell_.material, uniform_cell, layers, *method_.genetic).director
+                          : direct_solution(cell_.material, uniform_cell, layers);
+  if (director.finding) findings_.insert(*director.finding);
   return std::move(director.profile);
 }
 
@@ -95,22 +60,6 @@ StokesTransfer PlateResponse::mean_over(std::span<const SliceSample> samples) {
   StokesTransfer mean;
   for (const SliceSample& sample : samples) mean.add(StokesTransfer::of(at(sample.alignment)), sample.weight);
   return mean;
-}
-
-Prediction predict(const Cell& cell, double wavelength_nm, std::span<const Vrms> voltages,
-                   const PredictionMethod& method) {
-  Prediction prediction;
-  prediction.transfers.resize(voltages.size());
-  std::vector<std::set<std::string>> warnings(voltages.size());
-  parallel_for(voltages.size(), [&](std::size_t i) {
-    PlateResponse response(cell, wavelength_nm, voltages[i], method);
-    for (int slice = 0; slice < cell.plate.slices; ++slice) prediction.transfers[i].push_back(response.of_slice(slice));
-    warnings[i] = response.warnings();
-  });
-  std::set<std::string> distinct;
-  for (auto& some : warnings) distinct.merge(some);
-  prediction.warnings.assign(distinct.begin(), distinct.end());
-  return prediction;
 }
 
 }  // namespace twistbench

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/finding.hpp"
 #include "analysis/nematic/genetic_settings.hpp"
 #include "analysis/optics/layers.hpp"
 #include "analysis/optics/plate.hpp"
@@ -48,7 +49,9 @@ class PlateResponse {
   // Another thickness or other indices. The directors are kept, with the layers that the first optics needed.
   void set_optics(const LayerOptics& optics);
 
-  const std::set<std::string>& warnings() const { return warnings_; }
+  const std::set<Finding>& findings() const { return findings_; }
+  // The same in words.
+  const std::set<std::string>& warnings() const;
 
  private:
   DirectorProfile solve(double twist, int layers);
@@ -66,12 +69,14 @@ class PlateResponse {
   std::optional<DirectorProfile> paper_profile_;
   int exact_layers_ = 0;
   std::map<long long, Solved> by_twist_;
-  std::set<std::string> warnings_;
+  std::set<Finding> findings_;
+  mutable std::set<std::string> warnings_;
 };
 
 struct Prediction {
-  std::vector<std::vector<StokesTransfer>> transfers;  // [voltage][slice]
-  std::vector<std::string> warnings;
+  std::vector<std::vector<StokesTransfer>> transfers;  // [voltage][slice or region]
+  std::vector<std::string> warnings;                   // the findings in words; only `predict` fills them in
+  std::vector<Finding> findings{};
 };
 
 // Every slice at every voltage, on all threads.

@@ -1,6 +1,7 @@
 #include "analysis/tomography/analyser.hpp"
 
 #include <Eigen/SVD>
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/errors.hpp"
@@ -21,6 +22,24 @@ std::vector<AnalyserSetting> six_projections() {
           {"D", radians(45), radians(45)}};
 }
 
+std::vector<Stokes> Analyser::passed(const AnalyserSetting& setting) const {
+  std::vector<Stokes> states(mosaic ? 4 : 1);
+  for (std::size_t place = 0; place < states.size(); ++place) {
+    states[place] = setting.named.value_or(
+        passed_state(setting.waveplate, mosaic ? (*mosaic)[place] : setting.polarizer, retardance));
+    if (is_left_handed) states[place][2] = -states[place][2];
+  }
+  return states;
+}
+
+StokesEstimator Analyser::estimator(std::span<const AnalyserSetting> settings) const {
+  std::vector<Stokes> states;
+  for (const AnalyserSetting& setting : settings) std::ranges::copy(passed(setting), std::back_inserter(states));
+  return StokesEstimator(states);
+}
+
+// The frames are I = A S, where A has the row (1, passed) / 2 for each. With A = U Σ Vᵀ, the weights are the
+// pseudo-inverse V Σ⁻¹ Uᵀ, and the columns of U past its rank are the redundancies.
 StokesEstimator::StokesEstimator(std::span<const Stokes> passed) {
   // A direction seen this faintly is seen only through the mounts' jitter.
   constexpr double kFaintestDirection = 0.02;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -15,6 +16,7 @@ struct AnalyserSetting {
   std::string label;
   double waveplate = 0;  // its fast axis
   double polarizer = 0;
+  std::optional<Stokes> named{};  // the state that passes, where only its name is known and not the angles
 };
 
 // The state that passes whole. A frame's intensity is (S0 + passed · S) / 2.
@@ -32,6 +34,21 @@ struct StokesEstimator {
 
   // Throws InputError if the states determine no normalised Stokes parameter.
   explicit StokesEstimator(std::span<const Stokes> passed);
+};
+
+// Polarizer angles of a 2 x 2 cell of pixels, row by row.
+using MosaicAngles = std::array<double, 4>;
+
+// Maps a setting to the states that pass. Nothing else knows what optics an analyser has.
+struct Analyser {
+  double retardance = kPi / 2;           // 0 without a waveplate
+  std::optional<MosaicAngles> mosaic{};  // it then takes the polarizer's place
+  bool is_left_handed = false;           // s3 then has the other sign
+
+  // One state, or one for each pixel of a mosaic's cell.
+  std::vector<Stokes> passed(const AnalyserSetting& setting) const;
+  // Its frames are the settings' states, in order.
+  StokesEstimator estimator(std::span<const AnalyserSetting> settings) const;
 };
 
 }  // namespace twistbench

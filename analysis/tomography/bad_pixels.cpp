@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "analysis/quantile.hpp"
 #include "analysis/vectorized.hpp"
 
 namespace twistbench {
@@ -74,14 +75,11 @@ Texture sample_texture(const Image<Value>& image, float top) {
 float typical_noise(const Image<float>& image) {
   std::vector<float> steps;
   for (std::size_t i = 1; i < image.pixels.size(); i += 1 + image.pixels.size() / 20000) {
-    const float step = std::abs(image.pixels[i] - image.pixels[i - 1]);
-    if (std::isfinite(step)) steps.push_back(step);
+    steps.push_back(std::abs(image.pixels[i] - image.pixels[i - 1]));
   }
-  if (steps.empty()) return 0;
-  // The upper quartile, which unlike the median is not 0 when the noise is under one count.
-  const auto quartile = steps.begin() + 3 * steps.size() / 4;
-  std::ranges::nth_element(steps, quartile);
-  return *quartile / 1.63F;
+  // The upper quartile, which unlike the median is not 0 when the noise is under one count. For a noise of 1 it
+  // is 1.63.
+  return quantile(std::move(steps), 0.75, 0) / 1.63F;
 }
 
 }  // namespace
@@ -94,6 +92,7 @@ CountLevels inspect_counts(const RawImage& image) {
   if (texture.noisy() && texture.whole_numbers) levels.unused_low_bits = std::countr_zero(texture.bits);
   if (!(top > 0) || !(is_full_scale(top) || texture.noisy())) return levels;
   const long at_top = count_at_least(image, row_tops, top);
+  // A pile-up needs so many pixels, and so many times those one step lower. A converter's own ceiling needs less proof.
   const long needed = is_full_scale(top) ? 3 : 50;
   if (at_top < needed) return levels;
   const float step = texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
@@ -125,7 +124,7 @@ std::vector<std::size_t> find_hot_pixels(const Image<float>& floor) {
   return hot;
 }
 
-long count_saturated(const Frame& frame, const SliceRegions& regions) {
+long count_saturated(const Frame& frame, const Regions& regions) {
   if (std::isinf(frame.saturation)) return 0;
   const Image<float>& dark = frame.background->counts;
   return std::visit(

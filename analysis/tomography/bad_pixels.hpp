@@ -22,6 +22,6 @@ CountLevels inspect_counts(const RawImage& image);
 std::vector<std::size_t> find_hot_pixels(const Image<float>& floor);
 
 // Within the slices, not counting hot pixels.
-long count_saturated(const Frame& frame, const SliceRegions& regions);
+long count_saturated(const Frame& frame, const Regions& regions);
 
 }  // namespace twistbench

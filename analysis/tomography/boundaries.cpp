@@ -1,5 +1,6 @@
 #include "analysis/tomography/boundaries.hpp"
 
+#include <ceres/loss_function.h>
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
@@ -75,7 +76,12 @@ void measure(Crossing& crossing, const Image<float>& light, PixelVector center, 
   const double height = levels[1] - levels[0];
   const double height_variance =
       (squares[0] - square(levels[0]) + squares[1] - square(levels[1])) / std::max(steps * level_samples - 1, 1);
-  if (!(brightness > 0 && std::abs(height) > 0.01 && square(height) > 25 * height_variance)) return;
+  // A step must be a hundredth of the light, and five times its own noise.
+  constexpr double kLeastStep = 0.01;
+  constexpr double kLeastSignificance = 5;
+  if (!(brightness > 0 && std::abs(height) > kLeastStep &&
+        square(height) > square(kLeastSignificance) * height_variance))
+    return;
   const double inner_width = crossing.half_width - level_samples;
   const double offset = ((levels[0] + levels[1]) * inner_width - area) / height;
   if (!(std::abs(offset) <= crossing.half_width)) return;
@@ -99,9 +105,13 @@ double blur_of(const std::vector<Crossing>& crossings) {
   return sum / weight;
 }
 
-// Moves the spokes by a robust least-squares step, and returns the largest move in pixels.
+// Moves the spokes by a robust least-squares step, and returns the largest move in pixels. A crossing at radius r lies
+// n · Δc + r Δangle across its spoke, where n is the unit vector across and Δc the move of its setting's centre.
 double adjust(Spokes& spokes, const std::vector<Crossing>& crossings, double outer_radius) {
+  // A centre that no crossing holds stays put, as if it were known to this many pixels.
   constexpr double kPriorWidth = 10;
+  // A crossing that misses by more than so many standard deviations, as on a speck of dust, counts less.
+  constexpr double kOutlier = 2;
   const auto size = static_cast<Eigen::Index>(2 * spokes.centers.size() + 1);
   const auto count = static_cast<Eigen::Index>(crossings.size());
   Eigen::MatrixXd design = Eigen::MatrixXd::Zero(count, size);
@@ -118,8 +128,14 @@ double adjust(Spokes& spokes, const std::vector<Crossing>& crossings, double out
   Eigen::MatrixXd covariance;
   for (int pass = 0; pass < 4; ++pass) {
     const Eigen::ArrayXd residuals = (offsets - design * change).array().abs();
+    // A standard deviation is 1.25 times the mean absolute one.
     const double scale = 1.25 * residuals.mean() + 1e-6 * design.cwiseAbs().maxCoeff();
-    const Eigen::VectorXd weights = (2 * scale / residuals.max(2 * scale)) / square(scale);
+    const ceres::HuberLoss loss(kOutlier * scale);
+    const Eigen::VectorXd weights = residuals.unaryExpr([&](double residual) {
+      std::array<double, 3> derivatives{};
+      loss.Evaluate(square(residual), derivatives.data());
+      return derivatives[1] / square(scale);
+    });
     Eigen::MatrixXd curvature = design.transpose() * weights.asDiagonal() * design;
     curvature.diagonal().array() += 1 / square(kPriorWidth);
     covariance = curvature.ldlt().solve(Eigen::MatrixXd::Identity(size, size));
@@ -147,14 +163,20 @@ std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes sta
   });
   // Wide windows catch a boundary; narrow ones then place it with less noise.
   constexpr int kWide = 14;
-  for (const int widest : {kWide, 6}) {
+  constexpr int kNarrow = 6;
+  // Wider than a boundary and narrower than a beam.
+  constexpr double kEnvelopeSmoothing = 5;
+  // Two coordinates need twice as many crossings before an outlier can show.
+  constexpr std::size_t kCrossingsOfASetting = 4;
+  for (const int widest : {kWide, kNarrow}) {
     const PixelVector common = mean_of(spokes.centers);
     std::vector<PixelVector> shifts;
     shifts.reserve(spokes.centers.size());
     for (const PixelVector& center : spokes.centers) shifts.push_back({center.x - common.x, center.y - common.y});
     std::vector<Image<float>> envelopes(points.size());
     parallel_for(points.size(), [&](std::size_t p) {
-      envelopes[p] = smoothed(points[p].intensity(shifts), envelope == Envelope::kSharp ? kFillSmoothing : 5);
+      envelopes[p] =
+          smoothed(points[p].intensity(shifts), envelope == Envelope::kSharp ? kFillSmoothing : kEnvelopeSmoothing);
     });
 
     for (int pass = 0; pass < 8; ++pass) {
@@ -167,7 +189,7 @@ std::optional<Spokes> fit_spokes(std::span<const SurveyPoint> points, Spokes sta
         }
       });
       std::erase_if(crossings, [](const Crossing& crossing) { return crossing.weight == 0; });
-      if (crossings.size() < 4 * spokes.centers.size()) return std::nullopt;
+      if (crossings.size() < kCrossingsOfASetting * spokes.centers.size()) return std::nullopt;
       if (widest == kWide) spokes.blur = blur_of(crossings);
       if (adjust(spokes, crossings, outer_radius) < 0.002 * widest) break;
     }

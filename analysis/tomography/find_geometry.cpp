@@ -14,6 +14,23 @@ namespace {
 
 // A position that is known less well than this has not been measured.
 constexpr double kUsefulError = 0.6;
+// Shifts are sought a little beyond the beam's outline, in its radii, since its edge shows them best.
+constexpr double kShiftWindow = 1.2;
+// Fringes have misled the boundaries if other shifts leave under this share of the frames' mismatch.
+constexpr double kMisledMisfit = 0.5;
+// A plate that moves by less than a pixel beyond three errors stays within the margins.
+constexpr double kHarmlessDrift = 1;
+// A centre that was given may be this many pixels off before that is worth a word.
+constexpr double kCenterLeeway = 2;
+// In the beam's radii: how well a centroid marks a beam, and how well a pattern's centre must be known.
+constexpr double kCentroidError = 0.02;
+constexpr double kLargestCenterError = 0.05;
+// Within this share of the outer radius, the slices are too narrow to be resolved.
+constexpr double kInnerShare = 0.1;
+// A shift is undone only if it exceeds this many pixels, and three of its errors.
+constexpr double kLeastShift = 0.1;
+// Noise that makes a boundary's place uncertain also makes it look blurred, by about this many times that error.
+constexpr double kBlurOfNoise = 8;
 
 class GeometryFinder {
  public:
@@ -43,18 +60,14 @@ class GeometryFinder {
   // Light that fills the frame evenly has no outline.
   void use_whole_frame() {
     if (request_.patterned && !request_.center) {
-      throw InputError(
-          "no beam was found in the frames, so neither was the plate's centre; give images.center_px and "
-          "images.radius_px");
+      throw Refusal("no beam was found in the frames", Finding::problem("no_beam"));
     }
     const Image<float>& frame = points_.front().light.front();
     Geometry& geometry = found_.geometry;
     geometry.center = request_.center.value_or(PixelVector{(frame.width - 1) / 2.0, (frame.height - 1) / 2.0});
     geometry.inner_radius = request_.radii ? (*request_.radii)[0] : 0;
     geometry.outer_radius = request_.radii ? (*request_.radii)[1] : std::min(frame.width, frame.height) / 2.0;
-    found_.warnings.emplace_back(
-        "no beam stands out in the frames, so the middle of the frame was used; images.center_px and images.radius_px "
-        "choose the region");
+    found_.findings.push_back(Finding::warning("whole_frame_used"));
   }
 
   void find_shifts(const std::vector<bool>& held) {
@@ -62,7 +75,7 @@ class GeometryFinder {
     constexpr double kConvincingMisfit = 0.8;
     const BeamOutline& beam = *request_.beam;
     const auto estimate = register_frames(points_, request_.patterned ? Likeness::kRedundant : Likeness::kProportional,
-                                          beam.centroid, 1.2 * beam.radius, found_.shifts, held);
+                                          beam.centroid, kShiftWindow * beam.radius, found_.shifts, held);
     for (int s = 0; estimate && s < request_.settings; ++s) {
       if (held[s]) continue;
       const bool convincing = estimate->remaining_misfit < kConvincingMisfit;
@@ -101,9 +114,9 @@ class GeometryFinder {
   // taken.
   bool fringes_mislead() {
     const BeamOutline& beam = *request_.beam;
-    const auto estimate = register_frames(points_, Likeness::kRedundant, beam.centroid, 1.2 * beam.radius,
+    const auto estimate = register_frames(points_, Likeness::kRedundant, beam.centroid, kShiftWindow * beam.radius,
                                           found_.shifts, std::vector<bool>(request_.settings));
-    if (!estimate || !(estimate->remaining_misfit < 0.5) || std::ranges::max(estimate->errors) > kUsefulError)
+    if (!estimate || !(estimate->remaining_misfit < kMisledMisfit) || std::ranges::max(estimate->errors) > kUsefulError)
       return false;
     found_.shifts = estimate->shifts;
     found_.shift_errors.assign(estimate->errors.begin(), estimate->errors.end());
@@ -127,19 +140,16 @@ class GeometryFinder {
       furthest = std::max(
           furthest, std::hypot(own.x - center_->x, own.y - center_->y) - 3 * std::ranges::max(spokes->center_errors));
     }
-    if (furthest < 1) return;
+    if (furthest < kHarmlessDrift) return;
     drift_ = furthest;
-    found_.warnings.emplace_back(
-        "the plate moves from point to point, but one centre serves for all; widen images.margin_px, or analyse the "
-        "points apart");
+    found_.findings.push_back(Finding::warning("plate_moves"));
   }
 
   // The mean position of the settings whose boundaries were measured, and the angle. Returns which those are.
   std::vector<bool> adopt_axis(const Spokes& spokes) {
     found_.geometry.rotation = found_.geometry.mirrored(spokes.angle);
     found_.boundary_error = spokes.angle_error;
-    // Noise that makes a boundary's place uncertain also makes it look blurred.
-    found_.blur = std::max(spokes.blur - 8 * std::ranges::min(spokes.center_errors), 0.0);
+    found_.blur = std::max(spokes.blur - kBlurOfNoise * std::ranges::min(spokes.center_errors), 0.0);
     std::vector<bool> measured(request_.settings);
     for (int s = 0; s < request_.settings; ++s) measured[s] = spokes.center_errors[s] < kUsefulError;
     const auto count = static_cast<double>(std::ranges::count(measured, true));
@@ -177,21 +187,17 @@ class GeometryFinder {
       found_.geometry.center = *request_.center;
       const double distance =
           center_ ? std::hypot(center_->x - request_.center->x, center_->y - request_.center->y) : 0;
-      if (found_.boundary_error && distance > 2 + 5 * center_error_) {
-        found_.warnings.emplace_back(
-            "the slices' boundaries do not meet at images.center_px, which was used all the same; leave it out to have "
-            "it found");
+      if (found_.boundary_error && distance > kCenterLeeway + 5 * center_error_) {
+        found_.findings.push_back(Finding::warning("center_is_off"));
       }
     } else if (!request_.patterned) {
       found_.geometry.center = request_.beam->centroid;
-      found_.center_error = 0.02 * request_.beam->radius;
-    } else if (center_ && center_error_ < 0.05 * request_.beam->radius) {
+      found_.center_error = kCentroidError * request_.beam->radius;
+    } else if (center_ && center_error_ < kLargestCenterError * request_.beam->radius) {
       found_.geometry.center = *center_;
       found_.center_error = std::hypot(center_error_, drift_);
     } else {
-      throw InputError(
-          "the plate's centre could not be found, because the frames show no pattern that radiates from one point; "
-          "give images.center_px");
+      throw Refusal("the plate's centre could not be found", Finding::problem("no_center"));
     }
   }
 
@@ -204,7 +210,7 @@ class GeometryFinder {
     }
     geometry.outer_radius = lit_radius(intensity(), *request_.beam, geometry.center);
     if (request_.slices == 1) return;
-    geometry.inner_radius = 0.1 * geometry.outer_radius;
+    geometry.inner_radius = kInnerShare * geometry.outer_radius;
     if (found_.boundary_error) trim_to_pattern(points_, found_.shifts, geometry);
   }
 
@@ -212,7 +218,7 @@ class GeometryFinder {
   void drop_insignificant_shifts() {
     for (int s = 0; s < request_.settings; ++s) {
       const double size = std::hypot(found_.shifts[s].x, found_.shifts[s].y);
-      if (size > 0.1 && size > 3 * found_.shift_errors[s].value_or(0)) return;
+      if (size > kLeastShift && size > 3 * found_.shift_errors[s].value_or(0)) return;
     }
     std::ranges::fill(found_.shifts, PixelVector{});
   }
@@ -230,7 +236,7 @@ class GeometryFinder {
 
 }  // namespace
 
-GeometryFinding find_geometry(std::span<const SurveyPoint> points, const GeometryRequest& request) {
+GeometryFinding survey_geometry(std::span<const SurveyPoint> points, const GeometryRequest& request) {
   return GeometryFinder(points, request).run();
 }
 

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "analysis/finding.hpp"
 #include "analysis/tomography/beam.hpp"
 #include "analysis/tomography/slice_regions.hpp"
 #include "analysis/tomography/survey.hpp"
@@ -28,10 +29,13 @@ struct GeometryFinding {
   double blur = 0;                       // of the boundaries
   std::vector<PixelVector> shifts;       // with a mean of zero
   std::vector<std::optional<double>> shift_errors;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  // the findings in words; only find_geometry fills them in
+  std::vector<Finding> findings{};
 };
 
-// Throws InputError, naming the key to give, if something that is needed cannot be found.
+// Throws Refusal if something that is needed cannot be found.
+GeometryFinding survey_geometry(std::span<const SurveyPoint> points, const GeometryRequest& request);
+// The same, with the findings and any refusal in words.
 GeometryFinding find_geometry(std::span<const SurveyPoint> points, const GeometryRequest& request);
 
 }  // namespace twistbench

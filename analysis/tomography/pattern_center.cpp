@@ -29,8 +29,11 @@ Image<std::complex<double>> directed_change(const SurveyPoint& point, std::span<
         const std::complex<double> gradient(share.at(x + 1, y) - share.at(x - 1, y),
                                             share.at(x, y + 1) - share.at(x, y - 1));
         const double brightness = (intensity.at(x, y) - beam.floor) / (beam.edge_level - beam.floor);
-        if (brightness > 0.7 && std::isfinite(std::norm(gradient)))
-          change.at(x, y) += std::min(brightness, 3.0) * gradient * gradient;
+        // In units of the beam's edge: dimmer pixels are mostly noise, and the brightest must not outvote the rest.
+        constexpr double kDimmest = 0.7;
+        constexpr double kHeaviest = 3;
+        if (brightness > kDimmest && std::isfinite(std::norm(gradient)))
+          change.at(x, y) += std::min(brightness, kHeaviest) * gradient * gradient;
       }
     }
   }
@@ -52,7 +55,8 @@ std::vector<Grain> collect_grains(const Image<std::complex<double>>& change, con
   return grains;
 }
 
-// How much of the grain's change runs around `center` instead of towards it.
+// How much of the grain's change runs around `center` instead of towards it: -|g|² cos 2α, where α is the angle between
+// the gradient g and the radius. Within 3 px of the centre the radius has no direction, and the grain fades out.
 double tangential(const Grain& grain, PixelVector center) {
   const std::complex<double> outward(grain.place.x - center.x, grain.place.y - center.y);
   constexpr double kCoreSquared = 9;
@@ -127,7 +131,8 @@ std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points
     repetition += tangential(grain, found.center) * std::polar(1.0, slices * angle);
   }
   // Noise alone stays under 0.1. Parallel fringes look radial about a point far outside the beam.
-  const bool radial = score(grains, found.center) > 0.3 * total;
+  constexpr double kLeastTangentialShare = 0.3;
+  const bool radial = score(grains, found.center) > kLeastTangentialShare * total;
   if (!radial || std::hypot(found.center.x - beam.centroid.x, found.center.y - beam.centroid.y) > beam.radius)
     return std::nullopt;
   found.error = center_error(grains, found.center, beam.radius);

@@ -38,16 +38,16 @@ TWISTBENCH_VECTORIZED void add_differences(const float* light, const float* dark
 
 }  // namespace
 
-std::vector<PixelNoise> estimate_pixel_noise(const Frame& frame, const SliceRegions& regions) {
+std::vector<PixelNoise> estimate_pixel_noise(const Frame& frame, const Regions& regions) {
   // Interpolation would smooth the noise, so the shift is rounded to whole pixels.
   const int columns = static_cast<int>(std::lround(frame.shift.x));
   const int rows = static_cast<int>(std::lround(frame.shift.y));
   const Frame unscaled{frame.raw, frame.background, frame.passed, frame.saturation};
   const ImageSize size = size_of(*frame.raw);
   const long pixels = std::accumulate(regions.pixels.begin(), regions.pixels.end(), 0L);
-  const int stride = static_cast<int>(std::clamp(pixels / regions.slices / kSamplesWanted, 1L, 16L));
+  const int stride = static_cast<int>(std::clamp(pixels / regions.count() / kSamplesWanted, 1L, 16L));
 
-  std::vector<Moments> moments(regions.slices);
+  std::vector<Moments> moments(regions.count());
   std::vector<float> light(size.width);
   const std::vector<float> no_dark(size.width);
   RowReader reader;

@@ -13,6 +13,6 @@ struct PixelNoise {
 
 // For each slice, from second differences along rows, which needs no knowledge of the camera's gain. A fixed pattern
 // that frame and dark share cancels in the subtraction, and is not counted.
-std::vector<PixelNoise> estimate_pixel_noise(const Frame& frame, const SliceRegions& regions);
+std::vector<PixelNoise> estimate_pixel_noise(const Frame& frame, const Regions& regions);
 
 }  // namespace twistbench

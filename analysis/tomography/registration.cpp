@@ -19,7 +19,9 @@ struct Window {
   Likeness likeness;
 };
 
-// The Gauss-Newton system for the shifts, with the misfit in its last row and column.
+// The Gauss-Newton system for the shifts, with the misfit in its last row and column. For a combination c that should
+// vanish, each pixel's residual is Σ c_f (I_f + ∇I_f · δ_f), with δ_f the change of frame f's shift, as in Lucas and
+// Kanade's method (IJCAI 1981).
 struct NormalEquations {
   MatrixXd products;
   double samples = 0;
@@ -172,7 +174,9 @@ std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points
     estimate.remaining_misfit = after.misfit() / after.samples / (before.misfit() / before.samples);
     unlike_share = after.misfit() / after.light;
   }
-  if (!(unlike_share < 0.02)) return std::nullopt;
+  // Frames that leave more of their squared light than this unexplained do not have the likeness at all.
+  constexpr double kLargestUnlikeShare = 0.02;
+  if (!(unlike_share < kLargestUnlikeShare)) return std::nullopt;
   // On real frames, fringes and uneven optics outweigh the noise. They show in how two scales disagree.
   double disagreement = 0;
   for (std::size_t s = 0; s < start.size(); ++s)

@@ -38,24 +38,22 @@ double Geometry::mirrored(double angle) const {
 }
 
 double default_margin(double outer_radius, int slices, double blur) {
+  // A focused boundary is still a few pixels wide, or 2% of a large picture.
+  const double focused = std::max(3.0, 0.02 * outer_radius);
+  // Under 1% of a blurred step lies beyond this.
+  const double blurred = 2.5 * blur;
+  // Some of the slice must remain, though less where the blur was really seen.
   const double half_slice = kPi * outer_radius / slices;
-  return std::max(std::min(std::max(3.0, 0.02 * outer_radius), 0.4 * half_slice),
-                  std::min(2.5 * blur, 0.7 * half_slice));
+  return std::max(std::min(focused, 0.4 * half_slice), std::min(blurred, 0.7 * half_slice));
 }
 
 SliceRegions::SliceRegions(const Geometry& geometry, ImageSize size)
-    : slices(geometry.slices), rows(size.height), pixels(geometry.slices) {
+    : Regions(geometry.slices, size.height), slices(geometry.slices) {
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width;) {
       const Place place = locate(geometry, x, y);
       const int end = x + static_cast<int>(std::clamp<double>(place.clearance, 1, size.width - x));
-      if (place.slice >= 0) {
-        pixels[place.slice] += end - x;
-        std::vector<Span>& spans = rows[y];
-        if (spans.empty() || spans.back().end != x || spans.back().slice != place.slice)
-          spans.push_back({x, x, place.slice});
-        spans.back().end = end;
-      }
+      if (place.slice >= 0) add(y, {x, end, place.slice});
       x = end;
     }
   }

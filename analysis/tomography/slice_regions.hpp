@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "analysis/tomography/image.hpp"
+#include "analysis/tomography/regions.hpp"
 
 namespace twistbench {
 
@@ -25,17 +26,9 @@ struct Geometry {
 // Wide enough for a focused image and for the blur that was measured, but never the whole of a slice.
 double default_margin(double outer_radius, int slices, double blur);
 
-// Columns [begin, end) of one row that lie in one slice.
-struct Span {
-  int begin = 0;
-  int end = 0;
-  int slice = 0;
-};
-
-struct SliceRegions {
+// The regions that are angular slices of a ring.
+struct SliceRegions : Regions {
   int slices = 0;
-  std::vector<std::vector<Span>> rows;  // from left to right
-  std::vector<long> pixels;             // in each slice
 
   SliceRegions(const Geometry& geometry, ImageSize size);
 };

@@ -32,8 +32,8 @@ TWISTBENCH_VECTORIZED double masked_sum(const float* values, const float* mask, 
   return sum;
 }
 
-Totals sum_rows(std::span<const Frame> frames, const SliceRegions& regions, int top, int bottom) {
-  Totals totals(regions.slices, std::vector<double>(frames.size() + 1));
+Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, int bottom) {
+  Totals totals(regions.count(), std::vector<double>(frames.size() + 1));
   const int width = size_of(*frames.front().raw).width;
   Image<float> light(width, static_cast<int>(frames.size()) + 1);
   float* mask = light.row(light.height - 1);
@@ -62,7 +62,8 @@ double weighted(const std::vector<double>& weights, const std::vector<double>& s
   return std::inner_product(weights.begin(), weights.end(), sums.begin(), 0.0);
 }
 
-// Propagates the noise of each frame, and of each dark frame that some of them share.
+// Propagates the noise of each frame, and of each dark frame that some of them share. With I_f a frame's sum and w the
+// estimator's weights, s_k = Σ w_kf I_f / S0, so ds_k/dI_f = (w_kf - s_k w_0f) / S0.
 std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Frame> frames,
                                     const StokesEstimator& estimator, const std::vector<double>& sums,
                                     const std::vector<PixelNoise>& noise) {
@@ -91,7 +92,7 @@ bool SliceVector::complete() const { return std::isfinite(length(s)); }
 double SliceVector::error(int component) const { return std::sqrt(std::abs(covariance[component][component])); }
 
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
-                                        const SliceRegions& regions) {
+                                        const Regions& regions) {
   const auto height = static_cast<long>(regions.rows.size());
   std::vector<Totals> bands(kBands);
   std::vector<std::vector<PixelNoise>> noise(frames.size());
@@ -103,8 +104,8 @@ std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const Sto
     }
   });
 
-  std::vector<SliceVector> slices(regions.slices);
-  for (int index = 0; index < regions.slices; ++index) {
+  std::vector<SliceVector> slices(regions.count());
+  for (int index = 0; index < regions.count(); ++index) {
     std::vector<double> sums(frames.size() + 1);
     for (const Totals& band : bands) std::ranges::transform(sums, band[index], sums.begin(), std::plus());
     SliceVector& slice = slices[index];
@@ -130,7 +131,7 @@ std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const Sto
   return slices;
 }
 
-RegionLight measure_region(const Frame& frame, const SliceRegions& region) {
+RegionLight measure_region(const Frame& frame, const Regions& region) {
   const std::vector<double> sums = sum_rows({&frame, 1}, region, 0, static_cast<int>(region.rows.size())).front();
   const double variance = estimate_pixel_noise(frame, region).front().frame;
   return {sums[0] / sums[1], std::isnan(variance) ? 0 : frame.scale * std::sqrt(variance / sums[1])};

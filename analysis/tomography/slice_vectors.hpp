@@ -26,7 +26,7 @@ struct SliceVector {
 
 // Each slice's vector, from intensities summed over the pixels that no frame masks and normalised afterwards.
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
-                                        const SliceRegions& regions);
+                                        const Regions& regions);
 
 struct RegionLight {
   double mean = 0;
@@ -34,7 +34,7 @@ struct RegionLight {
 };
 
 // One frame's mean light in the first slice of `region`.
-RegionLight measure_region(const Frame& frame, const SliceRegions& region);
+RegionLight measure_region(const Frame& frame, const Regions& region);
 
 // The standard error of `overlap(measured.s, predicted)`.
 double overlap_error(const SliceVector& measured, const Stokes& predicted);

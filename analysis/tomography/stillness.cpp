@@ -20,6 +20,8 @@ FrameDigest::FrameDigest(const Image<std::uint16_t>& frame, double dark_level, d
   for (double& half : halves) half /= exposure_s;
 }
 
+// With a and b a block's two halves, and g the best common gain, the change is Σ (a' - g a)(b' - g b). Noise adds
+// nothing to that on average, so it is held against tolerance² Σ a b plus 2.5 times its own scatter.
 bool looks_still(std::span<const FrameDigest> before, std::span<const FrameDigest> after, double tolerance) {
   const auto sum_over_blocks = [&](auto term) {
     double sum = 0;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/quantile.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -37,10 +39,7 @@ std::vector<double> ring_signature(std::span<const SurveyPoint> points, std::spa
 }
 
 double median(std::vector<double> values) {
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.empty()) return std::numeric_limits<double>::quiet_NaN();
-  std::ranges::nth_element(values, values.begin() + values.size() / 2);
-  return values[values.size() / 2];
+  return quantile(std::move(values), 0.5, std::numeric_limits<double>::quiet_NaN());
 }
 
 }  // namespace
@@ -75,8 +74,11 @@ void trim_to_pattern(std::span<const SurveyPoint> points, std::span<const PixelV
   }
   std::vector<double> typical(kRings);
   std::ranges::transform(departures, typical.begin(), median);
-  // Noise and an uneven thickness grow slowly outwards, and stay under this.
-  const double limit = 0.04 + 6 * median({typical.begin() + kRings / 8, typical.begin() + kRings / 2});
+  // Noise and an uneven thickness grow slowly outwards, and stay under this share of the light plus so many times what
+  // the middle rings show.
+  constexpr double kUnevenShare = 0.04;
+  constexpr double kGrowth = 6;
+  const double limit = kUnevenShare + kGrowth * median({typical.begin() + kRings / 8, typical.begin() + kRings / 2});
   int first = kRings / 4;
   int last = first;
   while (first > 0 && !(typical[first - 1] > limit)) --first;

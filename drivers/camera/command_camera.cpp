@@ -8,7 +8,7 @@
 
 #include "drivers/errors.hpp"
 #include "drivers/placeholders.hpp"
-#include "drivers/process.hpp"
+#include "drivers/platform/process.hpp"
 
 namespace twistbench {
 namespace {

@@ -1,6 +1,5 @@
 #include "drivers/generator/scpi_reply.hpp"
-
-#include <fnmatch.h>
+#include "drivers/platform/system.hpp"
 
 #include <algorithm>
 #include <cctype>
@@ -20,9 +19,7 @@ bool is_scpi_identity(std::string_view line) {
 }
 
 bool matches_any(const std::vector<std::string>& patterns, const std::string& identity) {
-  return std::ranges::any_of(patterns, [&](const std::string& pattern) {
-    return ::fnmatch(pattern.c_str(), identity.c_str(), FNM_CASEFOLD) == 0;
-  });
+  return std::ranges::any_of(patterns, [&](const std::string& pattern) { return matches_pattern(pattern, identity); });
 }
 
 std::optional<std::string> scpi_field(std::string_view reply, std::string_view after) {

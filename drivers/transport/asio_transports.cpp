@@ -4,8 +4,6 @@
 #include <utility>
 
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <termios.h>
 
 #include <array>
 #include <boost/asio/connect.hpp>
@@ -15,6 +13,7 @@
 #include <boost/asio/write.hpp>
 
 #include "drivers/errors.hpp"
+#include "drivers/platform/system.hpp"
 #include "drivers/stop.hpp"
 
 namespace twistbench {
@@ -71,10 +70,11 @@ class AsioTransport : public Transport {
     cancel();
   }
 
-  [[noreturn]] void fail(std::string_view action, const error_code& error) {
+  [[noreturn]] void fail(std::string_view action, const error_code& error, Cause cause = Cause::kUnknown) {
     close();
     throw TransientError(
-        fmt::format("{} failed: {}", action, error == asio::error::operation_aborted ? "timed out" : error.message()));
+        fmt::format("{} failed: {}", action, error == asio::error::operation_aborted ? "timed out" : error.message()),
+        cause);
   }
 
   asio::io_context io_;
@@ -103,9 +103,8 @@ class TcpTransport : public AsioTransport<asio::ip::tcp::socket> {
       finish(deadline);
       if (!result) break;
     }
-    if (result) fail(action, result);
-    // A capture program that inherited the socket would keep the instrument's only connection open.
-    ::fcntl(stream_.native_handle(), F_SETFD, FD_CLOEXEC);
+    if (result) fail(action, result, Cause::kUnreachable);
+    keep_from_children(stream_.native_handle());
     if (stream_.set_option(asio::ip::tcp::no_delay(true), result)) fail(action, result);
   }
 
@@ -124,10 +123,10 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
     const std::string path = find_path_();
     try {
       stream_.open(path);
-      ::fcntl(stream_.native_handle(), F_SETFD, FD_CLOEXEC);
-      if (::flock(stream_.native_handle(), LOCK_EX | LOCK_NB) != 0) {
+      keep_from_children(stream_.native_handle());
+      if (!claim_serial_port(stream_.native_handle())) {
         close();
-        throw TransientError(fmt::format("{} is in use by another program", path));
+        throw TransientError(fmt::format("{} is in use by another program", path), Cause::kInUse);
       }
       stream_.set_option(Port::baud_rate(settings_.baud));
       stream_.set_option(Port::character_size(8));
@@ -135,9 +134,9 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
       stream_.set_option(Port::stop_bits(settings_.stop_bits == 2 ? Port::stop_bits::two : Port::stop_bits::one));
       stream_.set_option(
           Port::flow_control(settings_.rts_cts ? Port::flow_control::hardware : Port::flow_control::none));
-      ::tcflush(stream_.native_handle(), TCIFLUSH);
+      discard_serial_input(stream_.native_handle());
     } catch (const boost::system::system_error& error) {
-      fail("opening " + path, error.code());
+      fail("opening " + path, error.code(), cause_of({error.code().value(), std::system_category()}));
     }
   }
 

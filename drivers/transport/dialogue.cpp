@@ -64,7 +64,7 @@ std::string Dialogue::next_message(const Deadline& deadline) {
       received_.clear();
       throw TransientError("the reply has no end");
     }
-    if (last_look) throw TransientError("no reply came in time");
+    if (last_look) throw TransientError("no reply came in time", Cause::kSilent);
     last_look = deadline.passed();
     const std::string bytes = transport_->read_some(deadline);
     if (!bytes.empty()) context_.record(Traffic::kReceived, bytes);
@@ -128,7 +128,8 @@ void Dialogue::exchange(std::string_view action, const std::function<void()>& at
       transport_->close();
       if (failures == context_.retries) {
         throw InstrumentError(fmt::format("{}: {} failed {} time{}: {}", context_.name, action, failures + 1,
-                                          failures == 0 ? "" : "s", error.what()));
+                                          failures == 0 ? "" : "s", error.what()),
+                              error.cause());
       }
       if (link_was_lost) context_.clock->sleep(context_.timeout_s / 8 * std::min(1 << std::min(failures, 3), 8));
     }

@@ -30,7 +30,9 @@ std::string serial_port_path(const std::string& usb_serial_number, const std::ve
     }
     path = port.path;
   }
-  if (path.empty()) throw TransientError(fmt::format("no serial port has the USB serial number {}", usb_serial_number));
+  if (path.empty())
+    throw TransientError(fmt::format("no serial port has the USB serial number {}", usb_serial_number),
+                         Cause::kNotPluggedIn);
   return path;
 }
 

@@ -6,9 +6,9 @@
 
 #include "drivers/context.hpp"
 #include "drivers/errors.hpp"
+#include "drivers/platform/usbtmc.hpp"
 #include "drivers/transport/asio_transports.hpp"
 #include "drivers/transport/serial_ports.hpp"
-#include "drivers/transport/usbtmc.hpp"
 
 namespace twistbench {
 namespace {

@@ -7,32 +7,28 @@
 
 #include "analysis/errors.hpp"
 #include "drivers/errors.hpp"
-#include "drivers/generator/jds6600.hpp"
-#include "drivers/process.hpp"
-#include "drivers/rotator/elliptec.hpp"
-#include "drivers/rotator/kinesis.hpp"
+#include "drivers/platform/process.hpp"
 #include "drivers/rotator/manual.hpp"
-#include "src/bench/cameras.hpp"
 #include "src/bench/followers.hpp"
 #include "src/bench/input_optic.hpp"
-#include "src/system/console.hpp"
+#include "src/platform/console.hpp"
 
 namespace twistbench {
 
-Bench::Bench(const Experiment& experiment, const BenchSetup& setup, AskPerson ask, TrafficLog log)
-    : experiment_(experiment), setup_(setup), ask_(std::move(ask)), log_(std::move(log)) {
+Bench::Bench(const BenchSetup& setup, AskPerson ask, TrafficLog log)
+    : setup_(setup), ask_(std::move(ask)), log_(std::move(log)) {
   if (runs_in_real_time()) {
     clock_ = std::make_unique<RealClock>();
   } else {
     clock_ = std::make_unique<VirtualClock>();
   }
-  if (setup.any_simulated) simulation_ = std::make_unique<SimulatedBench>(experiment, setup, *clock_);
+  if (setup.any_simulated) simulation_ = std::make_unique<SimulatedBench>(setup, *clock_);
   add_mount("input", setup.spec.input, simulated::Optic::kInput);
   add_mount("waveplate", setup.waveplate(), simulated::Optic::kWaveplate);
   add_mount("polarizer", setup.polarizer(), simulated::Optic::kPolarizer);
 }
 
-bool Bench::runs_in_real_time() const { return !setup_.all_simulated || experiment_.simulation.real_time; }
+bool Bench::runs_in_real_time() const { return !setup_.all_simulated || setup_.simulation.real_time; }
 
 DriverContext Bench::context_for(const std::string& role, const DeviceSpec& device) {
   return {role, clock_.get(), log_, device.timeout_s, device.retries, warn};
@@ -51,21 +47,8 @@ void Bench::ask(const std::string& request) {
 FunctionGenerator& Bench::generator() {
   if (generator_) return *generator_;
   const GeneratorSpec& spec = setup_.spec.generator;
-  const Address address = address_of("generator", spec);
-  if (spec.model == "jds6600") {
-    generator_ = std::make_unique<Jds6600>(make_transport(address, Jds6600::kSerial, 0), spec.channel,
-                                           context_for("generator", spec));
-  } else {
-    // Of the built-in models only the 33120A has a serial port, so `auto` tries its settings.
-    ScpiDialect usual{};
-    usual.serial = {9600, 2, false};
-    usual.tcp_port = 5025;
-    if (spec.model != "auto") usual = *std::ranges::find(setup_.dialects, spec.model, &ScpiDialect::name);
-    const bool on_serial_line = address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial;
-    generator_ = std::make_unique<ScpiGenerator>(make_transport(address, usual.serial, usual.tcp_port), setup_.dialects,
-                                                 ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
-                                                 context_for("generator", spec));
-  }
+  generator_ = setup_.models.kind_of<GeneratorKind>(spec).driver(spec, address_of("generator", spec),
+                                                                 context_for("generator", spec));
   if (simulation_ && !spec.simulated())
     generator_ = std::make_unique<FollowedGenerator>(std::move(generator_), simulation_->table());
   return *generator_;
@@ -80,13 +63,10 @@ std::unique_ptr<Rotator> Bench::make_rotator(const std::string& role, const Moun
                         dial - 360 * std::floor(dial / 360)));
     });
   }
-  const bool elliptec = spec.model == "elliptec-ell14";
+  const auto& kind = setup_.models.kind_of<MountKind>(spec);
   std::shared_ptr<Transport>& wire = wires_[setup_.wire_of_role.at(role)];
-  if (!wire)
-    wire = make_transport(address_of(role, spec), elliptec ? ElliptecRotator::kSerial : KinesisRotator::kSerial, 0);
-  if (elliptec) return std::make_unique<ElliptecRotator>(wire, spec.bus_address, context_for(role, spec));
-  return std::make_unique<KinesisRotator>(wire, spec.model == "thorlabs-k10cr1" ? kK10cr1 : kKdc101WithPrm1z8,
-                                          context_for(role, spec));
+  if (!wire) wire = make_transport(address_of(role, spec), kind.serial, 0);
+  return kind.driver(wire, spec, context_for(role, spec));
 }
 
 void Bench::add_mount(const std::string& role, const MountSpec& spec, simulated::Optic optic) {
@@ -101,11 +81,9 @@ Polarimeter& Bench::polarimeter() {
   if (polarimeter_) return *polarimeter_;
   const CameraSpec& spec = setup_.spec.camera;
   const DriverContext context = context_for("camera", spec);
-  if (spec.model == "command") scratch_ = std::make_unique<ScratchFolder>();
-  const fs::path scratch = scratch_ ? scratch_->path() : fs::path();
-  camera_ = camera_is_real()
-                ? open_real_camera(spec, scratch, context)
-                : open_simulated_camera(spec, *simulation_, experiment_.simulation.through_aravis, scratch, context);
+  const CameraSurroundings around{context, [this] { return (scratch_ = std::make_unique<ScratchFolder>())->path(); }};
+  const auto& kind = setup_.models.kind_of<CameraKind>(spec);
+  camera_ = camera_is_real() ? kind.driver(spec, around) : kind.simulator(spec, around, simulation_->sensor());
   const auto mount = [&](const char* role) { return mounts_.contains(role) ? &mounts_.at(role) : nullptr; };
   return polarimeter_.emplace(mount("waveplate"), mount("polarizer"), *camera_, context);
 }
@@ -122,10 +100,10 @@ std::map<std::string, std::string> Bench::start_optics() {
 
 void Bench::prepare_input(const InputState& input) {
   if (mounts_.contains("input")) {
-    mounts_.at("input").turn_to(input_optic_angle(experiment_, input));
-  } else if (experiment_.inputs.size() > 1 && input.label != input_in_place_) {
+    mounts_.at("input").turn_to(input_optic_angle(setup_.spec.input.optic, input));
+  } else if (setup_.inputs.size() > 1 && input.label != input_in_place_) {
     if (camera_is_real()) ask("Prepare the input state " + input.label);
-    if (simulation_) simulation_->table().set_source_state(experiment_.simulation.input.value_or(input.vector));
+    if (simulation_) simulation_->table().set_source_state(setup_.simulation.input.value_or(input.vector));
   }
   input_in_place_ = input.label;
 }

@@ -14,7 +14,7 @@ inline constexpr const char* kCameraSettings = "camera settings";
 // The instruments of one experiment, real or simulated. Creating it starts the simulators and touches nothing real.
 class Bench {
  public:
-  Bench(const Experiment& experiment, const BenchSetup& setup, AskPerson ask, TrafficLog log = {});
+  Bench(const BenchSetup& setup, AskPerson ask, TrafficLog log = {});
 
   const BenchSetup& setup() const { return setup_; }
   Clock& clock() { return *clock_; }
@@ -43,7 +43,6 @@ class Bench {
   void ask(const std::string& request);
   bool camera_is_real() const { return !setup_.spec.camera.simulated(); }
 
-  const Experiment& experiment_;
   const BenchSetup& setup_;
   AskPerson ask_;
   TrafficLog log_;

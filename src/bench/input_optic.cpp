@@ -4,13 +4,15 @@
 
 #include <cmath>
 
+#include "src/text/key_error.hpp"
+
 namespace twistbench {
 
-double input_optic_angle(const Experiment& experiment, const InputState& input) {
+double input_optic_angle(simulated::InputOptic optic, const InputState& input) {
   using simulated::InputOptic;
   constexpr double kTolerance = 2e-3;
   const Stokes& wanted = input.vector;
-  const InputOptic optic = experiment.bench.input.optic;
+
   if (optic != InputOptic::kQuarterWave && std::abs(wanted[2]) < kTolerance) {
     return std::atan2(wanted[1], wanted[0]) / (optic == InputOptic::kHalfWave ? 4 : 2);
   }
@@ -20,9 +22,9 @@ double input_optic_angle(const Experiment& experiment, const InputState& input) 
         return angle;
     }
   }
-  experiment.refuse("light.inputs", fmt::format("the optic in bench.input cannot prepare {}: a half-wave plate or a "
-                                                "polarizer gives linear states, and a quarter-wave plate H, R and L",
-                                                input.label));
+  refuse_key("light.inputs", fmt::format("the optic in bench.input cannot prepare {}: a half-wave plate or a "
+                                         "polarizer gives linear states, and a quarter-wave plate H, R and L",
+                                         input.label));
 }
 
 }  // namespace twistbench

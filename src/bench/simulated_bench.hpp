@@ -4,28 +4,27 @@
 
 #include "drivers/clock.hpp"
 #include "simulators/camera.hpp"
-#include "simulators/server.hpp"
+#include "simulators/platform/server.hpp"
 #include "src/bench/bench_setup.hpp"
 
 namespace twistbench {
 
 // What is truly on the simulated table: the experiment, but for the differences in its `simulation` section.
-simulated::Scene make_scene(const Experiment& experiment, const BenchSpec& bench);
+simulated::Scene make_scene(const BenchOptions& options);
 
 // A sentence on the simulated cell, and on how it departs from the nominal one.
-std::string describe_simulated_sample(const Experiment& experiment);
+std::string describe_simulated_sample(const SimulationSpec& simulation);
 
 // One optical table, and a server for each device that is simulated.
 class SimulatedBench {
  public:
-  SimulatedBench(const Experiment& experiment, const BenchSetup& setup, Clock& clock);
+  SimulatedBench(const BenchSetup& setup, Clock& clock);
 
   simulated::OpticalTable& table() { return table_; }
   // By role.
   const std::map<std::string, std::string>& addresses() const { return addresses_; }
 
-  simulated::Camera make_camera();
-  const simulated::Processing& camera_left_as() const;
+  SimulatedSensor sensor();
   // Starts serving frames to capture programs, as the role `camera`.
   const std::string& serve_camera();
 
@@ -34,10 +33,11 @@ class SimulatedBench {
   const std::string& serve(std::unique_ptr<simulated::Instrument> instrument, simulated::Wire wire,
                            const simulated::Faults& faults);
   simulated::Faults faults_for(const DeviceSpec& device) const;
-  void serve_generator(const GeneratorSpec& generator);
+  simulated::Camera make_camera();
+  void serve_generator(const BenchSetup& setup);
   void serve_mounts(const BenchSetup& setup);
 
-  const Experiment& experiment_;
+  SimulationSpec simulation_;
   simulated::OpticalTable table_;
   std::list<simulated::Server> servers_;
   std::map<std::string, std::string> addresses_;

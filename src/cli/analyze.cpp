@@ -1,12 +1,13 @@
-#include "src/reanalysis/analyze.hpp"
+#include "src/workflow/analyze.hpp"
 
 #include <fmt/core.h>
 
 #include "analysis/errors.hpp"
 #include "analysis/parallel.hpp"
-#include "drivers/process.hpp"
+#include "drivers/platform/process.hpp"
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
-#include "src/store/run_folder.hpp"
+#include "src/runs/run_folder.hpp"
 
 namespace twistbench {
 namespace {
@@ -18,10 +19,7 @@ Experiment experiment_for(const AnalyzeOptions& options) {
   if (fs::exists(beside)) return load_experiment(beside);
   Experiment none;
   if (is_run_folder(input)) {
-    none.warnings.push_back(
-        fmt::format("the run has lost its {}, so nothing is known of the cell: there are no slices and no prediction. "
-                    "Put it back, or give --config FILE",
-                    beside.string()));
+    none.findings.push_back(Finding::warning("experiment_lost", {{"file", beside.string()}}));
   }
   return none;
 }
@@ -52,16 +50,11 @@ int analyze_command(const AnalyzeOptions& options) {
   if (options.live) {
     become_background_helper();
     set_thread_count(1);
-    analysis = {.method = {analysis.method.model},
-
-                .fit = {},
-                .fit_each_slice = {},
-                .diagnose = false,
-                .maps = false};
+    analysis = {{.method = {analysis.method.model}, .diagnose = false}, false};
   } else {
     require_harmless_output(options.path, options.out);
   }
-  return present(analyze(options.path, experiment, options.out, options.live), options.out);
+  return present(analyze_path(options.path, experiment, options.out, options.live), options.out);
 }
 
 }  // namespace twistbench

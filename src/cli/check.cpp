@@ -5,33 +5,33 @@
 #include "drivers/transport/serial_ports.hpp"
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
+#include "src/platform/console.hpp"
 #include "src/sweep/linearity.hpp"
 #include "src/sweep/photographer.hpp"
 #include "src/sweep/plan.hpp"
-#include "src/system/console.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
 
-std::string advice_for(const std::string& failure) {
-  static const std::vector<std::pair<std::string, std::string>> by_symptom{
-      {"in proportion to the exposure",
-       "switch off the camera's gamma, look-up table and automatic gain, with the maker's program or in your capture "
-       "program"},
-      {"Permission denied",
-       "give yourself access to the port, usually by joining the dialout group and logging in again"},
-      {"in use by another", "close the other program, often the maker's own"},
-      {"No such file", "plug the device in, and take its address from the list of serial ports above"},
-      {"no serial port has", "plug the device in, and take its address from the list of serial ports above"},
-      {"connecting to",
-       "check that the instrument is on, its network address and port, and that no other program is connected"},
-      {"no reply", "check the cable, the power, the model, and for a serial line the baud rate and any bus_address"},
-      {"camera", "check the cable and bench.camera, and close any other program that uses the camera"}};
-  for (const auto& [symptom, advice] : by_symptom) {
-    if (failure.find(symptom) != std::string::npos) return advice;
+std::string advice_for(Cause cause, const std::string& role, const DeviceModels& models) {
+  switch (cause) {
+    case Cause::kNoAccess:
+      return "give yourself access to the port, usually by joining the dialout group and logging in again";
+    case Cause::kInUse: return "close the other program, often the maker's own";
+    case Cause::kNotPluggedIn: return "plug the device in, and take its address from the list of serial ports above";
+    case Cause::kUnreachable:
+      return "check that the instrument is on, its network address and port, and that no other program is connected";
+    case Cause::kSilent:
+      return "check the cable, the power, the model, and for a serial line the baud rate and any bus_address";
+    case Cause::kNotLinear:
+      return "switch off the camera's gamma, look-up table and automatic gain, with the maker's program or in your "
+             "capture program";
+    case Cause::kUnknown: break;
   }
-  return "check its model and address in the experiment file";
+  if (role == "camera") return "check the cable and bench.camera, and close any other program that uses the camera";
+  return fmt::format("check its model and address in the experiment file; the models are {}",
+                     join(role == "generator" ? models.names<GeneratorKind>() : models.names<MountKind>()));
 }
 
 std::string serial_port_list() {
@@ -66,14 +66,13 @@ std::string describe_frame(Polarimeter& polarimeter, const CameraSpec& spec) {
 
 }  // namespace
 
-int check_command(const std::string& file, bool simulate) {
-  const Experiment experiment = open_experiment(file);
-  const BenchSetup setup = resolve_bench(experiment, {.simulate = simulate});
-  if (!experiment.sweep.voltages.empty()) make_plan(experiment, setup);
-  announce_setup(experiment, setup);
+int check_command(const Experiment& experiment, bool simulate) {
+  const BenchSetup setup = resolve_bench(experiment.bench_options(), {.simulate = simulate});
+  if (!experiment.sweep.voltages.empty()) make_plan(experiment.sweep_request(), setup);
+  announce_setup(setup);
   stop_on_signals();
   print_data(serial_port_list());
-  Bench bench(experiment, setup, ask_on_console);
+  Bench bench(setup, ask_on_console);
   int failures = 0;
   const auto examine = [&](const std::string& role, bool simulated, const std::function<std::string()>& greet) {
     std::string verdict;
@@ -81,7 +80,8 @@ int check_command(const std::string& file, bool simulate) {
       verdict = fmt::format("ok{}: {}", simulated ? " (simulated)" : "", greet());
     } catch (const InstrumentError& error) {
       ++failures;
-      verdict = fmt::format("FAILED: {}\n  To fix it: {}.", error.what(), advice_for(error.what()));
+      verdict =
+          fmt::format("FAILED: {}\n  To fix it: {}.", error.what(), advice_for(error.cause(), role, setup.models));
     }
     print_data(printable(fmt::format("{:<10} {}\n", role, verdict)));
   };

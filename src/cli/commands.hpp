@@ -7,17 +7,18 @@
 
 #include "analysis/optics/layers.hpp"
 
+struct Experiment;
+
 // Each command's options, and the function that carries it out and returns the exit status.
 namespace twistbench {
 
 struct SweepOptions {
-  std::string file;
   std::string out;
   bool simulate = false;
   bool dry_run = false;
   bool resume = false;
 };
-int sweep_command(const SweepOptions& options);
+int sweep_command(const Experiment& experiment, const SweepOptions& options);
 
 struct AnalyzeOptions {
   std::string path;
@@ -31,7 +32,7 @@ struct AnalyzeOptions {
 };
 int analyze_command(const AnalyzeOptions& options);
 
-int predict_command(const std::string& file, std::optional<OpticalModel> model);
+int predict_command(const Experiment& experiment, std::optional<OpticalModel> model);
 
 struct SolveOptions {
   std::string material = "6CHBT";
@@ -49,9 +50,9 @@ struct SolveOptions {
 };
 int solve_command(const SolveOptions& options);
 
-int simulate_command(const std::string& file);
-int check_command(const std::string& file, bool simulate);
-int calibrate_command(const std::string& file, bool simulate);
+int simulate_command(const Experiment& experiment);
+int check_command(const Experiment& experiment, bool simulate);
+int calibrate_command(const Experiment& experiment, bool simulate);
 int reproduce_command(const std::string& out);
 int init_command(const std::string& file);
 

@@ -1,13 +1,21 @@
 #include "analysis/errors.hpp"
+#include "drivers/placeholders.hpp"
 #include "src/cli/commands.hpp"
+#include "src/devices/models.hpp"
+#include "src/experiment/dialects.hpp"
 #include "src/limits.hpp"
-#include "src/system/console.hpp"
-#include "src/system/installation.hpp"
+#include "src/platform/console.hpp"
+#include "src/platform/installation.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 
 int init_command(const std::string& file) {
-  const std::string text = read_file(data_folder() / "template.yaml", kMaxYamlBytes);
+  const DeviceModels models(load_dialects({}));
+  const std::string text = fill_placeholders(read_file(data_folder() / "template.yaml", kMaxYamlBytes),
+                                             {{"generators", join(models.names<GeneratorKind>())},
+                                              {"mounts", join(models.names<MountKind>())},
+                                              {"cameras", join(models.names<CameraKind>())}});
   if (file == "-") {
     print_data(text);
     return 0;

@@ -5,10 +5,11 @@
 #include "analysis/parallel.hpp"
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
-#include "src/bench/served_camera.hpp"
+#include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
-#include "src/system/console.hpp"
-#include "src/system/installation.hpp"
+#include "src/devices/served_camera.hpp"
+#include "src/platform/console.hpp"
+#include "src/platform/installation.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -52,6 +53,10 @@ class CommandLine {
     return command;
   }
 
+  std::function<int()> on_file(std::function<int(const Experiment&)> command) const {
+    return [this, command = std::move(command)] { return with_experiment(file_, command); };
+  }
+
   void add_file(CLI::App* command) { command->add_option("FILE", file_, "The experiment file")->required(); }
   void add_simulate(CLI::App* command) {
     command->add_flag("--simulate", simulate_, "Put a simulator in place of every device");
@@ -80,11 +85,10 @@ class CommandLine {
 
   void declare_bench_commands() {
     CLI::App* sweep = command("sweep", "Step through the voltages, take the frames and analyse them",
-                              "config/demo.yaml --out runs/first", [this] {
-                                sweep_.file = file_;
+                              "config/demo.yaml --out runs/first", on_file([this](const Experiment& experiment) {
                                 sweep_.simulate = simulate_;
-                                return sweep_command(sweep_);
-                              });
+                                return sweep_command(experiment, sweep_);
+                              }));
     add_file(sweep);
     sweep->add_option("--out", sweep_.out, "The run's folder (default: a new dated one under runs/)");
     add_simulate(sweep);
@@ -92,10 +96,12 @@ class CommandLine {
     sweep->add_flag("--resume", sweep_.resume, "Continue the run in --out");
     add_threads(sweep);
 
-    for (CLI::App* other : {command("check", "Greet each instrument, take one frame and say what is wrong",
-                                    "experiment.yaml", [this] { return check_command(file_, simulate_); }),
-                            command("calibrate", "Find the analyser's zeros and retardance, with the sample out",
-                                    "experiment.yaml", [this] { return calibrate_command(file_, simulate_); })}) {
+    for (CLI::App* other :
+         {command("check", "Greet each instrument, test the camera and say what is wrong", "experiment.yaml",
+                  on_file([this](const Experiment& experiment) { return check_command(experiment, simulate_); })),
+          command(
+              "calibrate", "Find the analyser's zeros and retardance, with the sample out", "experiment.yaml",
+              on_file([this](const Experiment& experiment) { return calibrate_command(experiment, simulate_); }))}) {
       add_file(other);
       add_simulate(other);
     }
@@ -103,7 +109,7 @@ class CommandLine {
 
   void declare_simulator_commands() {
     add_file(command("simulate", "Serve the file's instruments on loopback and pseudo-terminals", "config/demo.yaml",
-                     [this] { return simulate_command(file_); }));
+                     on_file(simulate_command)));
 
     CLI::App* frame = command(kSimulatedFrameCommand,
                               "Save one frame of a camera that `simulate` serves: a capture program for model: command",
@@ -187,8 +193,9 @@ class CommandLine {
   }
 
   void declare_other_commands() {
-    CLI::App* predict = command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
-                                [this] { return predict_command(file_, model_); });
+    CLI::App* predict =
+        command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
+                on_file([this](const Experiment& experiment) { return predict_command(experiment, model_); }));
     add_file(predict);
     add_model(predict);
     add_threads(predict);

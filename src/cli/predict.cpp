@@ -1,18 +1,20 @@
 #include <fmt/core.h>
 
+#include "analysis/model/footprints.hpp"
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/experiment/experiment.hpp"
-#include "src/store/capture.hpp"
-#include "src/system/console.hpp"
+#include "src/findings/wording.hpp"
+#include "src/limits.hpp"
+#include "src/platform/console.hpp"
 #include "src/text/table.hpp"
 
 namespace twistbench {
 
-int predict_command(const std::string& file, std::optional<OpticalModel> model) {
-  const Experiment experiment = open_experiment(file);
-  const Cell cell = experiment.complete_cell(experiment.cell);
-  const std::vector<Voltage>& voltages = experiment.required_voltages();
+int predict_command(const Experiment& experiment, std::optional<OpticalModel> model) {
+  experiment.require_predictable();
+  const Cell& cell = experiment.cell;
+  const std::vector<Voltage> voltages = experiment.sweep_request().sweep.voltages;
   require_within_limits(voltages.size() * experiment.inputs.size(), cell.plate.slices);
   if (experiment.cell.find_rotation)
     experiment.refuse("cell.rotation_deg", "auto needs images; give the angle to predict");
@@ -21,22 +23,27 @@ int predict_command(const std::string& file, std::optional<OpticalModel> model) 
   for (const Voltage& voltage : voltages) levels.push_back(voltage.vrms);
   PredictionMethod method = experiment.analysis.method;
   method.model = model.value_or(method.model);
-  const Prediction prediction = predict(cell, experiment.required_wavelength_nm(), levels, method);
-  for (const std::string& warning : prediction.warnings) warn(warning);
+  const Prediction prediction = predict_regions(cell, *experiment.wavelength_nm, levels, method);
+  for (const Finding& finding : prediction.findings) warn(word(finding));
 
-  std::string csv = "vpp,vrms,input,slice,twist_deg,s1,s2,s3\n";
-  for (std::size_t v = 0; v < voltages.size(); ++v) {
-    for (const InputState& input : experiment.inputs) {
-      for (int slice = 0; slice < cell.plate.slices; ++slice) {
-        const Stokes s = prediction.transfers[v][slice](input.vector);
-        csv += fmt::format("{},{},{},{},{},{},{},{}\n", significant(voltages[v].vpp.volts),
-                           significant(voltages[v].vrms.volts), input.label, slice,
-                           significant(degrees(cell.plate.of_slice(slice).twist)), fixed(s[0], 9), fixed(s[1], 9),
-                           fixed(s[2], 9));
-      }
-    }
-  }
-  print_data(csv);
+  const std::size_t slices = cell.plate.slices;
+  const auto voltage = [&](std::size_t row) { return row / slices / experiment.inputs.size(); };
+  const auto input = [&](std::size_t row) -> const InputState& {
+    return experiment.inputs[row / slices % experiment.inputs.size()];
+  };
+  ColumnTable table{voltages.size() * experiment.inputs.size() * slices};
+  table.add("vpp", [&](std::size_t row) { return significant(voltages[voltage(row)].vpp.volts); });
+  table.add("vrms", [&](std::size_t row) { return significant(voltages[voltage(row)].vrms.volts); });
+  table.add("input", [&](std::size_t row) { return input(row).label; });
+  table.add("slice", [&](std::size_t row) { return std::to_string(row % slices); });
+  table.add("twist_deg", [&](std::size_t row) {
+    return significant(degrees(cell.plate.of_slice(static_cast<int>(row % slices)).twist));
+  });
+  for (int k = 0; k < 3; ++k)
+    table.add(fmt::format("s{}", k + 1), [&, k](std::size_t row) {
+      return fixed(prediction.transfers[voltage(row)][row % slices](input(row).vector)[k], 9);
+    });
+  print_data(table.csv());
   return 0;
 }
 

@@ -1,6 +1,6 @@
 #include "src/cli/commands.hpp"
+#include "src/platform/console.hpp"
 #include "src/reproduce/reproduction.hpp"
-#include "src/system/console.hpp"
 
 namespace twistbench {
 

@@ -11,9 +11,10 @@
 #include "analysis/nematic/threshold.hpp"
 #include "analysis/parallel.hpp"
 #include "src/cli/commands.hpp"
-#include "src/experiment/experiment.hpp"
+#include "src/experiment/analysis_spec.hpp"
 #include "src/experiment/materials.hpp"
-#include "src/system/console.hpp"
+#include "src/findings/wording.hpp"
+#include "src/platform/console.hpp"
 #include "src/text/table.hpp"
 #include "src/text/text.hpp"
 
@@ -51,8 +52,8 @@ std::vector<double> retardance_along(const Material& material, const DirectorCas
   if (options.model == OpticalModel::kPaper || finer == 1)
     return accumulated_retardance(profile, optics, options.model);
   const int layers = options.layers * finer;
-  const Director director =
-      options.genetic ? solve_genetic(material, cell, layers, settings).director : solve_direct(material, cell, layers);
+  const Director director = options.genetic ? genetic_solution(material, cell, layers, settings).director
+                                            : direct_solution(material, cell, layers);
   const std::vector<double> fine = accumulated_retardance(director.profile, optics, options.model);
   std::vector<double> sums(options.layers + 1);
   for (int i = 0; i <= options.layers; ++i) sums[i] = fine[i * finer];
@@ -67,50 +68,69 @@ void announce_effort(const GeneticSettings& settings, int layers, std::size_t ca
 }
 
 struct Solved {
-  std::string rows;  // with --profile, those that are formatted so far
-  std::string remark;
-  std::optional<std::string> warning;
-  std::string head{};
-  DirectorProfile profile{};
-  std::vector<double> retardance{};
-  std::size_t next_depth = 0;
+  DirectorCase cell;
+  double threshold_vrms = 0;
+  GeneticSolution solution;
+  std::vector<double> retardance;
+  std::string first_rows;  // formatted by the thread that solved it
 
-  void format_some_depths() {
-    const std::size_t end = std::min(next_depth + kRowsInBatch, retardance.size());
-    for (std::size_t& i = next_depth; i < end; ++i) {
-      rows += fmt::format("{}{},{},{},{}\n", head, number(static_cast<double>(i) / profile.layers()),
-                          number(degrees(profile.tilt[i])), number(degrees(profile.phi[i])), number(retardance[i]));
+  // It refers to this object.
+  ColumnTable table(const SolveOptions& options) const {
+    const Director& director = solution.director;
+    const GeneticReport& report = solution.report;
+    ColumnTable table{options.profile ? retardance.size() : 1};
+    const auto add_constant = [&](const char* name, std::string text) {
+      table.add(name, [text = std::move(text)](std::size_t) { return text; });
+    };
+    add_constant("twist_deg", number(degrees(cell.twist)));
+    add_constant("vrms", number(cell.voltage.volts));
+    if (options.profile) {
+      table.add("z", [&](std::size_t i) { return number(static_cast<double>(i) / director.profile.layers()); });
+      table.add("tilt_deg", [&](std::size_t i) { return number(degrees(director.profile.tilt[i])); });
+      table.add("phi_deg", [&](std::size_t i) { return number(degrees(director.profile.phi[i])); });
+      table.add("retardance_rad", [this](std::size_t i) { return number(retardance[i]); });
+      return table;
     }
+    add_constant("threshold_vrms", number(threshold_vrms));
+    add_constant("max_tilt_deg", number(degrees(director.midplane_tilt)));
+    add_constant("beta", director.beta ? number(*director.beta) : "");
+    if (!options.genetic) return table;
+    add_constant("passes", std::to_string(report.passes));
+    add_constant("cost_tilt", significant(report.tilt_cost, 3));
+    add_constant("cost_beta", significant(report.beta_cost, 3));
+    return table;
   }
 };
 
 Solved solve_case(const Material& material, const DirectorCase& cell, const SolveOptions& options,
                   const GeneticSettings& settings) {
   const int layers = options.profile ? options.layers : 0;
-  const GeneticSolution solution = options.genetic ? solve_genetic(material, cell, layers, settings)
-                                                   : GeneticSolution{solve_direct(material, cell, layers), {}};
-  const Director& director = solution.director;
-  const GeneticReport& report = solution.report;
-  const std::string head = fmt::format("{},{},", number(degrees(cell.twist)), number(cell.voltage.volts));
-  Solved solved{"", "", director.warning};
-  if (options.genetic) {
-    solved.remark = fmt::format("GA at {:.6g}°, {:.6g} V: {} passes, {} reruns; final costs {:.2g} (θm), {:.2g} (β){}",
-                                degrees(cell.twist), cell.voltage.volts, report.passes, report.reruns, report.tilt_cost,
-                                report.beta_cost,
-                                options.profile ? fmt::format(", {:.2g} (worst depth)", report.worst_depth_cost) : "");
-  }
-  if (!options.profile) {
-    solved.rows = fmt::format("{}{},{},{}", head, number(threshold(material, cell.twist).volts),
-                              number(degrees(director.midplane_tilt)), director.beta ? number(*director.beta) : "");
-    solved.rows +=
-        options.genetic ? fmt::format(",{},{:.3g},{:.3g}\n", report.passes, report.tilt_cost, report.beta_cost) : "\n";
-    return solved;
-  }
-  solved.head = head;
-  solved.retardance = retardance_along(material, cell, director.profile, options, settings);
-  solved.profile = director.profile;
-  solved.format_some_depths();
+  Solved solved{cell,
+                threshold(material, cell.twist).volts,
+                options.genetic ? genetic_solution(material, cell, layers, settings)
+                                : GeneticSolution{direct_solution(material, cell, layers), {}},
+                {},
+                {}};
+  if (options.profile)
+    solved.retardance = retardance_along(material, cell, solved.solution.director.profile, options, settings);
+  const ColumnTable table = solved.table(options);
+  solved.first_rows = table.csv_rows(0, std::min(table.rows, kRowsInBatch));
   return solved;
+}
+
+// `waiting` is printed first. What is short is added to it instead of being printed.
+void print_case(const Solved& solved, const SolveOptions& options, std::string& waiting) {
+  waiting += solved.first_rows;
+  for (std::size_t row = kRowsInBatch; row < solved.retardance.size(); row += kRowsInBatch) {
+    print_data(waiting);
+    waiting = solved.table(options).csv_rows(row, std::min(row + kRowsInBatch, solved.retardance.size()));
+  }
+  if (!options.genetic) return;
+  const GeneticReport& report = solved.solution.report;
+  say(fmt::format("GA at {:.6g}°, {:.6g} V: {} passes, {} reruns; final costs {:.2g} (θm), {:.2g} (β){}",
+                  degrees(solved.cell.twist), solved.cell.voltage.volts, report.passes, report.reruns, report.tilt_cost,
+                  report.beta_cost,
+                  options.profile ? fmt::format(", {:.2g} (worst depth)", report.worst_depth_cost) : ""));
 }
 
 }  // namespace
@@ -130,29 +150,23 @@ int solve_command(const SolveOptions& options) {
   }
   if (options.genetic) announce_effort(settings, options.profile ? options.layers : 0, cases.size());
 
-  std::set<std::string> warnings;
-  if (const auto warning = dispersion_warning(material, options.wavelength_nm); warning && options.profile)
-    warnings.insert(*warning);
-  std::string csv = options.profile ? "twist_deg,vrms,z,tilt_deg,phi_deg,retardance_rad"
-                                    : "twist_deg,vrms,threshold_vrms,max_tilt_deg,beta";
-  csv += options.genetic && !options.profile ? ",passes,cost_tilt,cost_beta\n" : "\n";
+  std::set<Finding> findings;
+  if (const auto finding = dispersion_finding(material, options.wavelength_nm); finding && options.profile)
+    findings.insert(*finding);
+  std::string csv = Solved().table(options).csv_heading();
   const std::size_t batch =
       std::max<std::size_t>(kRowsInBatch / (options.profile ? options.layers + 1 : 1), thread_count());
   for (std::size_t first = 0; first < cases.size(); first += batch) {
     std::vector<Solved> solved(std::min(batch, cases.size() - first));
     parallel_for(solved.size(),
                  [&](std::size_t i) { solved[i] = solve_case(material, cases[first + i], options, settings); });
-    for (Solved& one : solved) {
-      for (; !one.rows.empty(); one.format_some_depths()) {
-        csv += std::exchange(one.rows, "");
-        if (one.next_depth < one.retardance.size()) print_data(std::exchange(csv, ""));
-      }
-      if (!one.remark.empty()) say(one.remark);
-      if (one.warning) warnings.insert(*one.warning);
+    for (const Solved& one : solved) {
+      print_case(one, options, csv);
+      if (const auto& finding = one.solution.director.finding) findings.insert(*finding);
     }
     print_data(std::exchange(csv, ""));
   }
-  for (const std::string& warning : warnings) warn(warning);
+  for (const Finding& finding : findings) warn(word(finding));
   return 0;
 }
 

@@ -6,14 +6,13 @@
 #include "drivers/stop.hpp"
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
-#include "src/reanalysis/analyze.hpp"
-#include "src/reanalysis/interpret.hpp"
+#include "src/platform/console.hpp"
 #include "src/report/report.hpp"
 #include "src/sweep/estimate.hpp"
 #include "src/sweep/progress.hpp"
 #include "src/sweep/review.hpp"
-#include "src/system/console.hpp"
 #include "src/text/text.hpp"
+#include "src/workflow/analyze.hpp"
 
 namespace twistbench {
 namespace {
@@ -35,10 +34,10 @@ void announce_report(const fs::path& report) {
   say("The report grows as the points come in: " + report.string());
 }
 
-void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run) {
-  SweepProgress progress(plan, experiment, bench.setup(), run);
+void acquire(const Plan& plan, Bench& bench, RunWriter& run) {
+  SweepProgress progress(plan, bench.setup(), run);
   try {
-    run_sweep(plan, experiment, bench, run, progress);
+    run_sweep(plan, bench, run, progress);
   } catch (const std::exception&) {
     if (!run.is_intact()) throw;
     say(fmt::format(
@@ -50,13 +49,14 @@ void acquire(const Plan& plan, const Experiment& experiment, Bench& bench, RunWr
 
 }  // namespace
 
-int sweep_command(const SweepOptions& options) {
+int sweep_command(const Experiment& experiment, const SweepOptions& options) {
   if (options.resume && options.out.empty()) throw InputError("--resume needs --out, the run to continue");
-  const Experiment experiment = open_experiment(options.file);
-  const BenchSetup setup = resolve_bench(experiment, {.simulate = options.simulate});
-  const Plan plan = make_plan(experiment, setup);
-  require_interpretable(experiment);
-  const RunHeader header = run_header(plan, experiment, setup);
+
+  const BenchSetup setup = resolve_bench(experiment.bench_options(), {.simulate = options.simulate});
+  const Plan plan = make_plan(experiment.sweep_request(), setup);
+  // What the analysis would refuse must show before the sweep.
+  experiment.analysis_options();
+  const RunHeader header = run_header(plan, setup, experiment.fingerprint());
   std::set<int> finished =
       options.out.empty() ? std::set<int>{} : RunWriter::inspect(options.out, header, options.resume);
   if (!plan.unmeasured.empty())
@@ -70,8 +70,8 @@ int sweep_command(const SweepOptions& options) {
     if (is_resumption) {
       for (const auto& [number, reason] : review_run(options.out, header).unsound_visits) finished.erase(number);
     }
-    announce_setup(experiment, setup);
-    print_data(describe_plan(plan, experiment, setup, finished));
+    announce_setup(setup);
+    print_data(describe_plan(plan, setup, finished));
     fs::path place = fs::absolute(options.out.empty() ? "runs" : options.out);
     while (!fs::exists(place)) place = place.parent_path();
     print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(place).available) / 1e6));
@@ -79,19 +79,19 @@ int sweep_command(const SweepOptions& options) {
   }
 
   stop_on_signals();
-  announce_setup(experiment, setup);
+  announce_setup(setup);
   std::optional<RunWriter> run;
   {
-    Bench bench(experiment, setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
-    run.emplace(options.out.empty() ? new_dated_folder(options.file) : fs::path(options.out), header, experiment,
-                options.resume);
+    Bench bench(setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
+    run.emplace(options.out.empty() ? new_dated_folder(experiment.file) : fs::path(options.out), header,
+                experiment.copies_for_run(), options.resume);
     say(is_resumption
             ? fmt::format("Resuming the {}run in {}, which has {} of its {} steps",
                           header.simulated ? "simulated " : "", options.out, finished.size(), plan.visits.size())
             : fmt::format("{} {} point(s) into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
                           run->folder().string()));
     if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
-    acquire(plan, experiment, bench, *run);
+    acquire(plan, bench, *run);
   }
   // With the output off, a signal may end the process at once again.
   exit_on_signals();
@@ -99,7 +99,7 @@ int sweep_command(const SweepOptions& options) {
   // From the run's own copy of the experiment, as any later analysis will be.
   const fs::path results = run->folder() / "results";
   try {
-    return present(analyze(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results), results);
+    return present(analyze_path(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results), results);
   } catch (const InputError&) {
     if (!run->is_intact()) throw;
     say(fmt::format(

@@ -1,8 +1,10 @@
 #include "src/experiment/bench_spec.hpp"
 
 #include "drivers/errors.hpp"
+#include "src/devices/models.hpp"
 #include "src/experiment/fields.hpp"
 #include "src/limits.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -21,6 +23,18 @@ Reader wire_address(std::string& target) {
 }
 
 Reader one_of(std::string& target, const std::vector<std::string>& words) { return choice(target, words, words); }
+
+// A device that names no model gets the usual one, if it is simulated.
+template <class Kind>
+void check_against_model(const YamlNode& node, DeviceSpec& device, const char* usual_model) {
+  const DeviceModels models;
+  const DeviceModel& model = *models.find<Kind>(device.model.empty() ? usual_model : device.model);
+  for (const YamlNode& key : node.children) {
+    const std::vector<std::string> takers = models.names<Kind>(key.key);
+    if (!takers.empty() && !model.takes(key.key)) key.refuse("this needs model: " + join(takers, " or "));
+  }
+  if (node.find("timeout_s") == nullptr) device.timeout_s = model.timeout_s;
+}
 
 void read_device(const YamlNode& node, DeviceSpec& device, std::vector<Field> table) {
   device.given = true;
@@ -42,8 +56,7 @@ void read_generator(const YamlNode& node, GeneratorSpec& generator) {
 }
 
 void read_mount(const YamlNode& node, MountSpec& mount, std::vector<Field> table) {
-  table.insert(table.begin(), {{"model", one_of(mount.model, {"elliptec-ell14", "thorlabs-k10cr1", "thorlabs-kdc101",
-                                                              "manual", "fixed", "none"})},
+  table.insert(table.begin(), {{"model", one_of(mount.model, DeviceModels().names<MountKind>())},
                                {"address", wire_address(mount.address)},
                                {"bus_address",
                                 [&](const YamlNode& digit) {
@@ -56,16 +69,11 @@ void read_mount(const YamlNode& node, MountSpec& mount, std::vector<Field> table
                                {"direction", choice<int>(mount.direction, {"1", "+1", "-1"}, {1, 1, -1})},
                                {"angle_deg", angle(mount.fixed_angle)}});
   read_device(node, mount, std::move(table));
-  if (const YamlNode* key = node.find("angle_deg"); key != nullptr && mount.model != "fixed")
-    key->refuse("this needs model: fixed");
+  check_against_model<MountKind>(node, mount, kUsualMount);
   for (const char* name : {"zero_deg", "direction"}) {
     if (const YamlNode* key = node.find(name); key != nullptr && !mount.turns()) {
       key->refuse("this optic has no mount; a fixed one is described by angle_deg");
     }
-  }
-  if (const YamlNode* key = node.find("bus_address");
-      key != nullptr && !mount.model.empty() && mount.model != "elliptec-ell14") {
-    key->refuse("only an elliptec-ell14 has a bus address");
   }
 }
 
@@ -73,7 +81,7 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
   constexpr Range kExposureMs{0.001, 60000};
   read_device(
       node, camera,
-      {{"model", one_of(camera.model, {"genicam", "v4l2", "command"})},
+      {{"model", one_of(camera.model, DeviceModels().names<CameraKind>())},
        {"address", text(camera.address)},
        {"exposure_ms", number_or_auto(camera.exposure_s, kExposureMs, 1e-3)},
        {"max_exposure_ms", [&](const YamlNode& value) { camera.max_exposure_s = as_number(value, kExposureMs) / 1e3; }},
@@ -89,7 +97,7 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
        {"command", texts(camera.command)},
        {"file_type", one_of(camera.file_type, {"tif", "tiff", "png", "bmp", "pgm", "npy", "txt", "csv"})},
        {"mosaic_deg", [&](const YamlNode& value) { camera.mosaic = read_mosaic(value); }}});
-  if (camera.model == "command" && node.find("timeout_s") == nullptr) camera.timeout_s = 30;
+  check_against_model<CameraKind>(node, camera, kUsualCamera);
 }
 
 void read_dark(const YamlNode& node, DarkSpec& dark, const fs::path& folder) {
@@ -110,14 +118,13 @@ void read_dark(const YamlNode& node, DarkSpec& dark, const fs::path& folder) {
 MosaicAngles read_mosaic(const YamlNode& node) {
   constexpr std::string_view kForm = "two rows of two angles, such as [[90, 45], [135, 0]]";
   if (!node.is_list() || node.children.size() != 2) node.expected(kForm);
-  const PixelVector first = as_pair(node.children[0], kAnyAngleDeg, kForm);
-  const PixelVector second = as_pair(node.children[1], kAnyAngleDeg, kForm);
-  return {radians(first.x), radians(first.y), radians(second.x), radians(second.y)};
+  const auto [top_left, top_right] = as_pair(node.children[0], kAnyAngleDeg, kForm);
+  const auto [bottom_left, bottom_right] = as_pair(node.children[1], kAnyAngleDeg, kForm);
+  return {radians(top_left), radians(top_right), radians(bottom_left), radians(bottom_right)};
 }
 
-BenchSpec read_bench(const YamlNode& node, const fs::path& folder) {
+void read_bench(const YamlNode& node, const fs::path& folder, BenchSpec& bench) {
   using simulated::InputOptic;
-  BenchSpec bench;
   const std::vector<Field> input_keys{
       {"optic", choice<InputOptic>(bench.input.optic, {"half-wave", "quarter-wave", "polarizer"},
                                    {InputOptic::kHalfWave, InputOptic::kQuarterWave, InputOptic::kPolarizer})}};
@@ -132,12 +139,11 @@ BenchSpec read_bench(const YamlNode& node, const fs::path& folder) {
                   {"dark", [&](const YamlNode& value) { read_dark(value, bench.dark, folder); }},
                   {"calibration", [&](const YamlNode& value) {
                      if (value.is_map()) {
-                       bench.calibration_in_place = value;
+                       bench.calibration.in_place = value;
                      } else {
-                       bench.calibration = folder / as_text(value);
+                       bench.calibration = {folder / as_text(value), true, {}};
                      }
                    }}});
-  return bench;
 }
 
 }  // namespace twistbench

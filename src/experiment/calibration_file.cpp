@@ -37,9 +37,8 @@ std::string describe(const Calibration& calibration) {
   return text + ")";
 }
 
-fs::path calibration_path(const Experiment& experiment, bool simulated) {
-  fs::path path = experiment.bench.calibration;
-  if (path.empty()) path = fs::path(experiment.file).replace_extension(".calibration.yaml");
+fs::path calibration_path(const CalibrationSpec& spec, bool simulated) {
+  fs::path path = spec.file;
   return simulated && !path.string().ends_with(".simulated.yaml") ? path.replace_extension(".simulated.yaml") : path;
 }
 
@@ -51,21 +50,21 @@ std::string describe_mounting(const BenchSpec& bench) {
   return fmt::format("waveplate {}, polarizer {}", describe(bench.waveplate), describe(bench.polarizer));
 }
 
-std::optional<Calibration> find_calibration(const Experiment& experiment, bool simulated) {
+std::optional<Calibration> find_calibration(const CalibrationSpec& spec, bool simulated) {
   std::optional<Calibration> found;
-  const fs::path file = calibration_path(experiment, simulated);
-  if (fs::exists(file) || (!simulated && !experiment.bench.calibration.empty())) found = load_calibration(file);
-  if (const auto& in_place = experiment.bench.calibration_in_place) {
-    Calibration own = read_calibration(*in_place);
+  const fs::path file = calibration_path(spec, simulated);
+  if (fs::exists(file) || (!simulated && spec.is_named)) found = load_calibration(file);
+  if (spec.in_place) {
+    Calibration own = read_calibration(*spec.in_place);
     if (own.simulated == simulated && (!found || found->date < own.date)) found = std::move(own);
   }
   return found;
 }
 
-std::vector<std::string> calibrations_beside(const Experiment& experiment, bool simulated) {
+std::vector<std::string> calibrations_beside(const CalibrationSpec& spec, bool simulated) {
   std::vector<std::string> names;
   std::error_code unreadable;
-  for (const fs::path& file : fs::directory_iterator(fs::absolute(experiment.file).parent_path(), unreadable)) {
+  for (const fs::path& file : fs::directory_iterator(fs::absolute(spec.file).parent_path(), unreadable)) {
     if (file.string().ends_with(simulated ? ".calibration.simulated.yaml" : ".calibration.yaml"))
       names.push_back(file.filename());
   }

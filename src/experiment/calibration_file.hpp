@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/experiment/experiment.hpp"
+#include "src/experiment/bench_spec.hpp"
 
 namespace twistbench {
 
@@ -20,17 +20,16 @@ struct Calibration {
 // Its source, date and values, in a line.
 std::string describe(const Calibration& calibration);
 
-// bench.calibration, or else NAME.calibration.yaml beside NAME.yaml. A simulated bench has a file of its own, so that a
-// rehearsal never replaces a real calibration.
-fs::path calibration_path(const Experiment& experiment, bool simulated);
+// A simulated bench has a file of its own, so that a rehearsal never replaces a real calibration.
+fs::path calibration_path(const CalibrationSpec& spec, bool simulated);
 
 // The keys of `bench` that a calibration rests on.
 std::string describe_mounting(const BenchSpec& bench);
 
 // The one in its file or in bench.calibration itself, and of both the later. A file that was named must exist.
-std::optional<Calibration> find_calibration(const Experiment& experiment, bool simulated);
-// Calibrations of that kind in the experiment's folder, whatever their names.
-std::vector<std::string> calibrations_beside(const Experiment& experiment, bool simulated);
+std::optional<Calibration> find_calibration(const CalibrationSpec& spec, bool simulated);
+// Calibrations of that kind in the same folder, whatever their names.
+std::vector<std::string> calibrations_beside(const CalibrationSpec& spec, bool simulated);
 
 Calibration load_calibration(const fs::path& file);
 void write_calibration(const Calibration& calibration, YamlNode& root);

@@ -5,6 +5,7 @@
 #include "analysis/errors.hpp"
 #include "src/experiment/fields.hpp"
 #include "src/experiment/materials.hpp"
+#include "src/experiment/parameter_fields.hpp"
 
 namespace twistbench {
 namespace {
@@ -27,25 +28,22 @@ Material named_material(const YamlNode& node, MaterialSource& materials) {
   return material;
 }
 
-Reader surface(Surface& target) {
-  return section({{"q", number(target.q, {-50, 50})}, {"offset_deg", angle(target.offset)}});
-}
-
 }  // namespace
 
 void read_cell(const YamlNode& node, CellSpec& cell, MaterialSource& materials) {
   Plate& plate = cell.plate;
-  read_map(
-      node,
-      {{"material",
-        [&](const YamlNode& value) {
-          cell.material = value.is_map() ? read_material(value, cell.material) : named_material(value, materials);
-        }},
-       {"thickness_um", number(cell.thickness_um, {0.1, 1000})},
-       {"pretilt_deg", angle(cell.pretilt, {0, kMaxPretiltDeg})},
-       {"voltage_gain", number(cell.voltage_gain, {0.01, 10})},
-       {"front", surface(plate.front)},
-       {"back", surface(plate.back)},
+  const auto read_material_key = [&](const YamlNode& value) {
+    cell.material = value.is_map()
+                        ? read_material(value, cell.material_given ? std::optional(cell.material) : std::nullopt)
+                        : named_material(value, materials);
+    cell.material_given = true;
+  };
+  std::vector<Field> table = parameter_fields("", cell);
+  table.insert(table.begin(), {"material", read_material_key});
+  table.insert(
+      table.end(),
+      {{"front", section(parameter_fields("front.", cell))},
+       {"back", section(parameter_fields("back.", cell))},
        {"slices", integer(plate.slices, {1, kMaxSlices})},
        {"continuous", flag(plate.continuous)},
        {"twist_deg", [&](const YamlNode& value) { plate.twists = as_angles(value, {-kMaxTwistDeg, kMaxTwistDeg}); }},
@@ -55,6 +53,7 @@ void read_cell(const YamlNode& node, CellSpec& cell, MaterialSource& materials) 
           cell.find_rotation = !rotation;
           plate.rotation = radians(rotation.value_or(0));
         }}});
+  read_map(node, table);
   cell.slices_given = cell.slices_given || node.find("slices") != nullptr;
   if (plate.twists.size() > 1 && std::ssize(plate.twists) != plate.slices) {
     node.refuse(fmt::format("twist_deg has {} values; expected one, or one for each of the {} slices",

@@ -6,14 +6,16 @@
 namespace twistbench {
 
 // The `cell` section. An analysis of measurements alone needs none of it.
-struct CellSpec {
-  std::optional<Material> material;
-  std::optional<double> thickness_um;
-  double pretilt = 0;
-  double voltage_gain = 1;
-  Plate plate;
+struct CellSpec : Cell {
+  bool material_given = false;
   bool slices_given = false;
   bool find_rotation = false;
+
+  bool is_complete() const { return material_given && thickness_um > 0; }
+  // The whole beam behind a patterned plate has no single prediction.
+  bool slices_unknown() const {
+    return !slices_given && !plate.continuous && (plate.front.q != 0 || plate.back.q != 0);
+  }
 };
 
 // Where a `material` that names a file is looked for.

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "src/experiment/fields.hpp"
-#include "src/system/installation.hpp"
+#include "src/platform/installation.hpp"
 
 namespace twistbench {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/generator/scpi_dialect.hpp"
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 namespace twistbench {
 

@@ -1,68 +1,56 @@
 #pragma once
 
-#include "src/experiment/bench_spec.hpp"
-#include "src/experiment/cell_spec.hpp"
+#include "src/experiment/analysis_spec.hpp"
+#include "src/experiment/bench_options.hpp"
 #include "src/experiment/image_spec.hpp"
 #include "src/experiment/input_state.hpp"
-#include "src/experiment/simulation_spec.hpp"
+#include "src/experiment/sweep_spec.hpp"
+#include "src/text/key_error.hpp"
 
 namespace twistbench {
 
-struct SweepSpec {
-  std::vector<Voltage> voltages;
-  Waveform waveform = Waveform::kSine;
-  double frequency_hz = 4000;
-  std::optional<double> settle_s;  // absent: watch the camera
-  std::optional<double> settle_timeout_s;
-  double settle_tolerance = 0.002;
-  bool and_back = false;
-  int repeats = 1;
-  std::string notes;
-  std::optional<double> temperature_c;
-};
-
-struct AnalysisSpec {
-  PredictionMethod method;
-
-  std::vector<std::string> fit;
-  std::vector<std::string> fit_each_slice;
-  bool diagnose = true;
-  bool maps = true;
-};
-
-// The experiment file, checked. Each command then asks for the parts that it needs.
+// The experiment file, checked. A command converts it once, and hands each part its own options.
 struct Experiment {
   fs::path file;
   std::string bytes;  // as they were read
   YamlNode tree;
   std::map<std::string, fs::path> material_files;  // by the name of their copy in a run
-  std::vector<std::string> warnings;               // about what was read, though it may not be what was meant
+  std::vector<Finding> findings;                   // about what was read, though it may not be what was meant
 
   CellSpec cell;
   std::optional<double> wavelength_nm;
-  std::vector<InputState> inputs{*InputState::parse("H")};
+  std::vector<InputState> inputs{*parse_input_state("H")};
   SweepSpec sweep;
   BenchSpec bench;
   SimulationSpec simulation;
   ImageSpec images;
   AnalysisSpec analysis;
 
-  // These throw InputError, naming the key that is missing.
-  Cell complete_cell(const CellSpec& spec) const;
-  double required_wavelength_nm() const;
-  const std::vector<Voltage>& required_voltages() const;
+  // Those that need a key which is missing throw InputError, naming it.
+  AnalysisOptions analysis_options() const;
+  ImportOptions import_options() const;
+  BenchOptions bench_options() const;
+  SweepRequest sweep_request() const;
+  void require_predictable() const;
+
+  // Every setting that the resumption of a run must share.
+  std::map<std::string, std::string> fingerprint() const;
+  // The contents of the files that a run keeps, by their names there.
+  std::map<std::string, std::string> copies_for_run() const;
+
   [[noreturn]] void refuse(std::string_view key, std::string_view reason) const;
+  // Gives a KeyError of `work` this file's name and the line.
+  template <class Work>
+  auto locating_errors(Work work) const {
+    try {
+      return work();
+    } catch (const KeyError& error) {
+      refuse(error.key, error.reason);
+    }
+  }
 };
 
 Experiment parse_experiment(std::string bytes, const fs::path& file);
 Experiment load_experiment(const fs::path& file);
-
-// An estimate for one director, from the integrals that these settings evaluate.
-double genetic_seconds(const GeneticSettings& settings, int layers);
-// Throws InputError if one director would take more than a few minutes.
-void require_bounded_effort(const GeneticSettings& settings, int layers);
-
-// The keys of `analysis.ga`.
-void read_genetic_settings(const YamlNode& node, GeneticSettings& settings);
 
 }  // namespace twistbench

@@ -61,7 +61,7 @@ std::string as_text(const YamlNode& node) {
   return node.text;
 }
 
-PixelVector as_pair(const YamlNode& node, Range range, std::string_view meaning) {
+std::array<double, 2> as_pair(const YamlNode& node, Range range, std::string_view meaning) {
   if (!node.is_list() || node.children.size() != 2) node.expected(meaning);
   return {as_number(node.children[0], range), as_number(node.children[1], range)};
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <initializer_list>
 #include <optional>
@@ -7,7 +8,6 @@
 #include <utility>
 #include <vector>
 
-#include "analysis/tomography/image.hpp"
 #include "analysis/units.hpp"
 #include "src/experiment/yaml_node.hpp"
 
@@ -36,7 +36,7 @@ double as_number(const YamlNode& node, Range range);
 long long as_integer(const YamlNode& node, Range range);
 bool as_flag(const YamlNode& node);
 std::string as_text(const YamlNode& node);
-PixelVector as_pair(const YamlNode& node, Range range, std::string_view meaning);
+std::array<double, 2> as_pair(const YamlNode& node, Range range, std::string_view meaning);
 // The items of a list that is not empty; a single value counts as a list of one.
 std::vector<const YamlNode*> as_items(const YamlNode& node);
 std::vector<double> as_angles(const YamlNode& node, Range range_deg = kAnyAngleDeg);

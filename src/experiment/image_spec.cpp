@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "src/experiment/bench_spec.hpp"
 #include "src/experiment/fields.hpp"
 #include "src/limits.hpp"
 #include "src/text/text.hpp"
@@ -15,6 +16,11 @@ using namespace fields;
 
 constexpr Range kPosition{-kMaxImageSide, 2 * kMaxImageSide};
 constexpr Range kLength{0, 2 * kMaxImageSide};
+
+PixelVector as_position(const YamlNode& node) {
+  const auto [column, row] = as_pair(node, kPosition, "[column, row]");
+  return {column, row};
+}
 
 void read_states(const YamlNode& node, ImageSpec& images) {
   std::vector<Field> table;
@@ -43,16 +49,14 @@ void read_dark(const YamlNode& node, ImageSpec& images) {
 }
 
 void read_radii(const YamlNode& node, ImageSpec& images) {
-  const PixelVector radii = as_pair(node, kLength, "[inner, outer]");
-  if (radii.x >= radii.y) node.refuse("expected [inner, outer], with the inner radius the smaller");
-  images.radii = {radii.x, radii.y};
+  const auto [inner, outer] = images.geometry.radii.emplace(as_pair(node, kLength, "[inner, outer]"));
+  if (inner >= outer) node.refuse("expected [inner, outer], with the inner radius the smaller");
 }
 
 void read_reference(const YamlNode& node, ImageSpec& images) {
-  Disc& disc = images.reference.emplace();
-  read_map(node,
-           {{"center_px", [&](const YamlNode& value) { disc.center = as_pair(value, kPosition, "[column, row]"); }},
-            {"radius_px", number(disc.radius, {1, kLength.high})}});
+  Disc& disc = images.frames.reference.emplace();
+  read_map(node, {{"center_px", [&](const YamlNode& value) { disc.center = as_position(value); }},
+                  {"radius_px", number(disc.radius, {1, kLength.high})}});
   require_keys(node, {"center_px", "radius_px"});
 }
 
@@ -95,14 +99,14 @@ ImageSpec read_images(const YamlNode& node) {
             {"channel", choice<ColourChannel>(images.channel, {"red", "green", "blue"},
                                               {ColourChannel::kRed, ColourChannel::kGreen, ColourChannel::kBlue})},
             {"dark", [&](const YamlNode& value) { read_dark(value, images); }},
-            {"center_px", [&](const YamlNode& value) { images.center = as_pair(value, kPosition, "[column, row]"); }},
+            {"center_px", [&](const YamlNode& value) { images.geometry.center = as_position(value); }},
             {"radius_px", [&](const YamlNode& value) { read_radii(value, images); }},
-            {"margin_px", number_or_auto(images.margin, kLength)},
-            {"shifts", choice<bool>(images.find_shifts, {"auto", "none"}, {true, false})},
-            {"mirror", choice<Mirror>(images.mirror, {"none", "left-right", "top-bottom"},
+            {"margin_px", number_or_auto(images.geometry.margin, kLength)},
+            {"shifts", choice<bool>(images.geometry.find_shifts, {"auto", "none"}, {true, false})},
+            {"mirror", choice<Mirror>(images.geometry.mirror, {"none", "left-right", "top-bottom"},
                                       {Mirror::kNone, Mirror::kLeftRight, Mirror::kTopBottom})},
             {"flip_s3", flag(images.flip_s3)},
-            {"saturation_counts", number_or_auto(images.saturation, {1e-12, 1e12})},
+            {"saturation_counts", number_or_auto(images.frames.saturation, {1e-12, 1e12})},
             {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
   require_one_scheme(node, images);
   return images;

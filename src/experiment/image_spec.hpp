@@ -2,19 +2,15 @@
 
 #include <map>
 
-#include "analysis/tomography/slice_regions.hpp"
-#include "src/experiment/bench_spec.hpp"
+#include "analysis/pipeline/frame_source.hpp"
+#include "analysis/pipeline/options.hpp"
+#include "src/experiment/yaml_node.hpp"
+#include "src/images/image_file.hpp"
 
 // The `images` section: how to read a folder, and where the plate is in its pictures.
 namespace twistbench {
 
 enum class VoltageUnit { kVpp, kVrms };
-enum class ColourChannel { kRed, kGreen, kBlue };
-
-struct Disc {
-  PixelVector center;
-  double radius = 0;
-};
 
 struct ImageSpec {
   std::string pattern;
@@ -29,18 +25,21 @@ struct ImageSpec {
   std::optional<double> dark_level;
   std::string dark_files;
 
-  std::optional<PixelVector> center;
-  std::optional<std::array<double, 2>> radii;
-  std::optional<double> margin;
-  bool find_shifts = true;
-  Mirror mirror = Mirror::kNone;
   bool flip_s3 = false;
-  std::optional<double> saturation;
-  std::optional<Disc> reference;
+  FrameOptions frames;
+  GeometryOptions geometry;
 
   std::size_t listed_settings() const { return std::max(waveplate_angles.size(), polarizer_angles.size()); }
 };
 
 ImageSpec read_images(const YamlNode& node);
+
+// All that reading a user's folder or table needs of an experiment.
+struct ImportOptions {
+  ImageSpec images;
+  std::vector<InputState> inputs{{"H", {1, 0, 0}}};
+  Waveform waveform = Waveform::kSine;
+  std::optional<int> slices;
+};
 
 }  // namespace twistbench

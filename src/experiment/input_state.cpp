@@ -22,7 +22,7 @@ std::optional<InputState> from_vector(const Stokes& vector) {
 
 }  // namespace
 
-std::optional<InputState> InputState::parse(std::string_view label) {
+std::optional<InputState> parse_input_state(std::string_view label) {
   for (const std::string_view name : kStateNames) {
     if (fold(name) == fold(label)) return InputState{std::string(name), *named_state(name)};
   }
@@ -35,7 +35,7 @@ std::optional<InputState> InputState::parse(std::string_view label) {
 }
 
 InputState read_input(const YamlNode& node) {
-  std::optional<InputState> input = InputState::parse(node.text);
+  std::optional<InputState> input = parse_input_state(node.text);
   const std::size_t size = node.children.size();
   if (node.is_list() && (size == 3 || (size == 4 && parse_number(node.children[0].text) == 1))) {
     Stokes vector{};

@@ -6,7 +6,8 @@
 
 #include "analysis/errors.hpp"
 #include "src/experiment/fields.hpp"
-#include "src/system/installation.hpp"
+#include "src/experiment/parameter_fields.hpp"
+#include "src/platform/installation.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -56,25 +57,21 @@ Material load_material(const fs::path& file) {
 }
 
 Material read_material(const YamlNode& node, const std::optional<Material>& base) {
-  constexpr Range kElastic{0.1, 1000};
-  constexpr Range kPermittivity{1, 1000};
-  Material material = base.value_or(Material{});
+  Cell holder{base.value_or(Material{})};
+  Material& material = holder.material;
   std::string source;
-  read_map(node, {{"name", text(material.name)},
-                  {"source", text(source)},
-                  {"k1_pn", number(material.k1_pn, kElastic)},
-                  {"k2_pn", number(material.k2_pn, kElastic)},
-                  {"k3_pn", number(material.k3_pn, kElastic)},
-                  {"eps_parallel", number(material.eps_parallel, kPermittivity)},
-                  {"eps_perpendicular", number(material.eps_perpendicular, kPermittivity)},
-                  {"n_o", index_law(material.n_o)},
-                  {"n_e", index_law(material.n_e)},
-                  {"viscosity_pa_s", number(material.viscosity_pa_s, {1e-4, 100})},
-                  {"index_range_nm", [&](const YamlNode& range) {
-                     const PixelVector ends = as_pair(range, {100, 20000}, "[shortest, longest]");
-                     if (ends.x > ends.y) range.expected("[shortest, longest]");
-                     material.index_range = {ends.x, ends.y};
-                   }}});
+  std::vector<Field> table = parameter_fields("material.", holder);
+  table.insert(table.end(), {{"name", text(material.name)},
+                             {"source", text(source)},
+                             {"n_o", index_law(material.n_o)},
+                             {"n_e", index_law(material.n_e)},
+                             {"viscosity_pa_s", number(material.viscosity_pa_s, {1e-4, 100})},
+                             {"index_range_nm", [&](const YamlNode& range) {
+                                const auto [shortest, longest] = as_pair(range, {100, 20000}, "[shortest, longest]");
+                                if (shortest > longest) range.expected("[shortest, longest]");
+                                material.index_range = {shortest, longest};
+                              }}});
+  read_map(node, table);
   if (!base) require_keys(node, {"k1_pn", "k2_pn", "k3_pn", "eps_parallel", "eps_perpendicular", "n_o", "n_e"});
   try {
     require_switchable(material);
@@ -90,11 +87,8 @@ void write_material(const Material& material, YamlNode& node) {
   };
   node.children.clear();
   if (!material.name.empty()) node.ensure("name").set_scalar(material.name);
-  write_numbers({material.k1_pn}, node.ensure("k1_pn"));
-  write_numbers({material.k2_pn}, node.ensure("k2_pn"));
-  write_numbers({material.k3_pn}, node.ensure("k3_pn"));
-  write_numbers({material.eps_parallel}, node.ensure("eps_parallel"));
-  write_numbers({material.eps_perpendicular}, node.ensure("eps_perpendicular"));
+  for (const auto& [key, row] : stated_parameters("material."))
+    write_numbers({row->access.get({material}, 0)}, node.ensure(key));
   write_numbers(terms(material.n_o), node.ensure("n_o"));
   write_numbers(terms(material.n_e), node.ensure("n_e"));
   if (material.viscosity_pa_s) write_numbers({*material.viscosity_pa_s}, node.ensure("viscosity_pa_s"));

@@ -1,5 +1,7 @@
 #include "src/experiment/simulation_spec.hpp"
 
+#include <algorithm>
+
 #include "src/experiment/fields.hpp"
 #include "src/experiment/input_state.hpp"
 
@@ -37,10 +39,7 @@ Reader camera(SimulationSpec& simulation) {
 
 Reader beam(simulated::Beam& target) {
   const auto position = [](auto& place) {
-    return [&place](const YamlNode& node) {
-      const PixelVector pair = as_pair(node, kOnTheTable, "[column, row]");
-      place = std::array{pair.x, pair.y};
-    };
+    return [&place](const YamlNode& node) { place = as_pair(node, kOnTheTable, "[column, row]"); };
   };
   return section({{"plate_center_px", position(target.plate_center)},
                   {"offset_px", position(target.offset)},
@@ -105,9 +104,25 @@ Reader faults(simulated::Faults& target) {
 
 }  // namespace
 
+void follow_given_geometry(const GeometryOptions& given, SimulationSpec& simulation) {
+  if (!given.center || simulation.beam.plate_center) return;
+  simulation.beam.plate_center = {given.center->x, given.center->y};
+  const double reach = given.radii ? (*given.radii)[1] + 8 : 110;
+  if (simulation.sensor_size_given) return;
+  simulated::Sensor& sensor = simulation.sensor;
+  sensor.width = static_cast<int>(std::clamp<double>(given.center->x + reach, sensor.width, 4096));
+  sensor.height = static_cast<int>(std::clamp<double>(given.center->y + reach, sensor.height, 4096));
+  if (!simulation.beam.waist) simulation.beam.waist = 0.9 * reach;
+}
+
 void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials) {
   read_map(node, {{"seed", integer(simulation.seed, {0, 9e15})},
-                  {"cell", [&](const YamlNode& value) { read_cell(value, simulation.cell, materials); }},
+                  {"cell",
+                   [&](const YamlNode& value) {
+                     read_cell(value, simulation.cell, materials);
+                     for (const YamlNode& key : value.children)
+                       simulation.departures.push_back(key.key + (key.is_scalar() ? ": " + key.text : ""));
+                   }},
                   {"real_time", flag(simulation.real_time)},
                   {"relaxation", flag(simulation.relaxes)},
                   {"input", [&](const YamlNode& value) { simulation.input = read_input(value).vector; }},

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/pipeline/options.hpp"
 #include "simulators/camera.hpp"
 #include "simulators/faults.hpp"
 #include "simulators/mount_setup.hpp"
@@ -13,6 +14,8 @@ namespace twistbench {
 struct SimulationSpec {
   std::uint64_t seed = 1;
   CellSpec cell;
+  std::vector<std::string> departures;  // the keys of simulation.cell, with their values
+
   bool real_time = false;
   bool relaxes = true;
   std::optional<Stokes> input;  // what reaches the sample, whatever was asked for
@@ -30,6 +33,9 @@ struct SimulationSpec {
   simulated::GeneratorQuirks generator_quirks;
   simulated::Faults faults;
 };
+
+// The simulated plate lies where `images` says that it does, on a sensor that is large enough for it.
+void follow_given_geometry(const GeometryOptions& given, SimulationSpec& simulation);
 
 // `simulation.cell` must already hold the nominal cell.
 void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials);

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 namespace twistbench {
 

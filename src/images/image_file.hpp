@@ -6,11 +6,13 @@
 #include <span>
 #include <string>
 
+#include "analysis/finding.hpp"
 #include "analysis/tomography/image.hpp"
-#include "src/experiment/image_spec.hpp"
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 namespace twistbench {
+
+enum class ColourChannel { kRed, kGreen, kBlue };
 
 // A file of one or more pages, read at its native depth. Failures are InputError and name the file.
 class ImageFile {
@@ -26,7 +28,7 @@ class ImageFile {
   virtual void read(int page, RawImage& image) = 0;
 
   // What the user should know about files of this kind.
-  std::set<std::string> warnings;
+  std::set<Finding> findings;
 
  protected:
   ImageFile(fs::path path, std::optional<ColourChannel> channel) : path_(std::move(path)), channel_(channel) {}
@@ -53,8 +55,5 @@ class ImageFile {
   fs::path path_;
   std::optional<ColourChannel> channel_;
 };
-
-inline constexpr const char* kJpegWarning =
-    "JPEG is lossy and its counts are rarely proportional to light, so the Stokes values may be biased";
 
 }  // namespace twistbench

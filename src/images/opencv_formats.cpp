@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "src/images/formats.hpp"
-#include "src/system/installation.hpp"
+#include "src/platform/installation.hpp"
 
 namespace twistbench {
 namespace {
@@ -68,7 +68,7 @@ class OpenCvFile : public ImageFile {
   // libjpeg fills a truncated image with grey and calls that a success.
   void check_jpeg() {
     constexpr std::uint32_t kStartOfScan = 0xFFDA;
-    warnings.insert(kJpegWarning);
+    findings.insert(Finding::warning("jpeg"));
     std::size_t segment = 2;
     for (std::uint32_t marker = 0; (marker = number_at(segment, 2)) != kStartOfScan;) {
       if (marker >= 0xFFC0 && marker <= 0xFFCF && marker != 0xFFC4 && marker != 0xFFC8 && marker != 0xFFCC) {

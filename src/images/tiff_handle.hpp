@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 struct tiff;
 

@@ -33,7 +33,7 @@ class TiffFile : public ImageFile {
     do {
       if (++directories > kMaxPages) refuse(fmt::format("over the limit of {} pages", kMaxPages));
       if ((field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0) {
-        warnings.insert("TIFF pages that are marked as thumbnails were left out");
+        findings.insert(Finding::warning("tiff_thumbnails"));
       } else {
         pages_.push_back(TIFFCurrentDirOffset(file()));
       }
@@ -84,7 +84,7 @@ class TiffFile : public ImageFile {
 
   Layout read_layout() {
     if (field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
-      warnings.insert(kJpegWarning);
+      findings.insert(Finding::warning("jpeg"));
       TIFFSetField(file(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
     } else if (photometric() > PHOTOMETRIC_PALETTE) {
       refuse("its colours are neither grey nor RGB");
@@ -175,11 +175,10 @@ class TiffFile : public ImageFile {
       read_samples(layout, samples.pixels.data());
       for (int y = 0; y < image.height; ++y) take_grey(samples.row(y), layout.channels, image.width, image.row(y));
     }
-    if (photometric() == PHOTOMETRIC_PALETTE)
-      warnings.insert("a TIFF's palette was taken as a display table, and its indices as the counts");
+    if (photometric() == PHOTOMETRIC_PALETTE) findings.insert(Finding::warning("tiff_palette"));
     if (photometric() == PHOTOMETRIC_MINISWHITE) {
       if (!layout.type.fits_counts()) refuse("it says that 0 is white, which has no meaning for its type of sample");
-      warnings.insert("a TIFF says that 0 is white, so its counts were inverted");
+      findings.insert(Finding::warning("tiff_white_is_zero"));
       for (Value& value : image.pixels) value = static_cast<Value>((1 << layout.type.bits) - 1 - value);
     }
     turn_upright(image);

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "analysis/tomography/image.hpp"
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 namespace twistbench {
 

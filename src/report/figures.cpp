@@ -6,14 +6,12 @@
 #include <cmath>
 
 #include "src/report/map_panels.hpp"
-#include "src/store/summary.hpp"
+#include "src/results/summary.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::string_view kFigureMark = "<!-- twistbench figure -->\n";
-
-std::vector<std::string> input_labels(const Results& results) {
+std::vector<std::string> input_labels(const Outcome& results) {
   std::vector<std::string> labels;
   for (const MeasuredPoint& point : results.measured.points) {
     if (std::ranges::count(labels, point.label.input.label) == 0) labels.push_back(point.label.input.label);
@@ -21,7 +19,7 @@ std::vector<std::string> input_labels(const Results& results) {
   return labels;
 }
 
-Plot stokes_against_twist(const Results& results, std::size_t p) {
+Plot stokes_against_twist(const Outcome& results, std::size_t p) {
   Plot plot{"Dots: measured. Lines: predicted", results.twists.empty() ? "slice" : "twist (°)", "Stokes parameter"};
   const std::vector<SliceVector>& slices = results.measured.points[p].slices;
   for (int k = 0; k < 3; ++k) {
@@ -38,7 +36,7 @@ Plot stokes_against_twist(const Results& results, std::size_t p) {
   return plot;
 }
 
-Plot residual_plot(const Results& results) {
+Plot residual_plot(const Outcome& results) {
   constexpr std::size_t kMostSlices = 2000;
   const std::vector<MeasuredPoint>& points = results.measured.points;
   const std::size_t slices = points.front().slices.size();
@@ -56,7 +54,7 @@ Plot residual_plot(const Results& results) {
   return plot;
 }
 
-std::vector<Panel> map_panels(const Results& results, std::size_t p, const std::vector<std::vector<Stokes>>& sectors) {
+std::vector<Panel> map_panels(const Outcome& results, std::size_t p) {
   const MeasuredGeometry& located = *results.measured.geometry;
   const std::string_view preview = results.measured.points[p].preview;
   const std::size_t plane = preview.size() / 4;
@@ -65,9 +63,9 @@ std::vector<Panel> map_panels(const Results& results, std::size_t p, const std::
     panels.push_back(
         preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane), located.viewport.cells));
   panels.push_back(stokes_colour_bar());
-  for (int k = 0; k < 3 && !sectors.empty(); ++k) {
+  for (int k = 0; k < 3 && results.predicted; ++k) {
     std::vector<double> values;
-    for (const Stokes& sector : sectors[p]) values.push_back(sector[k]);
+    for (const Stokes& sector : results.predicted->illustration.sectors[p]) values.push_back(sector[k]);
     panels.push_back(sector_map(fmt::format("predicted s{}", k + 1), values, located.geometry));
   }
   return panels;
@@ -75,7 +73,7 @@ std::vector<Panel> map_panels(const Results& results, std::size_t p, const std::
 
 }  // namespace
 
-Plot overlap_plot(const Results& results) {
+Plot overlap_plot(const Outcome& results) {
   Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)", "mean overlap of the slices"};
   const std::vector<std::string> inputs = input_labels(results);
   const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour, Stroke stroke) {
@@ -99,7 +97,7 @@ Plot overlap_plot(const Results& results) {
   return plot;
 }
 
-std::map<std::string, Plot> fit_plots(const Results& results) {
+std::map<std::string, Plot> fit_plots(const Outcome& results) {
   std::map<std::string, Plot> plots;
   if (!results.predicted) return plots;
   const Predictions& predicted = *results.predicted;
@@ -127,7 +125,7 @@ std::map<std::string, Plot> fit_plots(const Results& results) {
   return plots;
 }
 
-Plot stokes_against_voltage(const Results& results) {
+Plot stokes_against_voltage(const Outcome& results) {
   const Comparison* comparison = results.predicted ? &results.predicted->nominal : nullptr;
   std::string title = comparison != nullptr ? "Dots: measured. Lines: the nominal cell" : "Measured";
   if (comparison != nullptr && results.predicted->fit) {
@@ -152,29 +150,10 @@ Plot stokes_against_voltage(const Results& results) {
   return plot;
 }
 
-std::vector<std::vector<Stokes>> predicted_sectors(const Results& results, const Cell& cell) {
-  Cell drawn = cell;
-  if (cell.plate.continuous && cell.plate.twists.size() <= 1) {
-    drawn.plate.slices = 120;
-    drawn.plate.continuous = false;
-  }
-  std::vector<Vrms> voltages;
-  voltages.reserve(results.measured.points.size());
-  for (const MeasuredPoint& point : results.measured.points) voltages.push_back(point.label.voltage->vrms);
-  const Prediction prediction =
-      predict(drawn, results.predicted->wavelength_nm, voltages, {results.predicted->method.model});
-  std::vector<std::vector<Stokes>> sectors(voltages.size());
-  for (std::size_t p = 0; p < sectors.size(); ++p) {
-    for (const StokesTransfer& transfer : prediction.transfers[p])
-      sectors[p].push_back(transfer(results.measured.points[p].label.input.vector));
-  }
-  return sectors;
-}
-
-void save_figures(const Results& results, ResultsFolder& folder, bool each_point) {
+void save_figures(const Outcome& results, ResultsFolder& folder, bool each_point) {
   const Measurements& measured = results.measured;
   const auto save = [&](const std::string& name, const std::vector<Panel>& panels, int columns, std::string heading) {
-    if (measured.findings.simulated) heading += heading.empty() ? "Simulated data" : " (simulated data)";
+    if (results.origin.simulated) heading += heading.empty() ? "Simulated data" : " (simulated data)";
     folder.write("figures/" + name + ".svg", svg_figure(panels, columns, heading).append(kFigureMark));
   };
   const bool sliced = measured.points.front().slices.size() > 1;
@@ -182,12 +161,11 @@ void save_figures(const Results& results, ResultsFolder& folder, bool each_point
   if (!sliced && measured.points.size() > 1) save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
   for (const auto& [name, plot] : fit_plots(results)) save(name, {plot.draw(560, 380)}, 1, "");
   if (!each_point) return;
-  const auto sectors = results.predicted && measured.geometry ? predicted_sectors(results, results.predicted->cell)
-                                                              : std::vector<std::vector<Stokes>>{};
+
   for (std::size_t p = 0; p < measured.points.size(); ++p) {
     const PointLabel& label = measured.points[p].label;
     const std::string stem = fs::path(map_file_name(label)).stem();
-    if (measured.geometry) save(stem + "_maps", map_panels(results, p, sectors), 4, label.describe());
+    if (measured.geometry) save(stem + "_maps", map_panels(results, p), 4, label.describe());
     if (sliced) save(stem + "_slices", {stokes_against_twist(results, p).draw(560, 380)}, 1, label.describe());
   }
 }

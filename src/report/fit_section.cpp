@@ -4,9 +4,9 @@
 
 #include <cmath>
 
+#include "src/findings/wording.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/page_sections.hpp"
-#include "src/store/fit_files.hpp"
 
 namespace twistbench {
 namespace {
@@ -23,11 +23,11 @@ std::string diagnosis_part(const Diagnosis& diagnosis) {
   }
   TextRows rows{{"Suspected mistake", "Overlap after a refit", "Change"}, {"none", innocent, ""}};
   for (const Suspicion& suspicion : diagnosis.suspicions)
-    rows.push_back({suspicion.mistake, fixed(suspicion.overlap, 4), suspicion.remedy});
+    rows.push_back({word(suspicion.cause), fixed(suspicion.overlap, 4), what_to_change(suspicion.cause)});
   return R"(<div class="prose">)" + html_table(rows) + "</div>";
 }
 
-std::string fit_part(const Results& results) {
+std::string fit_part(const Outcome& results) {
   const FitResults& fitted = *results.predicted->fit;
   const CellFit& fit = fitted.cell;
   TextRows correlations{{"correlation"}};
@@ -49,7 +49,7 @@ std::string fit_part(const Results& results) {
 
 }  // namespace
 
-std::string fit_section(const Results& results) {
+std::string fit_section(const Outcome& results) {
   if (!results.predicted) return "";
   std::string html = "<section><h2>Why the overlap is not 1</h2>" + diagnosis_part(results.predicted->diagnosis);
   html += results.predicted->fit

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/pipeline/results.hpp"
 #include "analysis/units.hpp"
 #include "src/images/opencv_formats.hpp"
 #include "src/report/markup.hpp"
-#include "src/store/measurements.hpp"
 
 namespace twistbench {
 namespace {

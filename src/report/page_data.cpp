@@ -2,13 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
-#include "analysis/nematic/direct_solver.hpp"
-#include "src/report/figures.hpp"
 #include "src/report/map_panels.hpp"
 #include "src/report/markup.hpp"
-#include "src/store/json.hpp"
+#include "src/text/json.hpp"
 
 namespace twistbench {
 namespace {
@@ -38,30 +35,12 @@ Json packed_vectors(const Range& items, ToVector to_vector, double full_scale = 
   return packer.json();
 }
 
-// At most five sizes of twist, from the smallest to the largest.
-std::vector<double> shown_twists(const Plate& plate) {
-  std::set<long> millidegrees;
-  for (int slice = 0; slice < plate.slices; ++slice)
-    millidegrees.insert(std::lround(std::abs(degrees(plate.of_slice(slice).twist)) * 1000));
-  const std::vector<long> all(millidegrees.begin(), millidegrees.end());
-  const std::size_t count = std::min<std::size_t>(all.size(), 5);
-  std::vector<double> twists(count);
-  for (std::size_t i = 0; i < count; ++i) twists[i] = all[count == 1 ? 0 : i * (all.size() - 1) / (count - 1)] / 1000.0;
-  return twists;
-}
-
-Json model_json(const Results& results, const char* name, const Cell& cell, const Comparison& comparison) {
-  const std::vector<double> twists = shown_twists(cell.plate);
-  const int layers = results.measured.points.size() > 1000 ? 20 : 60;
-  const auto sectors = cell.plate.continuous && results.measured.geometry ? predicted_sectors(results, cell)
-                                                                          : std::vector<std::vector<Stokes>>{};
+Json model_json(const char* name, const Cell& cell, const Comparison& comparison, const Illustration& drawn) {
+  const bool has_finer_sectors = cell.plate.continuous && !drawn.sectors.empty();
   Json points = Json::array();
   for (std::size_t p = 0; p < comparison.points.size(); ++p) {
     Packer director(180);
-    const Vrms voltage{results.measured.points[p].label.voltage->vrms.volts * cell.voltage_gain};
-    for (const double twist_deg : twists) {
-      const DirectorProfile profile =
-          solve_direct(cell.material, {radians(twist_deg), voltage, cell.pretilt}, layers).profile;
+    for (const DirectorProfile& profile : drawn.directors[p]) {
       for (const auto* angles : {&profile.tilt, &profile.phi}) {
         for (const double angle : *angles) director.add(degrees(angle));
       }
@@ -70,10 +49,13 @@ Json model_json(const Results& results, const char* name, const Cell& cell, cons
     points.push_back({{"mean", point.overlap_mean},
                       {"sem", point.overlap_sem},
                       {"slices", packed_vectors(point.slices, &SliceComparison::predicted)},
-                      {"sectors", sectors.empty() ? Json() : packed_vectors(sectors[p], std::identity())},
+                      {"sectors", has_finer_sectors ? packed_vectors(drawn.sectors[p], std::identity()) : Json()},
                       {"director", director.json()}});
   }
-  return {{"name", name}, {"twists", twists}, {"layers", layers}, {"points", points}};
+  return {{"name", name},
+          {"twists", drawn.twists_deg},
+          {"layers", drawn.directors.front().front().layers()},
+          {"points", points}};
 }
 
 Json geometry_json(const MeasuredGeometry& located) {
@@ -92,7 +74,7 @@ Json geometry_json(const MeasuredGeometry& located) {
 
 }  // namespace
 
-std::string page_data(const Results& results) {
+std::string page_data(const Outcome& results) {
   const Measurements& measured = results.measured;
   Json points = Json::array();
   for (const MeasuredPoint& point : measured.points) {
@@ -110,17 +92,17 @@ std::string page_data(const Results& results) {
   }
   Json models = Json::array();
   if (const auto& predicted = results.predicted)
-    models.push_back(model_json(results, "nominal cell", predicted->cell, predicted->nominal));
+    models.push_back(model_json("nominal cell", predicted->cell, predicted->nominal, predicted->illustration));
   if (results.predicted && results.predicted->fit) {
-    models.push_back(
-        model_json(results, "fitted cell", results.predicted->fit->cell.cell, results.predicted->fit->comparison));
+    const FitResults& fit = *results.predicted->fit;
+    models.push_back(model_json("fitted cell", fit.cell.cell, fit.comparison, fit.illustration));
   }
   std::vector<double> twists_deg(results.twists.size());
   std::ranges::transform(results.twists, twists_deg.begin(), degrees);
   std::vector<std::string> palette(7);
   for (int i = 0; i < std::ssize(palette); ++i) palette[i] = series_colour(i);
-  const Json data{{"simulated", measured.findings.simulated},
-                  {"inProgress", measured.findings.in_progress},
+  const Json data{{"simulated", results.origin.simulated},
+                  {"inProgress", results.origin.in_progress},
                   {"geometry", measured.geometry ? geometry_json(*measured.geometry) : Json()},
                   {"twists", twists_deg},
                   {"colours", {{"diverging", kDivergingScale}, {"sequential", kSequentialScale}, {"series", palette}}},

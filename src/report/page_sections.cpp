@@ -4,15 +4,17 @@
 
 #include <cmath>
 
+#include "analysis/fit/cell_parameters.hpp"
+#include "src/findings/wording.hpp"
+#include "src/platform/installation.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/markup.hpp"
-#include "src/store/result_tables.hpp"
-#include "src/system/installation.hpp"
+#include "src/results/result_tables.hpp"
 
 namespace twistbench {
 namespace {
 
-std::string verdict(const Results& results) {
+std::string verdict(const Outcome& results) {
   const std::size_t points = results.measured.points.size();
   const std::size_t slices = results.measured.points.front().slices.size();
   const std::string scope = fmt::format("{} point{}{}", points, points == 1 ? "" : "s",
@@ -28,11 +30,9 @@ std::string verdict(const Results& results) {
           : "");
 }
 
-std::string warning_list(const Findings& findings) {
+std::string warning_list(const Outcome& results) {
   std::string items;
-  for (const auto* texts : {&findings.problems, &findings.warnings}) {
-    for (const std::string& text : *texts) items += "<li>" + escape_markup(text) + "</li>";
-  }
+  for (const Finding& finding : results.warnings()) items += "<li>" + escape_markup(word(finding)) + "</li>";
   return items.empty() ? R"(<p class="quiet">No warnings.</p>)" : R"(<ul id="warnings">)" + items + "</ul>";
 }
 
@@ -75,8 +75,8 @@ std::string html_table(const TextRows& rows, const std::string& id) {
   return html + "</table>";
 }
 
-std::string overview_section(const Results& results) {
-  const Findings& findings = results.measured.findings;
+std::string overview_section(const Outcome& results) {
+  const Origin& origin = results.origin;
   std::string plot;
   if (results.predicted) {
     plot = svg_figure({overlap_plot(results).draw(560, 380)}, 1);
@@ -85,21 +85,23 @@ std::string overview_section(const Results& results) {
   }
   return fmt::format(
       R"(<header><h1>twistbench report</h1>{}{}</header><p id="verdict">{}</p>{}<div class="row" id="overview"><div class="scroll">{}</div><figure id="overview-plot">{}</figure></div>)",
-      findings.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
-      findings.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
-      verdict(results), warning_list(findings), html_table(overlap_rows(results), "overlaps"), plot);
+      origin.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
+      origin.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
+      verdict(results), warning_list(results), html_table(overlap_rows(results), "overlaps"), plot);
 }
 
-std::string source_section(const Results& results) {
-  const Findings& findings = results.measured.findings;
+std::string source_section(const Outcome& results) {
+  const Origin& origin = results.origin;
   TextRows rows{{"What", "Value"}, {"Analysed by", fmt::format("twistbench {}", program_version())}};
-  for (const auto& [name, value] : findings.provenance) rows.push_back({name, value});
+  for (const auto& [name, value] : origin.provenance) rows.push_back({name, value});
   if (const auto& predicted = results.predicted) {
     const Cell& cell = predicted->cell;
-    rows.push_back({"Nominal cell",
-                    fmt::format("{}, {:.6g} µm, pretilt {:.4g}°, voltage gain {:.4g}, front q = {}, back q = {}",
-                                cell.material.name.empty() ? "own material" : cell.material.name, cell.thickness_um,
-                                degrees(cell.pretilt), cell.voltage_gain, cell.plate.front.q, cell.plate.back.q)});
+    std::string text = cell.material.name.empty() ? "own material" : cell.material.name;
+    for (const CellParameter& parameter : cell_parameters()) {
+      if (parameter.shown != nullptr)
+        text += ", " + fmt::format(fmt::runtime(parameter.shown), parameter.access.get(cell, predicted->wavelength_nm));
+    }
+    rows.push_back({"Nominal cell", text});
     rows.push_back(
         {"Prediction", fmt::format("{} model, {} solver, {:.6g} nm",
                                    predicted->method.model == OpticalModel::kExact ? "exact" : "paper's",
@@ -107,7 +109,7 @@ std::string source_section(const Results& results) {
   }
   if (results.measured.geometry) add_geometry(*results.measured.geometry, rows);
   std::string notes;
-  for (const std::string& note : findings.notes) notes += escape_markup(note) + "\n";
+  for (const std::string& note : results.notes()) notes += escape_markup(note) + "\n";
   return fmt::format("<section><h2>Where the data came from</h2>{}<pre>{}</pre></section>", html_table(rows, "source"),
                      notes);
 }

@@ -26,7 +26,7 @@ std::string page(std::string_view head, std::string_view body) {
 
 }  // namespace
 
-std::string report_html(const Results& results) {
+std::string report_html(const Outcome& results) {
   return page("", fmt::format(R"({}{}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
 {}</script>)",
                               overview_section(results), page_explorer(), fit_section(results), kGallery,

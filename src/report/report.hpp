@@ -1,11 +1,11 @@
 #pragma once
 
-#include "src/store/results.hpp"
+#include "src/results/outcome.hpp"
 
 namespace twistbench {
 
 // One HTML file that needs no network.
-std::string report_html(const Results& results);
+std::string report_html(const Outcome& results);
 
 // Stands in for the report until a sweep's first point is analysed, and reloads until then.
 std::string waiting_report_html();

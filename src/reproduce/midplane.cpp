@@ -33,7 +33,7 @@ std::vector<double> fine_voltages(const Material& material, double twist) {
 Curves solve_at(const Material& material, double twist, const std::vector<double>& voltages) {
   Curves curves;
   for (const double volts : voltages) {
-    const Director director = solve_direct(material, {twist, {volts}}, 0);
+    const Director director = direct_solution(material, {twist, {volts}}, 0);
     curves.beta.push_back({{volts}, *director.beta});
     curves.tilt.push_back({{volts}, director.midplane_tilt});
   }
@@ -45,7 +45,7 @@ Curves table_curves(const Material& material, double twist) {
 }
 
 double tilt_deg(const Material& material, double twist_deg, double volts) {
-  return degrees(solve_direct(material, {radians(twist_deg), {volts}}, 0).midplane_tilt);
+  return degrees(direct_solution(material, {radians(twist_deg), {volts}}, 0).midplane_tilt);
 }
 
 void beta_figure(Reproduction& paper) {
@@ -156,7 +156,7 @@ void genetic_claims(Reproduction& paper) {
   double worst_error = 0;
   for (const double twist_deg : kPaperTwistsDeg) {
     for (const CurveSample& direct : table_curves(material, radians(twist_deg)).tilt) {
-      const GeneticSolution solution = solve_genetic(material, {radians(twist_deg), direct.voltage}, 0);
+      const GeneticSolution solution = genetic_solution(material, {radians(twist_deg), direct.voltage}, 0);
       worst.passes = std::max(worst.passes, solution.report.passes);
       worst.tilt_cost = std::max(worst.tilt_cost, solution.report.tilt_cost);
       worst.beta_cost = std::max(worst.beta_cost, solution.report.beta_cost);

@@ -62,7 +62,7 @@ void twist_scaling_figure(Reproduction& paper) {
     for (int step = -4; step <= 4; ++step) {
       const double twist_deg = 22.5 * step;
       const DirectorProfile own =
-          solve_direct(paper.cell.material, {radians(twist_deg), from_vpp(vpp)}, kPaperLayers).profile;
+          direct_solution(paper.cell.material, {radians(twist_deg), from_vpp(vpp)}, kPaperLayers).profile;
       const Stokes full = StokesTransfer::of(layered_jones(own, optics, OpticalModel::kPaper))(kHorizontal);
       const Stokes approximate = scaled_state(twist_deg);
       mean += overlap(full, approximate) / 9;

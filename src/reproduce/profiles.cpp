@@ -14,7 +14,7 @@ void add_row(const Cell& cell, const std::string& title, const std::vector<std::
   std::array plots{Plot{title, "z / L", "twist φ (°)"}, Plot{title, "z / L", "tilt θ (°)"},
                    Plot{title, "z / L", "retardance Γ of a layer (rad)"}};
   for (const auto& [name, solved] : cases) {
-    const DirectorProfile profile = solve_direct(cell.material, solved, kPaperLayers).profile;
+    const DirectorProfile profile = direct_solution(cell.material, solved, kPaperLayers).profile;
     const std::vector<double> sums =
         accumulated_retardance(profile, {cell.material, cell.thickness_um, kPaperWavelengthNm}, OpticalModel::kPaper);
     for (Plot& plot : plots) plot.series.push_back({name, static_cast<int>(plot.series.size())});

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "analysis/optics/prediction.hpp"
+#include "src/platform/files.hpp"
 #include "src/report/plot.hpp"
-#include "src/system/files.hpp"
 
 // Recomputes the figures of Sit, Di Colandrea, D'Errico and Karimi, Phys. Rev. E 109, 054705 (2024).
 namespace twistbench {

@@ -7,8 +7,9 @@
 #include <numeric>
 
 #include "analysis/errors.hpp"
+#include "src/platform/console.hpp"
 #include "src/sweep/photographer.hpp"
-#include "src/system/console.hpp"
+#include "src/text/key_error.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -41,23 +42,23 @@ double light_in(const Picture& picture, std::optional<double> ceiling) {
 
 }  // namespace
 
-InputState require_calibratable(const Experiment& experiment, const BenchSetup& setup) {
+InputState require_calibratable(const BenchSetup& setup) {
   if (!setup.spec.waveplate.turns() || !setup.spec.polarizer.present()) {
-    experiment.refuse("bench.waveplate", "calibrate needs a waveplate that turns, and a polarizer behind it");
+    refuse_key("bench.waveplate", "calibrate needs a waveplate that turns, and a polarizer behind it");
   }
   const auto linear =
-      std::ranges::find_if(experiment.inputs, [](const InputState& input) { return std::abs(input.vector[2]) < 1e-3; });
-  if (linear == experiment.inputs.end()) {
-    experiment.refuse("light.inputs",
-                      "calibrate needs a linear input, such as H: with a circular one, 84° and 96° of retardance give "
-                      "the same frames");
+      std::ranges::find_if(setup.inputs, [](const InputState& input) { return std::abs(input.vector[2]) < 1e-3; });
+  if (linear == setup.inputs.end()) {
+    refuse_key("light.inputs",
+               "calibrate needs a linear input, such as H: with a circular one, 84° and 96° of retardance give "
+               "the same frames");
   }
   return *linear;
 }
 
-CalibrationOutcome run_calibration(const Experiment& experiment, Bench& bench) {
+CalibrationOutcome run_calibration(Bench& bench) {
   const BenchSpec& spec = bench.setup().spec;
-  const InputState input = require_calibratable(experiment, bench.setup());
+  const InputState input = require_calibratable(bench.setup());
   const std::vector<AnalyserSetting> grid = calibration_grid(spec);
   bench.start_optics();
   bench.set_sample_in_place(false);
@@ -80,7 +81,7 @@ CalibrationOutcome run_calibration(const Experiment& experiment, Bench& bench) {
   calibration.simulated = spec.camera.simulated();
   calibration.date = timestamp();
   calibration.mounting = describe_mounting(spec);
-  calibration.wavelength_nm = experiment.wavelength_nm;
+  calibration.wavelength_nm = bench.setup().wavelength_nm;
   calibration.retardance = outcome.fit.retardance.value;
   calibration.waveplate_zero = spec.waveplate.zero + spec.waveplate.direction * outcome.fit.waveplate_offset.value;
   calibration.assumed = {fmt::format("the input is exactly {}, which defines the angles", input.label),

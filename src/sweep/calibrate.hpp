@@ -11,9 +11,9 @@ struct CalibrationOutcome {
 };
 
 // Throws InputError if this bench or input cannot be calibrated. Returns the linear input that defines 0°.
-InputState require_calibratable(const Experiment& experiment, const BenchSetup& setup);
+InputState require_calibratable(const BenchSetup& setup);
 
 // Turns the optics through a grid of angles with the sample out. The generator is not touched.
-CalibrationOutcome run_calibration(const Experiment& experiment, Bench& bench);
+CalibrationOutcome run_calibration(Bench& bench);
 
 }  // namespace twistbench

@@ -31,7 +31,7 @@ double brightest_of(std::span<const FrameLight> frames) { return std::ranges::ma
 }  // namespace
 
 FrameLight::FrameLight(const Image<std::uint16_t>& frame, const Image<std::uint16_t>& dark, const FrameRecord& record)
-    : passed(passed_state(record.waveplate, record.polarizer, record.retardance)),
+    : passed(Analyser{record.retardance}.passed({record.setting, record.waveplate, record.polarizer}).front()),
       hash(std::hash<std::string_view>()(
           {reinterpret_cast<const char*>(frame.pixels.data()), 2 * frame.pixels.size()})) {
   // A patch's noise is a third of a pixel's, so four patches side by side never all pass this by chance.

@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "analysis/pipeline/options.hpp"
 #include "analysis/tomography/image.hpp"
-#include "src/store/run_records.hpp"
+#include "src/runs/run_records.hpp"
 
 // Whether the frames of a point saw the laser at all. A sweep asks while it can still retake them, and so does
 // --resume.

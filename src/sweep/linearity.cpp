@@ -77,7 +77,8 @@ std::string check_linearity(Bench& bench) {
       throw InstrumentError(
           fmt::format("camera: its counts do not grow in proportion to the exposure: from {:.4g} to {:.4g} ms they "
                       "hardly change, so it is frozen or sets its own gain",
-                      exposures[0] * 1e3, exposures[2] * 1e3));
+                      exposures[0] * 1e3, exposures[2] * 1e3),
+          Cause::kNotLinear);
     }
     bend.add((counts[1].mean() - counts[0].mean()) / rise * (exposures[2] - exposures[0]) /
                  (exposures[1] - exposures[0]) -
@@ -90,7 +91,8 @@ std::string check_linearity(Bench& bench) {
       throw InstrumentError(
           fmt::format("camera: its counts do not grow in proportion to the exposure: at {:.4g} ms they lie {:+.0f}% "
                       "off the line from {:.4g} to {:.4g} ms, so it is not linear",
-                      exposures[1] * 1e3, 100 * bend.mean(), exposures[0] * 1e3, exposures[2] * 1e3));
+                      exposures[1] * 1e3, 100 * bend.mean(), exposures[0] * 1e3, exposures[2] * 1e3),
+          Cause::kNotLinear);
     }
   }
   return fmt::format(

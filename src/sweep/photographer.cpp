@@ -9,7 +9,7 @@
 #include "analysis/tomography/bad_pixels.hpp"
 #include "drivers/errors.hpp"
 #include "src/images/image_file.hpp"
-#include "src/system/console.hpp"
+#include "src/platform/console.hpp"
 
 namespace twistbench {
 namespace {

@@ -7,10 +7,10 @@
 #include "analysis/errors.hpp"
 #include "drivers/errors.hpp"
 #include "src/bench/input_optic.hpp"
-#include "src/bench/served_camera.hpp"
 #include "src/bench/simulated_bench.hpp"
-#include "src/experiment/materials.hpp"
+#include "src/devices/served_camera.hpp"
 #include "src/limits.hpp"
+#include "src/text/key_error.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -34,29 +34,22 @@ std::vector<double> evenly(int count, double step_deg, double first = 0) {
 }
 
 // Throws if the settings measure nothing at all.
-std::vector<std::string> unmeasured_parameters(const std::vector<AnalyserSetting>& settings,
-                                               const Experiment& experiment, const BenchSetup& setup) {
-  std::vector<Stokes> passed;
+std::vector<std::string> unmeasured_parameters(const std::vector<AnalyserSetting>& settings, const BenchSetup& setup) {
   std::set<std::string> labels;
   for (const AnalyserSetting& setting : settings) {
-    const MosaicAngles polarizers = setup.spec.camera.mosaic.value_or(
-        MosaicAngles{setting.polarizer, setting.polarizer, setting.polarizer, setting.polarizer});
-    for (const double polarizer : polarizers)
-      passed.push_back(passed_state(setting.waveplate, polarizer, setup.waveplate().retardance));
-    if (!labels.insert(setting.label).second)
-      experiment.refuse("bench.waveplate.angles_deg", "an angle is listed twice");
+    if (!labels.insert(setting.label).second) refuse_key("bench.waveplate.angles_deg", "an angle is listed twice");
   }
   if (settings.size() > kMaxSettings)
-    experiment.refuse("bench.waveplate.angles_deg", fmt::format("over the limit of {} settings", kMaxSettings));
+    refuse_key("bench.waveplate.angles_deg", fmt::format("over the limit of {} settings", kMaxSettings));
   try {
-    const StokesEstimator estimator(passed);
+    const StokesEstimator estimator = setup.analyser().estimator(settings);
     std::vector<std::string> names;
     for (int k = 1; k <= 3; ++k) {
       if (!estimator.measurable[k]) names.push_back(fmt::format("s{}", k));
     }
     return names;
   } catch (const InputError& error) {
-    experiment.refuse("bench.waveplate", error.what());
+    refuse_key("bench.waveplate", error.what());
   }
 }
 
@@ -76,52 +69,40 @@ std::vector<std::vector<AnalyserSetting>> hands_off_groups(const std::vector<Ana
   return groups;
 }
 
-std::vector<Voltage> voltage_sequence(const Experiment& experiment) {
-  std::vector<Voltage> pass = experiment.required_voltages();
-  const SweepSpec& sweep = experiment.sweep;
+std::vector<Voltage> voltage_sequence(const SweepRequest& request, std::size_t inputs) {
+  const SweepSpec& sweep = request.sweep;
+  std::vector<Voltage> pass = sweep.voltages;
   if (sweep.and_back) pass.insert(pass.end(), sweep.voltages.rbegin() + 1, sweep.voltages.rend());
-  require_within_limits(pass.size() * sweep.repeats * experiment.inputs.size(), experiment.cell.plate.slices);
+  require_within_limits(pass.size() * sweep.repeats * inputs, request.cell.plate.slices);
   std::vector<Voltage> sequence;
   for (int repeat = 0; repeat < sweep.repeats; ++repeat) sequence.insert(sequence.end(), pass.begin(), pass.end());
   return sequence;
 }
 
-void require_safe(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
-  const char* key = "sweep.frequency_hz";
+void require_safe(const Plan& plan, const BenchSetup& setup) {
+  std::string key = "sweep.frequency_hz";
   try {
-    require_safe_frequency(experiment.sweep.frequency_hz, setup.limits());
-    key = experiment.tree.find("sweep")->find("vpp") != nullptr ? "sweep.vpp" : "sweep.vrms";
+    require_safe_frequency(plan.sweep.frequency_hz, setup.limits());
+    key = plan.sweep.voltage_key;
     for (const Visit& visit : plan.visits) require_safe_level(visit.voltage.vpp.volts, setup.limits());
     if (const auto range = setup.generator_range()) require_reachable(plan, setup.limits(), *range);
   } catch (const SetupError& error) {
-    experiment.refuse(key, error.what());
+    refuse_key(key, error.what());
   }
-  for (const InputState& input : experiment.inputs) {
-    if (setup.spec.input.turns()) input_optic_angle(experiment, input);
+  for (const InputState& input : setup.inputs) {
+    if (setup.spec.input.turns()) input_optic_angle(setup.spec.input.optic, input);
   }
 }
 
-void add_settings(const YamlNode& node, std::map<std::string, std::string>& fingerprint) {
-  // Ports are renumbered by a reboot, and neither patience nor faults change what is measured.
-  static const std::set<std::string> free_keys{"address",       "timeout_s", "retries",   "notes",
-                                               "temperature_c", "faults",    "real_time", "version"};
-  if (free_keys.contains(node.key)) return;
-  if (node.is_scalar()) {
-    const std::optional<double> number = parse_number(node.text);
-    fingerprint[node.path] = number ? fmt::format("{}", *number) : printable(node.text);
-  }
-  for (const YamlNode& child : node.children) add_settings(child, fingerprint);
-}
-
-std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, const BenchSetup& setup) {
+std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup) {
   const MountSpec& waveplate = setup.spec.waveplate;
   const MountSpec& polarizer = setup.spec.polarizer;
   const bool mosaic = setup.spec.camera.mosaic.has_value();
   if (!polarizer.present() && !mosaic)
-    experiment.refuse("bench.polarizer", "only a mosaic camera can measure without a polarizer");
+    refuse_key("bench.polarizer", "only a mosaic camera can measure without a polarizer");
   if (!waveplate.angles.empty() && (!waveplate.turns() || polarizer.turns())) {
-    experiment.refuse("bench.waveplate.angles_deg",
-                      "this is for a waveplate that turns in front of a fixed polarizer or a mosaic camera");
+    refuse_key("bench.waveplate.angles_deg",
+               "this is for a waveplate that turns in front of a fixed polarizer or a mosaic camera");
   }
   if (waveplate.turns() && polarizer.turns()) return six_projections();
   std::vector<double> waveplates{waveplate.fixed_angle};
@@ -137,11 +118,11 @@ std::vector<AnalyserSetting> analyser_settings(const Experiment& experiment, con
 
 }  // namespace
 
-Plan make_plan(const Experiment& experiment, const BenchSetup& setup) {
-  const std::vector<Voltage> voltages = voltage_sequence(experiment);
-  const std::vector<InputState>& inputs = experiment.inputs;
-  Plan plan{{}, static_cast<int>(voltages.size() * inputs.size()), analyser_settings(experiment, setup)};
-  plan.unmeasured = unmeasured_parameters(plan.settings, experiment, setup);
+Plan make_plan(const SweepRequest& request, const BenchSetup& setup) {
+  const std::vector<InputState>& inputs = setup.inputs;
+  const std::vector<Voltage> voltages = voltage_sequence(request, inputs.size());
+  Plan plan{request, {}, static_cast<int>(voltages.size() * inputs.size()), analyser_settings(setup)};
+  plan.unmeasured = unmeasured_parameters(plan.settings, setup);
   std::vector<std::vector<AnalyserSetting>> groups = hands_off_groups(plan.settings, setup.spec);
   // A motor changes the input faster than the cell settles. A person changes it once for a whole pass.
   const std::size_t inputs_in_pass = setup.spec.input.motorised() ? inputs.size() : 1;
@@ -157,7 +138,7 @@ Plan make_plan(const Experiment& experiment, const BenchSetup& setup) {
     // The next input starts where the analyser stands.
     std::ranges::reverse(groups);
   }
-  require_safe(plan, experiment, setup);
+  require_safe(plan, setup);
   return plan;
 }
 
@@ -165,23 +146,17 @@ void require_reachable(const Plan& plan, const SupplyLimits& limits, const Ampli
   for (const Visit& visit : plan.visits) require_reachable_level(visit.voltage.vpp.volts, limits, range);
 }
 
-RunHeader run_header(const Plan& plan, const Experiment& experiment, const BenchSetup& setup) {
+RunHeader run_header(const Plan& plan, const BenchSetup& setup, std::map<std::string, std::string> settings) {
   const bool served_frames = std::ranges::count(setup.spec.camera.command, kSimulatedFrameCommand) > 0;
   RunHeader header{setup.any_simulated || served_frames,
                    plan.points,
                    static_cast<int>(plan.visits.size()),
                    static_cast<int>(plan.settings.size()),
                    setup.spec.camera.mosaic,
-                   {},
+                   std::move(settings),
                    {}};
   header.calibration = setup.calibration;
-  if (setup.spec.camera.simulated()) header.simulated_sample = describe_simulated_sample(experiment);
-  add_settings(experiment.tree, header.fingerprint);
-  if (experiment.cell.material) {
-    YamlNode constants;
-    write_material(*experiment.cell.material, constants);
-    header.fingerprint["the material"] = printable(emit_yaml(constants));
-  }
+  if (setup.spec.camera.simulated()) header.simulated_sample = describe_simulated_sample(setup.simulation);
   const BenchSpec& spec = setup.spec;
   header.fingerprint["which devices are simulated"] =
       fmt::format("{:d}{:d}{:d}{:d}{:d}", spec.generator.simulated(), spec.input.simulated(),

@@ -2,7 +2,8 @@
 
 #include "analysis/tomography/analyser.hpp"
 #include "src/bench/bench_setup.hpp"
-#include "src/store/run_records.hpp"
+#include "src/experiment/sweep_spec.hpp"
+#include "src/runs/run_records.hpp"
 
 namespace twistbench {
 
@@ -15,7 +16,7 @@ struct Visit {
   std::vector<AnalyserSetting> settings;
 };
 
-struct Plan {
+struct Plan : SweepRequest {
   std::vector<Visit> visits;
   int points = 0;
   std::vector<AnalyserSetting> settings;  // of a whole point
@@ -24,11 +25,12 @@ struct Plan {
 
 // Orders the visits so that a person turns an optic as seldom as possible.
 // Throws if any step of it would be unsafe or out of reach.
-Plan make_plan(const Experiment& experiment, const BenchSetup& setup);
+Plan make_plan(const SweepRequest& request, const BenchSetup& setup);
 
 // For a generator whose range is known only once it has identified itself.
 void require_reachable(const Plan& plan, const SupplyLimits& limits, const AmplitudeRange& range);
 
-RunHeader run_header(const Plan& plan, const Experiment& experiment, const BenchSetup& setup);
+// `settings` are those of the experiment that a resumption must share.
+RunHeader run_header(const Plan& plan, const BenchSetup& setup, std::map<std::string, std::string> settings);
 
 }  // namespace twistbench

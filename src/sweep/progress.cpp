@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "src/platform/console.hpp"
+#include "src/platform/installation.hpp"
 #include "src/sweep/estimate.hpp"
-#include "src/system/console.hpp"
-#include "src/system/installation.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -16,10 +16,9 @@ constexpr double kRefreshIntervalS = 2;
 
 }  // namespace
 
-SweepProgress::SweepProgress(const Plan& plan, const Experiment& experiment, const BenchSetup& setup,
-                             const RunWriter& run)
+SweepProgress::SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run)
     : run_(run), next_refresh_at_(clock_.now() + kRefreshIntervalS) {
-  for (const Visit& visit : plan.visits) estimates_.push_back(estimate_seconds(visit, experiment, setup));
+  for (const Visit& visit : plan.visits) estimates_.push_back(estimate_seconds(visit, plan, setup));
 }
 
 SweepProgress::~SweepProgress() { show_status(""); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/process.hpp"
+#include "drivers/platform/process.hpp"
 #include "src/sweep/runner.hpp"
 
 namespace twistbench {
@@ -9,7 +9,7 @@ namespace twistbench {
 // keeps the run's results current; nothing that happens to that process can reach the sweep.
 class SweepProgress : public SweepObserver {
  public:
-  SweepProgress(const Plan& plan, const Experiment& experiment, const BenchSetup& setup, const RunWriter& run);
+  SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run);
   ~SweepProgress() override;
   SweepProgress(const SweepProgress&) = delete;
   SweepProgress& operator=(const SweepProgress&) = delete;

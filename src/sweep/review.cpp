@@ -3,7 +3,7 @@
 #include "analysis/errors.hpp"
 #include "drivers/stop.hpp"
 #include "src/images/image_file.hpp"
-#include "src/store/run_folder.hpp"
+#include "src/runs/run_folder.hpp"
 
 namespace twistbench {
 namespace {

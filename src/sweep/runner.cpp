@@ -15,9 +15,9 @@ namespace {
 
 class Runner {
  public:
-  Runner(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer)
+  Runner(const Plan& plan, Bench& bench, RunWriter& run, SweepObserver& observer)
       : plan_(plan),
-        experiment_(experiment),
+
         bench_(bench),
         run_(run),
         observer_(observer),
@@ -29,7 +29,7 @@ class Runner {
     // From here on, leaving this scope in any way switches the output off.
     CellSupply supply(bench_.generator(), bench_.setup().limits(), reporter(&SweepObserver::alarm),
                       reporter(&SweepObserver::note));
-    const SweepSpec& sweep = experiment_.sweep;
+    const SweepSpec& sweep = plan_.sweep;
     supply.prepare({sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
     require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
     withdraw_unsound_visits();
@@ -89,10 +89,10 @@ class Runner {
       throw InputError(fmt::format("cannot resume, because the camera now gives {} x {} pixels and the run has {} x {}",
                                    frame.width, frame.height, size.width, size.height));
     }
-    require_free_space(run_.folder(),
-                       disk_bytes(plan_, experiment_, bench_.setup(), run_.finished_visits(),
-                                  static_cast<double>(frame.counts.size())),
-                       "make room, choose another --out, or set analysis.maps to false");
+    require_free_space(
+        run_.folder(),
+        disk_bytes(plan_, bench_.setup(), run_.finished_visits(), static_cast<double>(frame.counts.size())),
+        "make room, choose another --out, or set analysis.maps to false");
   }
 
   void compare_camera_settings(const std::map<std::string, std::string>& identities) {
@@ -171,7 +171,7 @@ class Runner {
     std::vector<bool> dark_before;
     for (int retakes = 0;; ++retakes) {
       SettledFrames taken =
-          settle_and_take(bench_, photographer_, experiment_, visit, stepped_at, [&] { observer_.working_on(visit); });
+          settle_and_take(bench_, photographer_, plan_, visit, stepped_at, [&] { observer_.working_on(visit); });
       std::vector<FrameLight> lights;
       for (std::size_t i = 0; i < taken.frames.size(); ++i) {
         const Picture& picture = taken.frames[i].picture;
@@ -205,11 +205,11 @@ class Runner {
 
   // Rounding drops the dust of dividing by the amplifier's gain and multiplying again.
   Voltage voltage_of(const GeneratorReading& reading) const {
-    return Voltage::of(Vpp{*parse_number(fmt::format("{:.9g}", reading.vpp))}, experiment_.sweep.waveform);
+    return Voltage::of(Vpp{*parse_number(fmt::format("{:.9g}", reading.vpp))}, plan_.sweep.waveform);
   }
 
   const Plan& plan_;
-  const Experiment& experiment_;
+
   Bench& bench_;
   RunWriter& run_;
   SweepObserver& observer_;
@@ -221,10 +221,10 @@ class Runner {
 
 }  // namespace
 
-void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer) {
-  run.begin_sitting(experiment.sweep);
+void run_sweep(const Plan& plan, Bench& bench, RunWriter& run, SweepObserver& observer) {
+  run.begin_sitting(plan.sweep);
   try {
-    Runner(plan, experiment, bench, run, observer).run();
+    Runner(plan, bench, run, observer).run();
   } catch (const std::exception& error) {
     try {
       run.end_sitting(fmt::format("ended early: {}", error.what()));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "src/bench/bench.hpp"
-#include "src/store/run_folder.hpp"
+#include "src/runs/run_folder.hpp"
 #include "src/sweep/plan.hpp"
 
 namespace twistbench {
@@ -20,6 +20,6 @@ class SweepObserver {
 
 // Performs the visits that the run does not have yet, or has only dark or damaged. However it ends, the output is
 // switched off first, and the outcome is then recorded.
-void run_sweep(const Plan& plan, const Experiment& experiment, Bench& bench, RunWriter& run, SweepObserver& observer);
+void run_sweep(const Plan& plan, Bench& bench, RunWriter& run, SweepObserver& observer);
 
 }  // namespace twistbench

@@ -89,26 +89,24 @@ class VisitTaker {
 
 }  // namespace
 
-double settling_window(const Experiment& experiment, Vrms voltage) {
+double settling_window(const CellSpec& cell, Vrms voltage) {
   constexpr double kForUnknownCellS = 2;
-  const CellSpec& cell = experiment.cell;
-  if (!cell.material || !cell.thickness_um) return kForUnknownCellS;
+  if (!cell.is_complete()) return kForUnknownCellS;
   // The cell is slowest at its threshold, which is seldom known to better than this.
   constexpr double kThresholdDoubt = 0.15;
   const double volts = voltage.volts * cell.voltage_gain;
   const double slowest =
-      std::clamp(splay_threshold(*cell.material).volts, volts * (1 - kThresholdDoubt), volts * (1 + kThresholdDoubt));
-  return std::max(relaxation_time(*cell.material, *cell.thickness_um, {slowest}), 0.2);
+      std::clamp(splay_threshold(cell.material).volts, volts * (1 - kThresholdDoubt), volts * (1 + kThresholdDoubt));
+  return std::max(relaxation_time(cell.material, cell.thickness_um, {slowest}), 0.2);
 }
 
-SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,
-                              const Visit& visit, std::optional<double> stepped_at,
-                              const std::function<void()>& on_frame) {
-  const SweepSpec& sweep = experiment.sweep;
+SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Plan& plan, const Visit& visit,
+                              std::optional<double> stepped_at, const std::function<void()>& on_frame) {
+  const SweepSpec& sweep = plan.sweep;
   VisitTaker taker(bench, photographer, visit, on_frame);
   if (!stepped_at) return taker.after_wait(bench.clock().now(), 0);
   if (sweep.settle_s) return taker.after_wait(*stepped_at, *sweep.settle_s);
-  const double window = settling_window(experiment, visit.voltage.vrms);
+  const double window = settling_window(plan.cell, visit.voltage.vrms);
   return taker.when_still(*stepped_at, window, sweep.settle_timeout_s.value_or(std::max(60.0, 30 * window)),
                           sweep.settle_tolerance);
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/store/run_records.hpp"
+#include "src/runs/run_records.hpp"
 #include "src/sweep/photographer.hpp"
 #include "src/sweep/plan.hpp"
 
@@ -21,14 +21,13 @@ struct SettledFrames {
 inline constexpr double kWindowsBetweenSets = 3.5;
 
 // The time over which `settle_s: auto` must see no change: the cell's estimated time constant at this voltage.
-double settling_window(const Experiment& experiment, Vrms voltage);
+double settling_window(const CellSpec& cell, Vrms voltage);
 
 // Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` feeds a display.
 //
 // Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be blind to
 // the motion, so the whole set of frames is then taken until two sets some windows apart agree, and the last is kept.
-SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Experiment& experiment,
-                              const Visit& visit, std::optional<double> stepped_at,
-                              const std::function<void()>& on_frame);
+SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Plan& plan, const Visit& visit,
+                              std::optional<double> stepped_at, const std::function<void()>& on_frame);
 
 }  // namespace twistbench

@@ -17,6 +17,29 @@ std::string significant(double value, int digits) {
   return std::isfinite(value) ? fmt::format("{:.{}g}", value + 0.0, digits) : "";
 }
 
+TextRows ColumnTable::text_rows() const {
+  TextRows text(rows + 1);
+  for (const Column& column : columns) {
+    text[0].push_back(column.name);
+    for (std::size_t row = 0; row < rows; ++row) text[row + 1].push_back(column.cell(row));
+  }
+  return text;
+}
+
+std::string ColumnTable::csv_heading() const {
+  std::string text;
+  for (const Column& column : columns) text.append(column.name) += &column == &columns.back() ? '\n' : ',';
+  return text;
+}
+
+std::string ColumnTable::csv_rows(std::size_t begin, std::size_t end) const {
+  std::string text;
+  for (std::size_t row = begin; row < end; ++row) {
+    for (const Column& column : columns) text.append(column.cell(row)) += &column == &columns.back() ? '\n' : ',';
+  }
+  return text;
+}
+
 std::string aligned(const TextRows& rows) {
   std::vector<std::size_t> widths(rows.front().size());
   for (const auto& row : rows) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -14,5 +15,26 @@ std::string significant(double value, int digits = 10);
 using TextRows = std::vector<std::vector<std::string>>;
 
 std::string aligned(const TextRows& rows);
+
+// A heading with the cell that it gives each row, so that the two cannot drift apart.
+struct Column {
+  std::string name;
+  std::function<std::string(std::size_t row)> cell;
+};
+
+struct ColumnTable {
+  std::size_t rows = 0;
+  std::vector<Column> columns{};
+
+  void add(std::string name, std::function<std::string(std::size_t row)> cell) {
+    columns.push_back({std::move(name), std::move(cell)});
+  }
+
+  TextRows text_rows() const;
+  std::string csv_heading() const;
+  // Rows [begin, end), without the heading.
+  std::string csv_rows(std::size_t begin, std::size_t end) const;
+  std::string csv() const { return csv_heading() + csv_rows(0, rows); }
+};
 
 }  // namespace twistbench

@@ -1,5 +1,6 @@
 #include "src/text/text.hpp"
 
+#include <fmt/chrono.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -168,12 +169,8 @@ std::string format_duration(double seconds) {
 
 std::string timestamp() {
   const auto now = std::chrono::system_clock::now();
-  const std::time_t seconds = std::chrono::system_clock::to_time_t(now);
-  std::tm utc{};
-  ::gmtime_r(&seconds, &utc);
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%FT%T", &utc);
-  return fmt::format("{}.{:03}Z", text.data(), now.time_since_epoch() / std::chrono::milliseconds(1) % 1000);
+  return fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(std::chrono::system_clock::to_time_t(now)),
+                     now.time_since_epoch() / std::chrono::milliseconds(1) % 1000);
 }
 
 }  // namespace twistbench

@@ -12,9 +12,10 @@ namespace {
 constexpr double kNoise = 1e-3;
 
 FitProblem observe(const Cell& nominal, const Cell& truth, const std::vector<std::string>& keys,
-                   const std::vector<double>& vpp = {0, 3, 3.4, 4, 5, 6, 8, 12}, const char* input = "H") {
+                   const std::vector<double>& vpp = {0, 3, 3.4, 4, 5, 6, 8, 12}, const char* input = "H",
+                   int seed = 11) {
   FitProblem problem{nominal, 632, OpticalModel::kExact, fit_parameters(keys, nominal, 632), {}};
-  Random random(11);
+  Random random(seed);
   for (const double volts : vpp) {
     Observation& observation = problem.observations.emplace_back(
         Observation{Voltage::of(Vpp{volts}, Waveform::kSine).vrms, *named_state(input), {}});
@@ -56,6 +57,21 @@ TEST_CASE("each kind of parameter is recovered within its error") {
     CHECK_NEAR(fit.reduced_chi_squared, 1, 0.3);
     CHECK(fit.warnings.empty());
   }
+}
+
+TEST_CASE("68% of fitted values lie within one standard error") {
+  constexpr int kFits = 400;
+  Cell nominal = dual_plate();
+  nominal.plate.slices = 4;
+  Cell truth = nominal;
+  truth.thickness_um = 36.1;
+  int within = 0;
+  for (int seed = 0; seed < kFits; ++seed) {
+    const FittedValue found = best_fit(observe(nominal, truth, {"thickness_um"}, {0, 4, 6, 12}, "D", seed)).values[0];
+    within += std::abs(found.value - truth.thickness_um) < found.error ? 1 : 0;
+  }
+  // Three binomial deviations. Errors that are 20% too large or too small fail.
+  CHECK_NEAR(static_cast<double>(within) / kFits, 0.683, 0.07);
 }
 
 TEST_CASE("a continuous plate is fitted too") {
@@ -184,15 +200,15 @@ TEST_CASE("a slice's value at its bound is not determined, and the slice keeps i
   const std::vector<CellFit> fits = fit_slices(observe(nominal, truth, {}), keys);
   REQUIRE(fits.size() == 2);
   CHECK(!fits[0].values[0].determined);
-  CHECK(warns_of(fits[0], "ran into its bound"));
+  CHECK(std::ranges::count(fits[0].findings, "at_bound", &Finding::code) == 1);
 }
 
 TEST_CASE("a fit that does not converge says so, and determines nothing") {
   Cell truth = dual_plate();
   truth.thickness_um = 36.3;
   const FitProblem problem = observe(dual_plate(), truth, {"thickness_um", "voltage_gain"});
-  const CellFit fit = fit_cell(problem, {.voltages = 3, .iterations = 0});
-  CHECK(warns_of(fit, "did not converge"));
+  const CellFit fit = best_fit(problem, {.voltages = 3, .iterations = 0});
+  CHECK(fit.findings.back().code == "not_converged");
   CHECK(!fit.values[0].determined);
   CHECK(!warns_of(fit_cell(problem), "did not converge"));
 }

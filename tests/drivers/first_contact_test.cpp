@@ -8,7 +8,7 @@
 #include "drivers/camera/genicam.hpp"
 #include "drivers/camera/genicam_features.hpp"
 #include "drivers/errors.hpp"
-#include "drivers/transport/usbtmc.hpp"
+#include "drivers/platform/usbtmc.hpp"
 #include "support/rig.hpp"
 
 namespace twistbench::testing {

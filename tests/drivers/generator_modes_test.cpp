@@ -65,7 +65,8 @@ std::string small_sweep(const Family& family, const std::string& generator, cons
 // Calls the simulator directly, so that both see the same virtual time.
 class DirectWire : public Transport {
  public:
-  explicit DirectWire(simulated::GeneratorSetup setup) : instrument_(make_generator(std::move(setup))) {}
+  explicit DirectWire(const simulated::GeneratorSetup& setup)
+      : instrument_(simulated::find_generator(setup.model)->make(setup)) {}
   void open(const Deadline& /*deadline*/) override { open_ = true; }
   void close() override { open_ = false; }
   bool is_open() const override { return open_; }

@@ -3,10 +3,9 @@
 #include <algorithm>
 
 #include "analysis/errors.hpp"
+#include "analysis/pipeline/analyze.hpp"
 #include "drivers/errors.hpp"
-#include "src/reanalysis/interpret.hpp"
-#include "src/reanalysis/measure.hpp"
-#include "src/store/run_capture.hpp"
+#include "src/import/run_capture.hpp"
 #include "support/rig.hpp"
 
 // Every driver against its simulator, over real sockets and pseudo-terminals.
@@ -76,11 +75,12 @@ bool sweep_with_faults(int seed, bool passing) {
   SweepListener listener;
   const Lab lab;
   Rig rig(yaml);
-  const Plan plan = make_plan(rig.experiment, rig.setup);
-  RunWriter run(lab / "run", run_header(plan, rig.experiment, rig.setup), rig.experiment, false);
+  const Plan plan = make_plan(rig.experiment.sweep_request(), rig.setup);
+  RunWriter run(lab / "run", run_header(plan, rig.setup, rig.experiment.fingerprint()), rig.experiment.copies_for_run(),
+                false);
   std::string failure;
   try {
-    run_sweep(plan, rig.experiment, rig.bench, run, listener);
+    run_sweep(plan, rig.bench, run, listener);
   } catch (const InstrumentError& error) {
     failure = error.what();
   }
@@ -92,7 +92,7 @@ bool sweep_with_faults(int seed, bool passing) {
     rig.check_off();
   }
   if (run.finished_visits().empty()) return false;
-  const Results results = interpret(measure_capture(read_run(lab / "run"), rig.experiment), rig.experiment);
+  const Results results = analyze(read_run(lab / "run"), rig.experiment.analysis_options());
   for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
     CHECK_NEAR(results.measured.points[p].label.voltage->vpp.volts, plan.visits[p].voltage.vpp.volts, 0.11);
     for (const SliceComparison& slice : results.predicted->nominal.points[p].slices) CHECK(slice.fidelity > 0.98);

@@ -181,6 +181,15 @@ TEST_CASE("four projections are enough, and what a scheme cannot measure stays e
   for (const char* unknown : {"s3", "s3_err", "overlap"}) CHECK(row.text(unknown).empty());
 }
 
+TEST_CASE("a single beam's vector is printed, and each warning is in the summary as a code with its values") {
+  const Lab lab;
+  lab.write("beam.csv", "vpp,s1,s2,s3\n3,0.36,-0.48,0.9\n");
+  CHECK_THAT(lab.succeed({"analyze", "beam.csv", "--out", "out"}).out, mentions("0.3600  -0.4800  0.9000  1.0817"));
+  CHECK(lab.json("out/summary.json", "/findings/0/code") == "\"unphysical_dop\"");
+  CHECK_NEAR(lab.number("out/summary.json", "/findings/0/values/dop"), 1.0817, 1e-4);
+  CHECK(lab.json("out/summary.json", "/findings/0/text") == lab.json("out/summary.json", "/warnings/0"));
+}
+
 TEST_CASE("the keys for a mirrored image and the other hand do what they say") {
   const Lab lab;
   const Table truth = read_csv(test_data("dual-plate-clean/truth.csv"));

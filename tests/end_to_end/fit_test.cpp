@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "src/experiment/experiment.hpp"
-#include "src/system/installation.hpp"
+#include "src/platform/installation.hpp"
 #include "src/text/text.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -89,6 +89,7 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
   int within_three = 0;
   std::map<std::string, double> within_one;
   std::vector<double> thickness_errors;
+  double squared_misses = 0;
   for (int seed = 0; seed < cells; ++seed) {
     const DrawnCell cell(seed);
     CAPTURE(cell.yaml(true));
@@ -98,6 +99,7 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
       const double miss = std::abs(lab.number("run/results/summary.json", "/fit/" + key + "/value") - value);
       const double error = lab.number("run/results/summary.json", "/fit/" + key + "/error");
       worst = std::max(worst, miss / error);
+      squared_misses += square(miss / error);
       within_one[key] += miss < error ? 1.0 / cells : 0;
       if (key == "thickness_um") thickness_errors.push_back(error);
     }
@@ -111,7 +113,8 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
   for (const auto& [key, share] : within_one) print_figure("share within one error of " + key, share);
   CHECK(thickness_errors[cells / 2] < 0.05);
   CHECK(within_three >= cells - std::max(1, cells / 20));
-  for (const auto& [key, share] : within_one) CHECK_NEAR(share, 0.675, cells == 100 ? 0.125 : 0.4);
+  // Honest errors make the rms miss 1, within about 1/√(2 cells). Errors of twice or half the right size fail.
+  CHECK_NEAR(std::sqrt(squared_misses / (3 * cells)), 1, std::min(0.4, 3 / std::sqrt(2 * cells)));
 }
 
 TEST_CASE("each usual mistake is named") {

@@ -42,9 +42,17 @@ class InstallTest(unittest.TestCase):
         for name, value in expected.items():
             self.assertAlmostEqual(float(printed[name]), float(value), delta=1e-6, msg=name)
 
-    def test_another_project_predicts_the_reference_vector(self):
+    def test_another_project_predicts_the_reference_vector_and_analyses_frames_from_memory(self):
         self.build_outside("outside_project")
         self.assertEqual(self.output_of(self.folder / "outside/predict").split(), ["0.9813", "0.1923", "-0.0062"])
+        printed = self.output_of(self.folder / "outside/analyse").split()
+        self.assertEqual([float(value) for value in printed], [0.6, 0, 0.8])
+
+    def test_the_installed_headers_need_no_others(self):
+        include = self.prefix / "include/twistbench"
+        for header in include.rglob("*.hpp"):
+            for name in re.findall(r'#include "(.*)"', header.read_text()):
+                self.assertTrue((include / name).exists(), f"{header.name} includes {name}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "src/store/run_folder.hpp"
+#include "src/runs/run_folder.hpp"
 #include "support/catch.hpp"
 #include "support/outside_bench.hpp"
 

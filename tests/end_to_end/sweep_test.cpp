@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "src/system/installation.hpp"
+#include "src/platform/installation.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 

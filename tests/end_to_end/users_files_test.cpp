@@ -5,7 +5,7 @@
 
 #include "src/images/tiff_writer.hpp"
 #include "src/report/report.hpp"
-#include "src/store/run_folder.hpp"
+#include "src/runs/run_folder.hpp"
 #include "support/catch.hpp"
 #include "support/outside_bench.hpp"
 

@@ -222,7 +222,7 @@ TEST_CASE("8-bit files keep their counts, and colour needs a channel") {
   CHECK_THROWS_WITH(read_counts(lab / "c.png"), mentions("images.channel"));
   CHECK(read_counts(lab / "c.png", ColourChannel::kRed).at(1, 1) == 10);
   lab.write("a.jpg", encode_image({grey, 1, 8}, ".jpg"));
-  CHECK(ImageFile::open(lab / "a.jpg")->warnings.size() == 1);
+  CHECK(ImageFile::open(lab / "a.jpg")->findings.size() == 1);
 }
 
 TEST_CASE("a truncated or oversized file is refused by name") {

@@ -2,10 +2,11 @@
 
 #include "analysis/errors.hpp"
 #include "src/experiment/dialects.hpp"
-#include "src/store/name_pattern.hpp"
-#include "src/store/name_recognition.hpp"
-#include "src/store/stokes_csv.hpp"
-#include "src/system/installation.hpp"
+#include "src/experiment/experiment.hpp"
+#include "src/import/name_pattern.hpp"
+#include "src/import/name_recognition.hpp"
+#include "src/import/stokes_csv.hpp"
+#include "src/platform/installation.hpp"
 #include "src/text/text.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -94,11 +95,11 @@ TEST_CASE("a bad experiment file is refused with its line, its key and what was 
 }
 
 TEST_CASE("the built-in materials have their published indices, and warn outside their range") {
-  const Material material = *parse_experiment("cell: {material: 5cb}", "e.yaml").cell.material;
+  const Material material = parse_experiment("cell: {material: 5cb}", "e.yaml").cell.material;
   CHECK_NEAR(material.n_e.at(589.3), 1.6708 + 0.0081 / 0.347274 + 0.0024 / 0.120600, 1e-6);
   CHECK(!dispersion_warning(material, 632));
   CHECK(dispersion_warning(material, 810));
-  CHECK(parse_experiment("cell: {material: E7}", "e.yaml").cell.material->k3_pn == 16.5);
+  CHECK(parse_experiment("cell: {material: E7}", "e.yaml").cell.material.k3_pn == 16.5);
 }
 
 TEST_CASE("a user's dialect is found beside the experiment, and checked") {
@@ -157,7 +158,7 @@ TEST_CASE("a Stokes table reads the same however a spreadsheet saved it") {
        "vpp  s1 s2 s3\n 1.5 6e-1 -.8 +0\n"});
   for (const std::string& table : tables) {
     CAPTURE(table);
-    const Measurements measured = parse_stokes_csv(table, "t.csv", {});
+    const VectorTable measured = parse_stokes_csv(table, "t.csv", {});
     REQUIRE(measured.points.size() == 1);
     CHECK(measured.points[0].label.voltage->vpp.volts == 1.5);
     CHECK(measured.points[0].slices.at(0).s == Stokes{0.6, -0.8, 0});

@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include "src/bench/simulated_bench.hpp"
-#include "src/system/installation.hpp"
+#include "src/experiment/experiment.hpp"
+#include "src/platform/installation.hpp"
 #include "support/program.hpp"
 
 namespace twistbench::testing {
@@ -13,7 +14,7 @@ struct OutsideBench {
   explicit OutsideBench(const std::string& yaml =
                             paper_cell() + "simulation: {relaxation: false, generator: {output: true, offset_v: 1}}")
       : experiment(parse_experiment(yaml, "outside.yaml")),
-        bench(experiment, resolve_bench(experiment, {.simulate = true}), clock) {}
+        bench(resolve_bench(experiment.bench_options(), {.simulate = true}), clock) {}
 
   std::string generator() const {
     return fmt::format("generator: {{model: keysight-33500, address: '{}', max_vpp: 10, timeout_s: 0.5}}",

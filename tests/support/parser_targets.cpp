@@ -9,10 +9,10 @@
 #include "simulators/generators.hpp"
 #include "simulators/kinesis_mount.hpp"
 #include "src/images/formats.hpp"
-#include "src/store/name_pattern.hpp"
-#include "src/store/name_recognition.hpp"
-#include "src/store/run_records.hpp"
-#include "src/store/stokes_csv.hpp"
+#include "src/import/name_pattern.hpp"
+#include "src/import/name_recognition.hpp"
+#include "src/import/stokes_csv.hpp"
+#include "src/runs/run_records.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench::testing {
@@ -35,7 +35,7 @@ void commands(const std::string& bytes) {
   const Send ignore = [](const std::string&) {};
   for (const char* model :
        {"keysight-33120a", "keysight-33500", "rigol-dg4000", "tektronix-afg", "siglent-sdg", "jds6600"}) {
-    make_generator({model, 1, {}, {}, {}})->receive(bytes, ignore);
+    find_generator(model)->make({model, 1, {}, {}, {}})->receive(bytes, ignore);
   }
   double now = 0;
   const MountSetup mount{[](double) {}, {[&] { return now += 5; }, [](double) {}}, {}, FaultDice(1, 1, 0)};

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "drivers/clock.hpp"
-#include "src/system/installation.hpp"
+#include "src/platform/installation.hpp"
 
 namespace twistbench::testing {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "src/experiment/experiment.hpp"
 #include "src/sweep/runner.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -20,17 +21,16 @@ struct SweepListener : SweepObserver {
 struct Rig {
   explicit Rig(const std::string& yaml)
       : experiment(parse_experiment(yaml, "test.yaml")),
-        setup(resolve_bench(experiment, {.simulate = true})),
-        bench(experiment, setup, {},
-              [this](std::string_view, Traffic, std::string_view bytes) { traffic.append(bytes); }) {}
+        setup(resolve_bench(experiment.bench_options(), {.simulate = true})),
+        bench(setup, {}, [this](std::string_view, Traffic, std::string_view bytes) { traffic.append(bytes); }) {}
 
   simulated::OpticalTable& table() { return bench.simulation()->table(); }
   simulated::Drive at_cell() { return table().drive_history().back(); }
 
   void sweep(const fs::path& folder, SweepObserver& observer) {
-    const Plan plan = make_plan(experiment, setup);
-    RunWriter run(folder, run_header(plan, experiment, setup), experiment, false);
-    run_sweep(plan, experiment, bench, run, observer);
+    const Plan plan = make_plan(experiment.sweep_request(), setup);
+    RunWriter run(folder, run_header(plan, setup, experiment.fingerprint()), experiment.copies_for_run(), false);
+    run_sweep(plan, bench, run, observer);
   }
 
   // No command may make things worse than they were left, and once the cell is safe it must stay so.

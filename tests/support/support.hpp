@@ -7,7 +7,7 @@
 
 #include "analysis/optics/prediction.hpp"
 #include "analysis/random.hpp"
-#include "src/system/files.hpp"
+#include "src/platform/files.hpp"
 
 namespace twistbench::testing {
 

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string_view>
+
+#include "analysis/fit/parameters.hpp"
+
+// The one table of a cell's numbers. The experiment's reader and writer, the fit and the report all loop over it.
+namespace twistbench {
+
+struct CellParameter {
+  // Retardance wraps, and two things move it far: the cell's optical path, and the voltage in units of the threshold.
+  // Of each kind, the first parameter that is fitted is scanned in steps of under a radian.
+  enum class Scan { kNone, kOpticalPath, kDrive };
+  struct Interval {
+    double low = 0;
+    double high = 0;
+  };
+  // Values are in the unit that ends the key. An index is the one at the cell's wavelength.
+  struct Access {
+    std::function<double(const Cell&, double wavelength_nm)> get;
+    std::function<void(Cell&, double value, double wavelength_nm)> set;
+  };
+
+  std::string_view key;  // its path under `cell`
+  Access access;
+  std::optional<Interval> stated{};  // what a file may give; absent if it has a richer form there, or none
+  const char* shown = nullptr;       // how the report lists it, if it does
+
+  // A fit's bounds and the step of its derivative, from the nominal value. Null if it cannot be fitted.
+  std::function<Unknown(double nominal, double birefringence)> bounds{};
+  FitParameter::Reach reach = FitParameter::Reach::kDirector;
+  Scan scan = Scan::kNone;
+  std::function<double(double nominal, double birefringence)> scan_width{};
+  std::function<std::vector<double>(double nominal, bool drive_is_scanned)> own_grid{};
+
+  bool rests_at_low_bound = false;  // which is a real state of a cell, and not just the end of the search
+  bool moves_twist = false;         // it turns one surface, unless the twists are given outright
+  bool varies_by_slice = false;
+};
+
+const std::vector<CellParameter>& cell_parameters();
+// A parameter that the table does not have gets a row with no traits.
+const CellParameter& cell_parameter(std::string_view key);
+
+}  // namespace twistbench

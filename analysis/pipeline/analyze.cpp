@@ -1,0 +1,63 @@
+#include "analysis/pipeline/analyze.hpp"
+
+#include <algorithm>
+
+#include "analysis/pipeline/stages/illustrate.hpp"
+#include "analysis/pipeline/stages/interpret.hpp"
+#include "analysis/pipeline/stages/measure.hpp"
+#include "analysis/pipeline/stages/measured_jones.hpp"
+#include "analysis/pipeline/stages/quality.hpp"
+
+namespace twistbench {
+namespace {
+
+Results explain(Results results, const AnalysisOptions& options) {
+  interpret(results, options);
+  results.jones = measure_jones_matrices(results);
+  if (options.illustrate) illustrate(results);
+  return results;
+}
+
+}  // namespace
+
+void require_valid(const AnalysisOptions& options) {
+  const Plate& plate = options.cell.plate;
+  if (plate.slices < 1 || plate.slices > kMaxSlices ||
+      (plate.twists.size() > 1 && std::ssize(plate.twists) != plate.slices))
+    throw InputError("a plate needs from 1 to 720 slices, and no twist, one, or one for each slice");
+  if (!options.wavelength_nm && options.model.wants_fit()) throw InputError("a fit needs a cell and a wavelength");
+  if (!options.wavelength_nm || options.slices_unknown) return;
+  if (!(*options.wavelength_nm > 0 && options.cell.thickness_um > 0))
+    throw InputError("a prediction needs a positive thickness and wavelength");
+  require_switchable(options.cell.material);
+  fit_parameters(options.model.fit, options.cell, *options.wavelength_nm);
+  require_slice_keys(options.model.fit_each_slice, options.cell);
+}
+
+Results analyze(const FrameSource& source, const AnalysisOptions& options, const AnalysisObserver& observer) {
+  require_valid(options);
+  const std::vector<PointInfo>& points = source.series.points;
+  if (points.empty() || std::ranges::any_of(points, [](const PointInfo& point) { return point.frames.empty(); }))
+    throw InputError("there is no frame to analyse");
+  Results results;
+  results.findings = source.series.findings;
+  results.measured = measure_frames(source, options, observer, results.findings);
+  return explain(std::move(results), options);
+}
+
+Results analyze(std::vector<MeasuredPoint> points, const AnalysisOptions& options) {
+  require_valid(options);
+  const auto is_unlike_first = [&](const MeasuredPoint& point) {
+    return point.slices.size() != points.front().slices.size();
+  };
+  if (points.empty() || std::ranges::any_of(points, is_unlike_first))
+    throw InputError("expected points that all have as many vectors");
+  QualityLog quality;
+  for (const MeasuredPoint& point : points) quality.inspect_vectors(point);
+  Results results;
+  results.measured.points = std::move(points);
+  results.findings = quality.findings();
+  return explain(std::move(results), options);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/optics/prediction.hpp"
+#include "analysis/tomography/slice_regions.hpp"
+
+// Lengths and positions are in the frames' own pixels.
+namespace twistbench {
+
+// A cell absorbs the same at every voltage, so a point with less than this share of another's light had no laser.
+inline constexpr double kDarkShare = 0.05;
+
+struct Disc {
+  PixelVector center;
+  double radius = 0;
+};
+
+// How counts become light.
+struct FrameOptions {
+  std::optional<double> saturation{};  // absent: found from the counts
+  std::optional<Disc> reference{};     // a spot that follows the laser's power
+  std::size_t max_pixels_in_point = 1'000'000'000;
+};
+
+// Where the plate lies. What is absent is found from the frames.
+struct GeometryOptions {
+  std::optional<PixelVector> center{};
+  std::optional<std::array<double, 2>> radii{};
+  std::optional<double> margin{};
+  bool find_shifts = true;
+  Mirror mirror = Mirror::kNone;
+};
+
+// What is done with the model of the cell.
+struct ModelOptions {
+  PredictionMethod method{};
+  std::vector<std::string> fit{};  // keys of the cell, such as thickness_um
+  std::vector<std::string> fit_each_slice{};
+  bool diagnose = true;
+
+  bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty(); }
+};
+
+struct AnalysisOptions {
+  Cell cell{};
+  std::optional<double> wavelength_nm{};  // absent: measurements alone, for which only the cell's plate is needed
+  bool find_rotation = false;
+  bool slices_unknown = false;          // the plate has a pattern, but is measured as one beam
+  Waveform waveform = Waveform::kSine;  // for a diagnosis of rms against peak-to-peak
+  FrameOptions frames{};
+  GeometryOptions geometry{};
+  ModelOptions model{};
+  bool illustrate = false;  // also compute what a report draws
+};
+
+}  // namespace twistbench

@@ -1,0 +1,231 @@
+#include "analysis/pipeline/stages/locate_plate.hpp"
+
+#include <algorithm>
+
+#include "analysis/errors.hpp"
+#include "analysis/fit/orientation.hpp"
+#include "analysis/parallel.hpp"
+#include "analysis/tomography/find_geometry.hpp"
+
+namespace twistbench {
+namespace {
+
+// Six points of six frames, binned to this many pixels a side, place a boundary far within its margin.
+constexpr std::size_t kSurveyFrames = 36;
+constexpr int kSurveySide = 400;
+// Slices mix where the margin is under so many standard deviations of the blur.
+constexpr double kLeastMarginInBlurs = 2;
+// The survey reaches this far, in given radii or in those of a beam that was found, and so many pixels more for shifts.
+constexpr double kReachOfGiven = 1.25;
+constexpr double kReachOfFound = 1.5;
+constexpr double kRoomForShifts = 16;
+// A rotation that was given may be this far off, beyond five errors, before that is worth a word.
+constexpr double kRotationLeewayDeg = 1;
+
+class PlateLocator {
+ public:
+  PlateLocator(const FrameSeries& series, const AnalysisOptions& options, PointLoader& loader,
+               std::vector<Finding>& findings)
+      : series_(series),
+        options_(options),
+        given_(options.geometry),
+        plate_(options.cell.plate),
+        loader_(loader),
+        findings_(findings) {}
+
+  MeasuredGeometry run() {
+    take_survey();
+    GeometryFinding found = survey_geometry(survey_, request());
+    findings_.insert(findings_.end(), found.findings.begin(), found.findings.end());
+    if (rival_beam_ && !given_.center) findings_.push_back(Finding::warning("rival_beam"));
+    MeasuredGeometry result;
+    Geometry& geometry = result.geometry = found.geometry;
+    geometry.center = given_.center.value_or(loader_.to_file(crop_.to_picture(geometry.center)));
+    geometry.inner_radius = given_.radii ? (*given_.radii)[0] : geometry.inner_radius * scale();
+    geometry.outer_radius = given_.radii ? (*given_.radii)[1] : geometry.outer_radius * scale();
+    geometry.margin = given_.margin.value_or(
+        stepped() ? default_margin(geometry.outer_radius, plate_.slices, found.blur * scale()) : 0);
+    if (!given_.margin && geometry.margin < kLeastMarginInBlurs * found.blur * scale()) {
+      findings_.push_back(Finding::warning("slices_blurred", {{"blur_px", found.blur * scale()}}));
+    }
+    geometry.rotation = plate_.rotation;
+    result.radii_found = !given_.radii;
+    if (found.center_error) result.center_error = *found.center_error * scale();
+    found.geometry.margin = geometry.margin / scale();
+    if (options_.find_rotation) {
+      find_rotation(found, result);
+    } else {
+      check_rotation(found);
+    }
+    record_shifts(found, result);
+    return result;
+  }
+
+ private:
+  bool stepped() const { return plate_.slices > 1 && !plate_.continuous; }
+  // File pixels to one of the survey's.
+  double scale() const { return crop_.bin * loader_.pixel_pitch(); }
+
+  SurveyPoint survey_of(const LoadedPoint& point, const Crop& crop) {
+    SurveyPoint small{std::vector<Image<float>>(point.frames.size()), {}, *point.estimator};
+    parallel_for(point.frames.size(), [&](std::size_t f) { small.light[f] = crop.take(point.frames[f]); });
+    for (const std::string& setting : point.settings) {
+      if (std::ranges::count(settings_, setting) == 0) settings_.push_back(setting);
+      small.settings.push_back(static_cast<int>(std::ranges::find(settings_, setting) - settings_.begin()));
+    }
+    return small;
+  }
+
+  std::optional<BeamOutline> beam_in(const SurveyPoint& point, const Crop& crop) const {
+    Image<float> intensity = point.intensity({});
+    if (options_.frames.reference) {
+      const PixelVector center = crop.from_picture(loader_.from_file(options_.frames.reference->center));
+      const double radius = 1.5 * options_.frames.reference->radius / (crop.bin * loader_.pixel_pitch());
+      const SliceRegions spot({.center = center, .outer_radius = radius}, crop.size);
+      for (int y = 0; y < intensity.height; ++y) {
+        for (const Span& span : spot.rows[y])
+          std::fill(intensity.row(y) + span.begin, intensity.row(y) + span.end, kUnknownValue);
+      }
+    }
+    return find_beam(intensity, point.polarized_intensity(), series_.dark_known);
+  }
+
+  Crop choose_crop(const LoadedPoint& point) {
+    const ImageSize size = point.size();
+    if (given_.center && given_.radii) {
+      return Crop::around(loader_.from_file(*given_.center),
+                          kReachOfGiven * (*given_.radii)[1] / loader_.pixel_pitch() + kRoomForShifts, size,
+                          kSurveySide);
+    }
+    const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kSurveySide);
+    const std::optional<BeamOutline> beam = beam_in(survey_of(point, whole), whole);
+    rival_beam_ = beam && beam->has_rival;
+    if (!beam || whole.bin == 1) return whole;
+    return Crop::around(whole.to_picture(beam->centroid), kReachOfFound * beam->radius * whole.bin + kRoomForShifts,
+                        size, kSurveySide);
+  }
+
+  // A point that cannot be read is passed over here, and reported when its turn comes.
+  void take_survey() {
+    const std::size_t points = series_.points.size();
+    const std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / series_.points.front().frames.size(), 1,
+                                                       std::min<std::size_t>(points, 6));
+    std::string first_failure;
+    std::size_t next = 0;
+    for (std::size_t i = 0; i < wanted; ++i) {
+      for (next = std::max(next, i * points / wanted); next < points && survey_.size() <= i; ++next) {
+        try {
+          const LoadedPoint& point = loader_.load(series_.points[next]);
+          if (survey_.empty()) crop_ = choose_crop(point);
+          survey_.push_back(survey_of(point, crop_));
+          labels_.push_back(series_.points[next].label);
+        } catch (const InputError& error) {
+          if (first_failure.empty()) first_failure = error.what();
+        }
+      }
+    }
+    if (survey_.empty()) throw InputError(first_failure);
+  }
+
+  GeometryRequest request() const {
+    GeometryRequest request;
+    if (given_.center) request.center = crop_.from_picture(loader_.from_file(*given_.center));
+    if (given_.radii) request.radii = {(*given_.radii)[0] / scale(), (*given_.radii)[1] / scale()};
+    for (std::size_t p = 0; p < survey_.size() && !request.beam; ++p) request.beam = beam_in(survey_[p], crop_);
+    request.slices = plate_.slices;
+    request.stepped = stepped();
+    request.patterned = plate_.slices > 1;
+    request.mirror = given_.mirror;
+    request.find_shifts = given_.find_shifts && settings_.size() > 1;
+    request.settings = static_cast<int>(settings_.size());
+    return request;
+  }
+
+  std::vector<Observation> observe(const GeometryFinding& found, int bins) const {
+    Geometry geometry = found.geometry;
+    geometry.slices = bins;
+    const SliceRegions regions(geometry, crop_.size);
+    const Background none;
+    std::vector<Observation> observations;
+    for (std::size_t p = 0; p < survey_.size(); ++p) {
+      if (!labels_[p].voltage) continue;
+      const std::vector<RawImage> images(survey_[p].light.begin(), survey_[p].light.end());
+      std::vector<Frame> frames;
+      frames.reserve(images.size());
+      for (std::size_t f = 0; f < images.size(); ++f) {
+        frames.push_back({.raw = &images[f], .background = &none, .shift = found.shifts[survey_[p].settings[f]]});
+      }
+      observations.push_back(
+          {labels_[p].voltage->vrms, labels_[p].input.vector, measure_slices(frames, survey_[p].estimator, regions)});
+    }
+    return observations;
+  }
+
+  void find_rotation(const GeometryFinding& found, MeasuredGeometry& result) {
+    constexpr int kContinuousBins = 72;
+    const std::vector<Observation> observations = observe(found, plate_.continuous ? kContinuousBins : plate_.slices);
+    const bool can_predict = options_.wavelength_nm && !options_.slices_unknown && !observations.empty();
+    if (stepped() && !found.boundary_error)
+      throw Refusal("the slices' boundaries were not found",
+                    Finding::problem("no_boundaries", {{"slices", plate_.slices}}));
+    if (!stepped() && !can_predict)
+      throw Refusal("only a prediction can orient this plate", Finding::problem("rotation_needs_prediction"));
+    const double slice_angle = 2 * kPi / plate_.slices;
+    if (!can_predict) {
+      result.geometry.rotation =
+          found.geometry.rotation - slice_angle * std::floor(found.geometry.rotation / slice_angle + 0.05);
+      result.rotation_error = found.boundary_error;
+      findings_.push_back(Finding::warning("rotation_within_slice", {{"slice_deg", degrees(slice_angle)}}));
+      return;
+    }
+    const Orientation orientation =
+        best_orientation(options_.cell, *options_.wavelength_nm, observations, found.geometry.rotation);
+    result.geometry.rotation = orientation.rotation;
+    result.rotation_error = found.boundary_error.value_or(orientation.step / 4);
+    if (orientation.finding) findings_.push_back(*orientation.finding);
+  }
+
+  void check_rotation(const GeometryFinding& found) const {
+    const double miss = std::remainder(found.geometry.rotation - plate_.rotation, 2 * kPi / plate_.slices);
+    if (!found.boundary_error || std::abs(miss) < radians(kRotationLeewayDeg) + 5 * *found.boundary_error) return;
+    findings_.push_back(Finding::warning("rotation_is_off", {{"miss_deg", degrees(miss)}}));
+  }
+
+  void record_shifts(const GeometryFinding& found, MeasuredGeometry& result) {
+    std::vector<std::string> unmeasured;
+    for (std::size_t s = 0; s < settings_.size(); ++s) {
+      const PixelVector shift = found.shifts[s];
+      loader_.shifts[settings_[s]] = {shift.x * crop_.bin, shift.y * crop_.bin};
+      result.shifts.push_back({settings_[s], {shift.x * scale(), shift.y * scale()}, std::nullopt});
+      if (found.shift_errors[s]) {
+        result.shifts.back().error = *found.shift_errors[s] * scale();
+      } else {
+        unmeasured.push_back(settings_[s]);
+      }
+    }
+    if (!unmeasured.empty() && given_.find_shifts && settings_.size() > 1 && plate_.slices > 1) {
+      findings_.push_back(Finding::warning("shifts_unmeasured", {{"settings", unmeasured}}));
+    }
+  }
+
+  const FrameSeries& series_;
+  const AnalysisOptions& options_;
+  const GeometryOptions& given_;
+  const Plate& plate_;
+  PointLoader& loader_;
+  std::vector<Finding>& findings_;
+  Crop crop_;
+  bool rival_beam_ = false;
+  std::vector<SurveyPoint> survey_;
+  std::vector<PointLabel> labels_;
+  std::vector<std::string> settings_;
+};
+
+}  // namespace
+
+MeasuredGeometry locate_plate(const FrameSeries& series, const AnalysisOptions& options, PointLoader& loader,
+                              std::vector<Finding>& findings) {
+  return PlateLocator(series, options, loader, findings).run();
+}
+
+}  // namespace twistbench

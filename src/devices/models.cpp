@@ -1,0 +1,72 @@
+#include "src/devices/models.hpp"
+
+#include <algorithm>
+
+#include "drivers/generator/jds6600.hpp"
+#include "drivers/rotator/elliptec.hpp"
+#include "drivers/rotator/kinesis.hpp"
+#include "simulators/elliptec_bus.hpp"
+#include "simulators/kinesis_mount.hpp"
+
+namespace twistbench {
+namespace {
+
+GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSettings serial, int tcp_port) {
+  return {[=](const GeneratorSpec& spec, const Address& address, DriverContext context) {
+            const bool on_serial_line =
+                address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial;
+            return std::make_unique<ScpiGenerator>(make_transport(address, serial, tcp_port), dialects,
+                                                   ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
+                                                   std::move(context));
+          },
+          kUsualGenerator, std::nullopt};
+}
+
+GeneratorKind jds6600() {
+  return {[](const GeneratorSpec& spec, const Address& address, DriverContext context) {
+            return std::make_unique<Jds6600>(make_transport(address, Jds6600::kSerial, 0), spec.channel,
+                                             std::move(context));
+          },
+          "jds6600", Jds6600::kRange};
+}
+
+MountKind elliptec() {
+  return {[](std::shared_ptr<Transport> wire, const MountSpec& spec, DriverContext context) {
+            return std::make_unique<ElliptecRotator>(std::move(wire), spec.bus_address, std::move(context));
+          },
+          simulated::make_elliptec_bus, ElliptecRotator::kSerial, 0.3, 560};
+}
+
+MountKind kinesis(KinesisStage stage, simulated::KinesisModel model) {
+  return {[=](std::shared_ptr<Transport> wire, const MountSpec&, DriverContext context) {
+            return std::make_unique<KinesisRotator>(std::move(wire), stage, std::move(context));
+          },
+          [=](const std::vector<simulated::MountSetup>& line) { return make_kinesis_mount(model, line.front()); },
+          KinesisRotator::kSerial, 0.1, 15};
+}
+
+}  // namespace
+
+bool DeviceModel::takes(std::string_view key) const { return std::ranges::count(own_keys, key) > 0; }
+
+DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
+    : models_{// Of the built-in dialects only the 33120A has a serial port, so `auto` tries its settings.
+              {"auto", scpi_generator(dialects, {9600, 2, false}, 5025)},
+              {"jds6600", jds6600()},
+              {"elliptec-ell14", elliptec(), {"bus_address"}},
+              {"thorlabs-k10cr1", kinesis(kK10cr1, simulated::KinesisModel::kK10cr1)},
+              {"thorlabs-kdc101", kinesis(kKdc101WithPrm1z8, simulated::KinesisModel::kKdc101)},
+              {"manual", MountKind{}, {}, false},
+              {"fixed", MountKind{}, {"angle_deg"}, false},
+              {"none", MountKind{}, {}, false},
+              {"genicam", CameraKind{open_genicam_camera, simulate_genicam_camera}, {"pixel_format"}},
+              {"v4l2", CameraKind{open_v4l2_camera, simulate_v4l2_camera}, {"size_px"}},
+              {"command", CameraKind{open_command_camera, simulate_command_camera}, {"command"}, false, 30}} {
+  for (const ScpiDialect& dialect : dialects) {
+    models_.push_back(
+        {dialect.name, GeneratorKind{scpi_generator(dialects, dialect.serial, dialect.tcp_port).driver, dialect.name,
+                                     dialect.range, static_cast<int>(dialect.channels.size())}});
+  }
+}
+
+}  // namespace twistbench

@@ -1,0 +1,213 @@
+#include "src/findings/wording.hpp"
+
+#include <map>
+
+namespace twistbench {
+namespace {
+
+struct Wording {
+  const char* text;  // see fill_in; {parts} are the finding's parts, and {remedy} is their `change`
+  const char* change = "";
+  std::size_t items_shown = 8;
+};
+
+const Wording& wording_of(const Finding& finding) {
+  static const std::map<std::string, Wording> by_code{
+      // The experiment file and the run.
+      {"decimal_commas",
+       {"{place} is read as {count} values, but it is spaced as if it had decimal commas. If you meant [{meant}], "
+        "write decimal points; if not, put a blank after every comma"}},
+      {"experiment_lost",
+       {"the run has lost its {file}, so nothing is known of the cell: there are no slices and no prediction. Put it "
+        "back, or give --config FILE"}},
+      {"damaged_record", {"{reason}"}},
+      {"partial_run", {"the run is partial: {finished} of its {planned} points are finished"}},
+      {"unsettled", {"settling timed out, so perhaps the polarization was still moving at: {points}"}},
+      // The frames.
+      {"point_left_out", {"{point} was left out: {reason}"}},
+      {"five_projections", {"one of the six projections is missing from every point; the other five were used"}},
+      {"jpeg", {"JPEG is lossy and its counts are rarely proportional to light, so the Stokes values may be biased"}},
+      {"tiff_thumbnails", {"TIFF pages that are marked as thumbnails were left out"}},
+      {"tiff_palette", {"a TIFF's palette was taken as a display table, and its indices as the counts"}},
+      {"tiff_white_is_zero", {"a TIFF says that 0 is white, so its counts were inverted"}},
+      {"no_dark",
+       {"no dark level is given, so none was subtracted and the vectors may be too short; set images.dark to a file or "
+        "a number of counts"}},
+      {"unlike_repeats",
+       {"files or pages that were averaged as repeats show different pictures; if they are no repeats, tell them apart "
+        "with images.pattern, images.pages or images.dark. They start at: {frames}",
+        "", 3}},
+      {"repeats_averaged", {"Up to {count} repeats of a frame (files or pages) were averaged."}},
+      {"hot_pixels", {"{count} hot pixel(s) were masked."}},
+      // The geometry.
+      {"no_beam",
+       {"no beam was found in the frames, so neither was the plate's centre; give images.center_px and "
+        "images.radius_px"}},
+      {"no_center",
+       {"the plate's centre could not be found, because the frames show no pattern that radiates from one point; give "
+        "images.center_px"}},
+      {"whole_frame_used",
+       {"no beam stands out in the frames, so the middle of the frame was used; images.center_px and images.radius_px "
+        "choose the region"}},
+      {"plate_moves",
+       {"the plate moves from point to point, but one centre serves for all; widen images.margin_px, or analyse the "
+        "points apart"}},
+      {"center_is_off",
+       {"the slices' boundaries do not meet at images.center_px, which was used all the same; leave it out to have it "
+        "found"}},
+      {"uncertain_rotation",
+       {"the rotation is uncertain: {chosen_deg:.1f}° was chosen, but {other_deg:.1f}° fits nearly as well; give "
+        "cell.rotation_deg if you know it"}},
+      {"no_pixels",
+       {"with images.radius_px and images.margin_px, it leaves no pixel of the image in any slice",
+        "images.center_px"}},
+      {"rival_beam",
+       {"more than one patch of light could be the beam, and the broadest was used; images.center_px chooses another"}},
+      {"slices_blurred",
+       {"the slices are too narrow for the blur of {blur_px:.1f} px, so each holds light of its neighbours"}},
+      {"shifts_unmeasured",
+       {"the image's shift could not be measured for {settings}; if the image moves with the analyser, the slices are "
+        "mixed"}},
+      {"no_boundaries",
+       {"auto could not find the boundaries of {slices} slices in the frames; give the angle", "cell.rotation_deg"}},
+      {"rotation_needs_prediction",
+       {"a plate without boundaries can be oriented only by a prediction, which needs cell.material and voltages; give "
+        "the angle",
+        "cell.rotation_deg"}},
+      {"rotation_needs_images",
+       {"auto needs images; for a table of slices give the angle, or fit rotation_deg", "cell.rotation_deg"}},
+      {"rotation_within_slice",
+       {"without a prediction the rotation is known only up to a whole slice ({slice_deg:.4g}°), so the slices' "
+        "numbers may be shifted"}},
+      {"rotation_is_off",
+       {"the slices' boundaries lie {miss_deg:.1f}° from where cell.rotation_deg puts them; correct it, or set it to "
+        "auto"}},
+      // The measured vectors.
+      {"dark_points",
+       {"some points are dark, with no signal, and are left empty; was the laser off or weak? A run's dark points are "
+        "retaken by sweep --resume. Points: {points_bracketed}",
+        "", 4}},
+      {"frozen_points",
+       {"some points have the same frame at every analyser setting, and are left empty; the camera was frozen, and "
+        "sweep --resume retakes them. Points: {points_bracketed}",
+        "", 4}},
+      {"saturation",
+       {"saturated pixels, up to {percent:.2g}% of a frame's slices, were left out; shorten the exposure. Points: "
+        "{points_bracketed}",
+        "", 4}},
+      {"empty_slices",
+       {"up to {count} slice(s) have no signal or no usable pixel, and are left empty; check the geometry and for weak "
+        "light. Points: {points_bracketed}",
+        "", 4}},
+      {"weak_signal",
+       {"the signal is weak, with standard errors up to {error:.2g}. Points: {points_bracketed}", "", 4}},
+      {"power_mismatch",
+       {"the power differs by up to {percent:.0f}% between frames that should agree, such as H+V, D+A and R+L; suspect "
+        "the laser's drift (see images.reference), saturation, unequal exposures or misnamed frames. Points: "
+        "{points_bracketed}",
+        "", 4}},
+      {"unphysical_dop",
+       {"the degree of polarization (dop) reaches {dop:.3f}, which is unphysical; suspect the dark level or a change "
+        "of power. Points: {points_bracketed}",
+        "", 4}},
+      {"mixed_bit_alignment",
+       {"some frames hold their counts in the high bits and others in the low bits, so they are not on one scale. "
+        "Points: {points_bracketed}",
+        "", 4}},
+      // The prediction.
+      {"bistable",
+       {"at {twist_deg:.6g}° of twist this material has two stable states between about {low_vrms:.4f} and "
+        "{high_vrms:.4f} V rms, so the answer there is not unique; the state given is the one reached by raising the "
+        "voltage from zero"}},
+      {"bistable_near_threshold",
+       {"at {twist_deg:.6g}° of twist this material has two stable states near threshold, so the answer there is not "
+        "unique"}},
+      {"extrapolated_indices",
+       {"the wavelength {wavelength_nm} nm is outside the range of {material}'s refractive indices ({low_nm} to "
+        "{high_nm} nm), so the predicted retardance is an extrapolation"}},
+      {"no_prediction", {"there is no prediction, because {parts}"}},
+      {"nothing_to_fit", {"there is nothing to fit, because {parts}"}},
+      {"no_slice_count", {"cell.slices is not given"}},
+      {"no_voltages", {"the names of the frames give no voltage"}},
+      {"no_overlap", {"there is no overlap, because no slice has all of s1, s2 and s3"}},
+      {"lowish_overlap",
+       {"The mean overlap with the nominal cell is {overlap:.2f}. A refit of thickness, gain and pretilt reaches "
+        "{refitted:.4f}: analyse with --fit thickness_um,pretilt_deg,voltage_gain."}},
+      {"low_overlap_until_fitted",
+       {"the mean overlap is only {overlap:.2f}, so the sample is not the cell that the experiment describes. A refit "
+        "of thickness, gain and pretilt reaches {refitted:.4f}: analyse with --fit "
+        "thickness_um,pretilt_deg,voltage_gain[[. {sample}]]"}},
+      {"low_overlap",
+       {"the mean overlap is only {overlap:.2f}, so the sample is not the cell that the experiment describes. Check "
+        "the cell's thickness, material and pattern, the wavelength and the input[[. {sample}]]"}},
+      // Fits.
+      {"undetermined", {"the data cannot determine {key}, so its fitted value means little"}},
+      {"undetermined_together",
+       {"the data cannot determine {key} together with {partners}; fix all but one of them", "", 16}},
+      {"at_bound", {"{key} ran into its bound of {bound:.5g}; correct its nominal value and fit again"}},
+      {"rival_solution",
+       {"a rival solution fits about as well: {values}; more voltages or another input would decide", "", 16}},
+      {"other_hand",
+       {"the data give slice {slice} the other hand: a twist of {twist_deg:.4g}° instead of {nominal_deg:.4g}°"}},
+      {"poor_fit",
+       {"the fit is poor, with an rms residual of {rms_residual:.2g}: something that was not fitted is wrong, so the "
+        "values may be off by far more than their errors; fit more keys"}},
+      {"not_converged",
+       {"the fit did not converge, so its values are only where it stopped; fit fewer keys, or start from its "
+        "fitted.yaml"}},
+      {"in_slice_fit", {"in the fit of slice {slice} alone, {parts}[[. Likewise for slices {others}]]", "", 16}},
+      // The diagnosis.
+      {"setup_mistake",
+       {"a set-up mistake explains the data much better: {parts}. With no mistake, the refitted cell reaches "
+        "{overlap_without_mistake:.4f}. Nothing was changed"}},
+      {"setup_mistakes",
+       {"each of these set-up mistakes explains the data much better, and the data cannot tell them apart: {parts}. "
+        "With no mistake, the refitted cell reaches {overlap_without_mistake:.4f}. Nothing was changed"}},
+      {"suspicion", {"{parts}, for an overlap of {overlap:.4f} (change {remedy})"}},
+      {"swapped_h_v", {"H and V swapped", "images.states, or bench.polarizer.zero_deg"}},
+      {"swapped_d_a", {"D and A swapped", "images.states, or the mounts' direction"}},
+      {"swapped_r_l", {"R and L swapped", "images.flip_s3, or images.states"}},
+      {"negated_s1", {"H and V swapped", "the sign of s1"}},
+      {"negated_s2", {"D and A swapped", "the sign of s2"}},
+      {"mirrored_image", {"a mirrored image ({way})", "images.mirror"}},
+      {"turned_over", {"the plate turned over", "cell.front and cell.back, by exchanging them"}},
+      {"wrong_input", {"the wrong input state: {actual} instead of {stated}", "light.inputs"}},
+      {"double_voltage",
+       {"twice the voltage at the cell",
+        "cell.voltage_gain or bench.generator.amplifier_gain (a generator set to 50 ohm doubles its volts)"}},
+      {"half_voltage", {"half the voltage at the cell", "cell.voltage_gain or bench.generator.amplifier_gain"}},
+      {"rms_as_vpp",
+       {"rms volts taken for peak-to-peak",
+        "vpp to vrms, in images.pattern, images.voltage_unit or the table's heading"}},
+      {"vpp_as_rms",
+       {"peak-to-peak volts taken for rms",
+        "vrms to vpp, in images.pattern, images.voltage_unit or the table's heading"}},
+  };
+  return by_code.at(finding.code);
+}
+
+}  // namespace
+
+std::string word(const Finding& finding) {
+  Finding::Values values = finding.values;
+  std::string parts;
+  for (const Finding& part : finding.parts) {
+    parts += (parts.empty() ? "" : "; or ") + word(part);
+    values["remedy"] = what_to_change(part);
+  }
+  values["parts"] = parts;
+  const Wording& wording = wording_of(finding);
+  return fill_in(wording.text, values, wording.items_shown);
+}
+
+std::string what_to_change(const Finding& finding) { return wording_of(finding).change; }
+
+std::vector<std::string> word_all(const std::vector<Finding>& findings, Finding::Severity severity) {
+  std::vector<std::string> texts;
+  for (const Finding& finding : findings) {
+    if (finding.severity == severity) texts.push_back(word(finding));
+  }
+  return texts;
+}
+
+}  // namespace twistbench

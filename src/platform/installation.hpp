@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "src/platform/files.hpp"
+
+// The program finds its parts from where it stands, so it runs from a build folder or from any prefix.
+namespace twistbench {
+
+std::string_view program_version();
+fs::path program_path();
+
+// The folder with materials/, dialects/ and the example experiments.
+fs::path data_folder();
+
+// A function of a module that is loaded on first use, since OpenCV's codecs and video back ends take longer to load
+// than most commands take to run.
+void* module_function(const std::string& module, const char* name);
+
+}  // namespace twistbench

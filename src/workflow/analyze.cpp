@@ -1,0 +1,134 @@
+#include "src/workflow/analyze.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "analysis/pipeline/analyze.hpp"
+#include "drivers/stop.hpp"
+#include "src/experiment/fitted_file.hpp"
+#include "src/findings/wording.hpp"
+#include "src/images/tiff_writer.hpp"
+#include "src/import/image_folder.hpp"
+#include "src/import/run_capture.hpp"
+#include "src/import/stokes_csv.hpp"
+#include "src/limits.hpp"
+#include "src/platform/console.hpp"
+#include "src/report/figures.hpp"
+#include "src/report/report.hpp"
+#include "src/results/result_tables.hpp"
+#include "src/results/results_folder.hpp"
+#include "src/results/summary.hpp"
+#include "src/runs/run_folder.hpp"
+
+namespace twistbench {
+namespace {
+
+// Throws if an analysis of these points may write over a file that is not twistbench's.
+template <class Point>
+void require_replaceable(const ResultsFolder& out, const AnalysisSpec& analysis, const std::vector<Point>& points) {
+  std::set<std::string> names{"slices.csv", "summary.json",        "report.html",
+                              "figures",    "figures/overlap.svg", "figures/stokes.svg"};
+  if (!analysis.fit.empty()) names.insert({"fitted.yaml", "figures/fit_residuals.svg"});
+  for (const std::string& key : analysis.fit_each_slice)
+    names.insert({"slice_fits.csv", "figures/slice_" + key + ".svg"});
+  for (const Point& point : points) {
+    if (point.label.input.label != points.front().label.input.label)
+      names.insert({"jones.csv", "figures/process_fidelity.svg"});
+    const std::string stem = fs::path(map_file_name(point.label)).stem();
+    if (analysis.maps)
+      names.insert(
+          {"maps", "maps/" + stem + ".tif", "figures/" + stem + "_maps.svg", "figures/" + stem + "_slices.svg"});
+  }
+  out.require_replaceable([&](const std::string& name) { return names.contains(name); });
+}
+
+Outcome analyze_table(const fs::path& file, const Experiment& experiment, const AnalysisOptions& options,
+                      const ResultsFolder& out) {
+  VectorTable table = parse_stokes_csv(read_file(file, kMaxCsvBytes), file, experiment.import_options());
+  require_replaceable(out, experiment.analysis, table.points);
+  for (const std::string& note : table.origin.notes) say(note);
+  return {analyze(std::move(table.points), options), table.origin};
+}
+
+Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, const AnalysisOptions& options,
+                       ResultsFolder& out) {
+  Capture capture = is_run_folder(folder) ? read_run(folder) : read_image_folder(folder, experiment.import_options());
+  capture.channel = experiment.images.channel;
+  capture.series.analyser.is_left_handed = experiment.images.flip_s3;
+  const std::vector<PointInfo>& points = capture.series.points;
+  require_within_limits(points.size(), options.cell.plate.slices);
+  require_replaceable(out, experiment.analysis, points);
+  for (const std::string& note : capture.origin.notes) say(note);
+
+  AnalysisObserver observer;
+  observer.on_progress = [](std::size_t done, std::size_t count) {
+    throw_if_stop_requested();
+    show_status(fmt::format("Analysing point {} of {}", done + 1, count));
+  };
+  bool is_first_map = true;
+  const auto save_maps = [&](const PointLabel& label, const StokesMaps& maps) {
+    if (std::exchange(is_first_map, false))
+      require_free_space(out.path(), 16.0 * maps[0].pixels.size() * points.size(), "make room, or use --no-maps");
+    write_tiff(out.stage("maps/" + map_file_name(label)), maps,
+               fmt::format("{}: S0, s1, s2, s3 at {}{}", kMapMark, label.describe(),
+                           capture.origin.simulated ? ", simulated" : ""),
+               Durability::kCached);
+  };
+  if (experiment.analysis.maps) observer.on_maps = save_maps;
+  Outcome results{analyze(capture, options, observer), capture.origin};
+  show_status("");
+  return results;
+}
+
+void write_results(const Outcome& results, const Experiment& experiment, ResultsFolder& out) {
+  const auto& predicted = results.predicted;
+  out.write("slices.csv", slices_table(results).csv());
+  out.write("summary.json", summary_json(results));
+  if (predicted && predicted->fit)
+    out.write("fitted.yaml",
+              fitted_yaml(experiment, predicted->fit->cell, results.origin.calibration, results.origin.simulated));
+  if (predicted && !predicted->slice_fits.empty()) out.write("slice_fits.csv", slice_fits_table(results).csv());
+  if (!results.jones.empty()) out.write("jones.csv", jones_table(results).csv());
+  save_figures(results, out, experiment.analysis.maps);
+  out.write("report.html", report_html(results));
+  for (const std::string& remark : out.publish(experiment.file)) say(remark);
+}
+
+}  // namespace
+
+Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress) {
+  const AnalysisOptions options = experiment.analysis_options();
+  // A sweep's helper must not bring back a run that has been deleted.
+  ResultsFolder folder(out, !in_progress);
+  Outcome results = experiment.locating_errors([&] {
+    try {
+      return fs::is_directory(input) ? analyze_frames(input, experiment, options, folder)
+                                     : analyze_table(input, experiment, options, folder);
+    } catch (const Refusal& refusal) {
+      if (const std::string key = what_to_change(refusal.cause()); !key.empty()) refuse_key(key, word(refusal.cause()));
+      throw InputError(word(refusal.cause()));
+    }
+  });
+  Origin& origin = results.origin;
+  origin.in_progress = in_progress;
+  if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
+  if (!is_run_folder(input)) origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");
+  for (Finding& finding : results.findings) {
+    if (finding.code.starts_with("low_overlap") && !origin.simulated_sample.empty())
+      finding.values["sample"] = origin.simulated_sample;
+  }
+  results.findings.insert(results.findings.begin(), experiment.findings.begin(), experiment.findings.end());
+  write_results(results, experiment, folder);
+  return results;
+}
+
+void require_replaceable_results(const fs::path& out, const Experiment& experiment) {
+  std::vector<PointInfo> points(experiment.inputs.size());
+  for (std::size_t i = 0; i < points.size(); ++i) points[i].label.input = experiment.inputs[i];
+  require_replaceable(ResultsFolder(out), experiment.analysis, points);
+}
+
+}  // namespace twistbench
