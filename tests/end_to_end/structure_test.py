@@ -47,8 +47,8 @@ class StructureTest(unittest.TestCase):
         self.assertLessEqual(len(seeing), 4, seeing)
 
     def test_the_program_calls_nothing_that_is_kept_only_for_old_clients(self):
-        kept = set(re.findall(r"^\S[^(\n]* (\w+)\(", SOURCES["analysis/compat/worded.cpp"].split("}  // namespace\n")[1],
-                              re.MULTILINE))
+        public_part = SOURCES["analysis/compat/worded.cpp"].split("}  // namespace\n")[1]
+        kept = set(re.findall(r"(?m)^\S[^(\n]* (\w+)\(", public_part))
         self.assertIn("fit_cell", kept)
         callers = files_with(rf"(?m)^ .*(?<![\w.])({'|'.join(kept)})\(", outside=("analysis/compat",))
         self.assertEqual(callers, [])
