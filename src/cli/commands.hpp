@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "analysis/optics/layers.hpp"
-
-struct Experiment;
+#include "src/experiment/experiment.hpp"
 
 // Each command's options, and the function that carries it out and returns the exit status.
 namespace twistbench {
