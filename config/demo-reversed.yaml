@@ -19,6 +19,10 @@ bench:
   waveplate: {model: elliptec-ell14, address: simulated}
   polarizer: {model: elliptec-ell14, address: simulated}
   camera: {model: genicam, address: simulated}
+analysis:
+  self_calibrate: true
 simulation:
   seed: 1
   cell: {thickness_um: 35.6} # no real cell has its nominal thickness
+  waveplate: {retardance_deg: 87, zero_error_deg: 2} # and no real bench is ideal
+  beam: {flicker: 0.015, fringes: 0.03, dust: 20}

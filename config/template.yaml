@@ -41,6 +41,10 @@ bench:
     address: simulated          # the camera's Aravis id, or /dev/video0
     exposure_ms: auto
 
+analysis:
+  self_calibrate: true          # undo the analyser's errors and the laser's flicker, as the frames themselves show them
+  # fit: [thickness_um, pretilt_deg, voltage_gain]
+
 simulation:
   seed: 1
   cell: {thickness_um: 35.6}    # the simulated sample keeps this thickness whatever `cell` says; delete it to follow `cell`
@@ -50,6 +54,3 @@ simulation:
 #   dark: dark.png              # a file, a glob, or a number of counts
 #   center_px: [127.5, 127.5]   # column, row
 #   radius_px: [12, 110]        # inner, outer
-
-# analysis:
-#   fit: [thickness_um, pretilt_deg, voltage_gain]

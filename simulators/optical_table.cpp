@@ -18,7 +18,7 @@ Stokes linear_state(double angle) { return {std::cos(2 * angle), std::sin(2 * an
 }  // namespace
 
 OpticalTable::OpticalTable(Scene scene, BenchTime time)
-    : scene_(std::move(scene)), time_(std::move(time)), renderer_(scene_) {
+    : scene_(std::move(scene)), time_(std::move(time)), renderer_(scene_), start_time_(time_.now()) {
   require_switchable(scene_.cell.material);
 }
 
@@ -84,7 +84,7 @@ double OpticalTable::optic_angle(Optic optic) const {
 
 // The power, then the normalised Stokes vector.
 std::array<double, 4> OpticalTable::light_on_sample() const {
-  double power = blocked_ || !laser_on_ ? 0 : 1;
+  double power = blocked_ || !laser_on_ ? 0 : std::exp(scene_.beam.drift_per_hour * (time_.now() - start_time_) / 3600);
   Stokes state = source_;
   if (scene_.input_mount.present) {
     const double angle = optic_angle(Optic::kInput);
@@ -96,6 +96,7 @@ std::array<double, 4> OpticalTable::light_on_sample() const {
       state = StokesTransfer::of(Jones::waveplate(retardance, angle))({1, 0, 0});
     }
   }
+  state = scene_.cell.entering(state);
   return {power, state[0], state[1], state[2]};
 }
 
@@ -135,10 +136,10 @@ std::vector<std::uint16_t> OpticalTable::expose(double exposure_s) {
   }
   // The plate's centre is where the picture lies on average over the six projections.
   std::complex<double> shift = std::polar(1.0, waveplate_angle) + std::polar(1.0, polarizer_angle);
-  for (const AnalyserSetting& setting : six_projections())
+  for (const AnalyserSetting& setting : six_self_checking_projections())
     shift -= (std::polar(1.0, setting.waveplate) + std::polar(1.0, setting.polarizer)) / 6.0;
   shift *= scene_.beam.wedge_shift;
-  std::vector<std::uint16_t> counts = renderer_.draw(passed, {shift.real(), -shift.imag()}, exposure_s);
+  std::vector<std::uint16_t> counts = renderer_.draw(passed, power / 2, {shift.real(), -shift.imag()}, exposure_s);
   lock.unlock();
   time_.sleep(end - time_.now());
   return counts;

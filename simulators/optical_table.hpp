@@ -50,6 +50,7 @@ class OpticalTable {
   BenchTime time_;
   mutable std::mutex mutex_;
   Renderer renderer_;
+  double start_time_;
   std::vector<Drive> history_;
   double target_vrms_ = 0;
   double vrms_at_step_ = 0;

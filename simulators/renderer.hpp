@@ -15,9 +15,10 @@ class Renderer {
   // The slices, or on a continuous plate steps too fine to see.
   int sectors() const { return sectors_; }
 
-  // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell.
-  std::vector<std::uint16_t> draw(const std::array<std::vector<double>, 4>& passed, std::array<double, 2> shift,
-                                  double exposure_s);
+  // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell, and
+  // `unpolarized` the share of unpolarized light that does.
+  std::vector<std::uint16_t> draw(const std::array<std::vector<double>, 4>& passed, double unpolarized,
+                                  std::array<double, 2> shift, double exposure_s);
 
  private:
   struct Pixel {
@@ -25,12 +26,14 @@ class Renderer {
     int neighbour = 0;
     float neighbour_share = 0;
     float brightness = 0;
+    float dop = 1;
   };
   const std::vector<Pixel>& layout(std::array<double, 2> shift);
 
   Scene scene_;
   int sectors_;
   std::vector<float> dark_;
+  std::vector<float> sensitivity_;  // by fringes and dust; empty without them
   std::map<std::array<long, 2>, std::vector<Pixel>> layouts_;
   std::uint64_t frames_drawn_ = 0;
 };

@@ -30,8 +30,13 @@ struct Beam {
   std::optional<double> waist{};                        // 1/e² radius; absent: 0.4 of the sensor's shorter side
   double peak_counts = 3000;                            // in the reference exposure
   double blur = 1;                                      // the standard deviation of a boundary's image
-  double wedge_shift = 0;  // the radius of the circle on which each analyser optic moves the image as it turns
-  double flicker = 0;      // the relative standard deviation of the power from frame to frame
+  double wedge_shift = 0;     // the radius of the circle on which each analyser optic moves the image as it turns
+  double flicker = 0;         // the relative standard deviation of the power from frame to frame
+  double drift_per_hour = 0;  // of the logarithm of the power
+  double fringes = 0;         // the relative amplitude of fringes that are fixed to the camera
+  int dust = 0;               // specks on the camera
+  // The degree of polarization behind the sample, a waist to the left and to the right of the centre.
+  std::array<double, 2> dop{1, 1};
 };
 
 // How an optic truly sits in its mount: the mount's angle is zero + direction × the optic's.

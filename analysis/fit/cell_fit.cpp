@@ -176,7 +176,8 @@ std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::
     alone.cell.plate.twists = {alignment.twist};
     alone.parameters = fit_parameters(keys, alone.cell, problem.wavelength_nm);
     for (const Observation& observation : problem.observations)
-      alone.observations.push_back({observation.voltage, observation.input, {observation.slices[slice]}});
+      alone.observations.push_back(
+          {observation.voltage, observation.input, {observation.slices[slice]}, observation.shared_errors});
     if (Misfit(alone).residual_count() == 0) return;
     CellFit fit = best_fit(alone);
     for (std::size_t i = 0; i < fit.values.size(); ++i) {

@@ -76,6 +76,16 @@ CellParameter material_constant(std::string_view key, double Material::* member,
           .scan_width = share_of_nominal(0.4)};
 }
 
+CellParameter input_error(std::string_view key, double Cell::* member) {
+  // Further off, it is another input state.
+  constexpr double kLargestDeg = 22.5;
+  return {.key = key,
+          .access = in_degrees([=](auto& cell) -> auto& { return cell.*member; }),
+          .stated = Interval{-kLargestDeg, kLargestDeg},
+          .bounds = [](double nominal, double) { return Unknown{nominal, -kLargestDeg, kLargestDeg, 1e-3}; },
+          .reach = Reach::kInput};
+}
+
 // It acts much like a higher voltage, so a scan of the drive nearly covers it.
 std::vector<double> pretilt_grid(double nominal, bool drive_is_scanned) {
   if (drive_is_scanned) return {std::max(nominal - 1, 0.7), nominal + 3};
@@ -152,6 +162,8 @@ std::vector<CellParameter> make_table() {
            .stated = kAnyAngle,
            .bounds = within_60_degrees,
            .moves_twist = true},
+          input_error("input_turn_deg", &Cell::input_turn),
+          input_error("input_ellipticity_deg", &Cell::input_ellipticity),
           material_constant("material.k1_pn", &Material::k1_pn, kElastic, Scan::kDrive),
           material_constant("material.k2_pn", &Material::k2_pn, kElastic),
           material_constant("material.k3_pn", &Material::k3_pn, kElastic),

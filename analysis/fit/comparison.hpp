@@ -11,7 +11,7 @@ namespace twistbench {
 struct SliceComparison {
   Stokes predicted = kUnknownStokes;
   double overlap = kUnknownValue;
-  double overlap_error = kUnknownValue;  // from the measurement's noise
+  double overlap_error = kUnknownValue;  // from the measurement's errors
   double fidelity = kUnknownValue;
 };
 
@@ -19,7 +19,7 @@ struct PointComparison {
   std::vector<SliceComparison> slices;
   double overlap_mean = kUnknownValue;
   double overlap_sem = kUnknownValue;    // from the scatter of the slices, as the paper quotes it
-  double overlap_error = kUnknownValue;  // of the mean, from the measurement's noise
+  double overlap_error = kUnknownValue;  // of the mean, from the measurement's errors
 };
 
 struct Comparison {

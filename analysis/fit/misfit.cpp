@@ -88,8 +88,8 @@ Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem
       if (known == 0 || length(vector.s) == 0) continue;
       const double error = errors.emplace_back(sideways_error(vector));
       weighted_ = weighted_ && std::isfinite(error) && (vector.complete() || error > 0);
-      terms_.push_back(
-          {slice, voltages_.index[p], problem.observations[p].input, vector.complete() ? unit(vector.s) : vector.s, 1});
+      terms_.push_back({slice, voltages_.index[p], problem.observations[p].input,
+                        vector.complete() ? unit(vector.s) : vector.s, 1, p});
       measurements_ += static_cast<int>(std::min<std::ptrdiff_t>(known, 2));
     }
   }
@@ -133,7 +133,7 @@ double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>&
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const Term& term = terms[t];
     if (t == 0 || term.voltage != terms[t - 1].voltage) transfer = responses_[term.voltage].mean_over(samples);
-    Stokes predicted = transfer(term.input);
+    Stokes predicted = transfer(cell_.entering(term.input));
     if (samples.size() > 1 && std::isfinite(length(term.measured))) predicted = unit(predicted);
     for (int k = 0; k < 3; ++k) {
       const double difference = term.measured[k] - predicted[k];
@@ -172,6 +172,26 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
   } catch (const SolverError&) {
     responses_.clear();
     return false;
+  }
+}
+
+void Misfit::for_each_shared_shift(const std::function<void(std::pair<long, long>, int, double)>& visit) const {
+  for (int t = 0; t < std::ssize(terms_); ++t) {
+    const Term& term = terms_[t];
+    const Observation& observation = problem_.observations[term.observation];
+    if (!observation.shared_errors) continue;
+    const SliceVector& vector = observation.slices[term.slice];
+    for (const auto& [causes, point] : {std::pair{&observation.shared_errors->of_sweep, -1L},
+                                        {&observation.shared_errors->of_point, static_cast<long>(term.observation)}}) {
+      for (long cause = 0; cause < std::ssize(*causes); ++cause) {
+        Stokes moved = (*causes)[cause].shift_of(vector.s);
+        std::ranges::transform(moved, vector.s, moved.begin(), std::plus());
+        if (vector.complete()) moved = unit(moved);
+        for (int k = 0; k < 3; ++k) {
+          if (!std::isnan(moved[k])) visit({point, cause}, 3 * t + k, term.weight * (moved[k] - term.measured[k]));
+        }
+      }
+    }
   }
 }
 

@@ -37,6 +37,11 @@ class Misfit {
   // The index of a residual's voltage.
   std::size_t voltage_of(int residual) const { return terms_[residual / 3].voltage; }
 
+  // Calls back with how far one standard error of each shared cause moves each residual. A cause is a point, or -1 for
+  // the whole sweep, and its number there.
+  void for_each_shared_shift(
+      const std::function<void(std::pair<long, long> cause, int residual, double shift)>& visit) const;
+
   bool operator()(std::span<const double> values, std::span<double> residuals);
   double sum_of_squares(std::span<const double> values);
 
@@ -50,6 +55,7 @@ class Misfit {
     Stokes input;
     Stokes measured;
     double weight;
+    std::size_t observation;
   };
 
   void move_to(std::span<const double> values);

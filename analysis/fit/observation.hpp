@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "analysis/tomography/shared_errors.hpp"
 #include "analysis/tomography/slice_vectors.hpp"
 
 namespace twistbench {
@@ -12,6 +14,7 @@ struct Observation {
   Vrms voltage;  // at the leads
   Stokes input{};
   std::vector<SliceVector> slices;
+  std::shared_ptr<const SharedErrors> shared_errors{};  // the part of the slices' errors that does not average out
 };
 
 // The voltages of some observations, each once, since a director is solved for each.

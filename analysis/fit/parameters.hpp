@@ -11,8 +11,8 @@ namespace twistbench {
 
 // Something about a cell that can be fitted, in the units of its key.
 struct FitParameter {
-  // What a change of it costs: a new director, new optics, or only a turn of the result.
-  enum class Reach { kDirector, kOptics, kTurn };
+  // What a change of it costs: a new director, new optics, only a turn of the result, or only another input.
+  enum class Reach { kDirector, kOptics, kTurn, kInput };
 
   std::string key;
   Reach reach = Reach::kDirector;

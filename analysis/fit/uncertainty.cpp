@@ -61,10 +61,20 @@ Uncertainty estimate_uncertainty(Misfit& misfit, std::span<const Unknown> unknow
   for (const auto& [voltage, pull] : pulls)
     by_voltage += (covariance * pull).cwiseAbs2() * samples / std::max(samples - static_cast<double>(size), 1.0);
 
+  // A cause that shifts the residuals by d moves the values by C Jᵀ d / σ², however many rows share it.
+  std::map<std::pair<long, long>, Eigen::VectorXd> shared_pulls;
+  misfit.for_each_shared_shift([&](std::pair<long, long> cause, int residual, double shift) {
+    Eigen::VectorXd& pull = shared_pulls[cause];
+    if (pull.size() == 0) pull.setZero(size);
+    pull += jacobian.row(residual).transpose() * shift / result.residual_variance;
+  });
+  Eigen::VectorXd from_bench = Eigen::VectorXd::Zero(size);
+  for (const auto& [cause, pull] : shared_pulls) from_bench += (covariance * pull).cwiseAbs2();
+
   for (Eigen::Index i = 0; i < size; ++i) {
     // A variance of 0.01 is an error of a tenth of the range, past which the bounds say more than the data.
     const bool shared_misfit = misfit.weighted() && !result.noise_limited && covariance(i, i) < 0.01;
-    result.errors.push_back(std::sqrt(std::max(covariance(i, i), shared_misfit ? by_voltage(i) : 0)) *
+    result.errors.push_back(std::sqrt(std::max(covariance(i, i), shared_misfit ? by_voltage(i) : 0) + from_bench(i)) *
                             (unknowns[i].high - unknowns[i].low));
     std::vector<double>& row = result.correlations.emplace_back();
     for (Eigen::Index j = 0; j < size; ++j)

@@ -14,6 +14,13 @@ constexpr double kPaperTwist = kPi / 4;
 
 }  // namespace
 
+Stokes Cell::entering(const Stokes& stated) const {
+  if (input_turn == 0 && input_ellipticity == 0) return stated;
+  const double longitude = std::atan2(stated[1], stated[0]) + 2 * input_turn;
+  const double latitude = std::atan2(stated[2], std::hypot(stated[0], stated[1])) + 2 * input_ellipticity;
+  return {std::cos(latitude) * std::cos(longitude), std::cos(latitude) * std::sin(longitude), std::sin(latitude)};
+}
+
 PlateResponse::PlateResponse(Cell cell, double wavelength_nm, Vrms at_leads, const PredictionMethod& method)
     : cell_(std::move(cell)),
       optics_(cell_.material, cell_.thickness_um, wavelength_nm),

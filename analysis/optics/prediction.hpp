@@ -20,6 +20,12 @@ struct Cell {
   double pretilt = 0;
   double voltage_gain = 1;  // the share of the voltage at the leads that the director sees
   Plate plate{};
+  // How the light that really enters departs from the stated input: a turn of its ellipse, and a change of the angle
+  // whose tangent is the ratio of the ellipse's axes, towards R.
+  double input_turn = 0;
+  double input_ellipticity = 0;
+
+  Stokes entering(const Stokes& stated) const;
 };
 
 struct PredictionMethod {

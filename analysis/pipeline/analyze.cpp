@@ -5,6 +5,7 @@
 #include "analysis/pipeline/stages/illustrate.hpp"
 #include "analysis/pipeline/stages/interpret.hpp"
 #include "analysis/pipeline/stages/measure.hpp"
+#include "analysis/pipeline/stages/measure_powers.hpp"
 #include "analysis/pipeline/stages/measured_jones.hpp"
 #include "analysis/pipeline/stages/quality.hpp"
 
@@ -45,6 +46,14 @@ Results analyze(const FrameSource& source, const AnalysisOptions& options, const
   return explain(std::move(results), options);
 }
 
+Results analyze(const std::vector<AnalyserSetting>& settings, const std::vector<PointPowers>& points,
+                const AnalysisOptions& options) {
+  require_valid(options);
+  Results results;
+  results.measured = measure_powers(settings, points, options.self_calibrate, results.findings);
+  return explain(std::move(results), options);
+}
+
 Results analyze(std::vector<MeasuredPoint> points, const AnalysisOptions& options) {
   require_valid(options);
   const auto is_unlike_first = [&](const MeasuredPoint& point) {
@@ -57,6 +66,7 @@ Results analyze(std::vector<MeasuredPoint> points, const AnalysisOptions& option
   Results results;
   results.measured.points = std::move(points);
   results.findings = quality.findings();
+  if (options.self_calibrate) results.findings.push_back(Finding::note("vectors_cannot_calibrate"));
   return explain(std::move(results), options);
 }
 

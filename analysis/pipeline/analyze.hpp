@@ -24,4 +24,13 @@ Results analyze(const FrameSource& source, const AnalysisOptions& options, const
 // The same from a point polarimeter's vectors. The options for frames and geometry are ignored.
 Results analyze(std::vector<MeasuredPoint> points, const AnalysisOptions& options);
 
+// A photodiode's power behind each projection. A slice that was not measured has none.
+struct PointPowers {
+  PointLabel label;
+  std::vector<std::vector<double>> slices;
+};
+// The same from powers behind these settings, each of which must be named.
+Results analyze(const std::vector<AnalyserSetting>& settings, const std::vector<PointPowers>& points,
+                const AnalysisOptions& options);
+
 }  // namespace twistbench

@@ -61,6 +61,7 @@ struct FrameSeries {
   std::vector<PointInfo> points;
   std::vector<DarkInfo> darks;
   Analyser analyser;
+  bool analyser_calibrated = false;  // its stated angles and retardance were measured
   bool dark_known = false;
   bool exposures_known = false;  // different points are then on one scale
   std::vector<Finding> findings;

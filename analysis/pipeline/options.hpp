@@ -54,6 +54,8 @@ struct AnalysisOptions {
   GeometryOptions geometry{};
   ModelOptions model{};
   bool illustrate = false;  // also compute what a report draws
+  // The analyser and each frame's gain are always checked against the data. This also undoes what that shows.
+  bool self_calibrate = false;
 };
 
 }  // namespace twistbench

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/calibration/self_calibration.hpp"
 #include "analysis/fit/cell_fit.hpp"
 #include "analysis/fit/diagnosis.hpp"
 #include "analysis/pipeline/frame_source.hpp"
@@ -16,6 +17,7 @@ struct MeasuredPoint {
   // For a report: the planes S0, s1, s2, s3 of the viewport, a byte for each cell. 0 means no value; 1 to 255 span 0 to
   // the plane's peak for S0, and -1 to 1 for the others.
   std::string preview{};
+  std::shared_ptr<const SharedErrors> shared_errors{};  // the slices' covariances include these
 };
 
 struct SettingShift {
@@ -34,9 +36,24 @@ struct MeasuredGeometry {
   Viewport viewport;
 };
 
+// What the vectors say of themselves, over all slices and points.
+struct Consistency {
+  double power_mismatch = kUnknownValue;  // rms
+  double dop_mean = kUnknownValue;
+  double dop_spread = kUnknownValue;
+};
+
+struct AnalyserCheck : BenchErrors {
+  bool applied = false;
+  double correction = 0;  // by which it moves, or would move, the Stokes values: rms
+  Consistency before{};
+  Consistency after{};
+};
+
 struct Measurements {
   std::vector<MeasuredPoint> points;
   std::optional<MeasuredGeometry> geometry;  // absent for a point polarimeter
+  std::optional<AnalyserCheck> analyser{};   // absent for a table of Stokes vectors
 };
 
 // What a report draws of one cell. Empty unless it was asked for.

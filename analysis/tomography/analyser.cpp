@@ -22,6 +22,15 @@ std::vector<AnalyserSetting> six_projections() {
           {"D", radians(45), radians(45)}};
 }
 
+std::vector<AnalyserSetting> six_self_checking_projections() {
+  return {{"H", 0, 0},
+          {"V", 0, radians(90)},
+          {"L", radians(-45), radians(90)},
+          {"R", radians(45), radians(90)},
+          {"A", radians(45), radians(135)},
+          {"D", radians(45), radians(45)}};
+}
+
 std::vector<Stokes> Analyser::passed(const AnalyserSetting& setting) const {
   std::vector<Stokes> states(mosaic ? 4 : 1);
   for (std::size_t place = 0; place < states.size(); ++place) {

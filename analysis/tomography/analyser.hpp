@@ -24,6 +24,9 @@ Stokes passed_state(double waveplate, double polarizer, double retardance);
 
 // H, V, D, A, R and L behind a quarter-wave plate, in an order that turns one optic at a time.
 std::vector<AnalyserSetting> six_projections();
+// The same states, with R and L made by turning the waveplate. Above, a pair differs only in the polarizer and adds up
+// to S0 behind any waveplate; here a crooked one shows in the frames.
+std::vector<AnalyserSetting> six_self_checking_projections();
 
 // The least-squares estimate of (S0, S1, S2, S3) from frames behind the given passed states.
 struct StokesEstimator {

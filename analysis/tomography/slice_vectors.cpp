@@ -91,8 +91,28 @@ bool SliceVector::complete() const { return std::isfinite(length(s)); }
 
 double SliceVector::error(int component) const { return std::sqrt(std::abs(covariance[component][component])); }
 
+void estimate_vector(const StokesEstimator& estimator, const std::vector<double>& light, SliceVector& slice) {
+  const double s0 = slice.mean_s0 = weighted(estimator.weights[0], light);
+  if (!(s0 > 0)) return;
+  for (int k = 0; k < 3; ++k) {
+    if (estimator.measurable[k + 1]) slice.s[k] = weighted(estimator.weights[k + 1], light) / s0;
+  }
+  if (estimator.redundancies.empty()) return;
+  double unexplained = 0;
+  for (const auto& redundancy : estimator.redundancies) unexplained += square(weighted(redundancy, light));
+  slice.power_mismatch = std::sqrt(unexplained) / s0;
+}
+
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
                                         const Regions& regions) {
+  std::vector<RegionReading> unused;
+  return measure_slices(frames, estimator, regions, unused);
+}
+
+std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
+                                        const Regions& regions, std::vector<RegionReading>& readings) {
+  constexpr double kHardlyMasked = 0.005;
+  readings.assign(regions.count(), {});
   const auto height = static_cast<long>(regions.rows.size());
   std::vector<Totals> bands(kBands);
   std::vector<std::vector<PixelNoise>> noise(frames.size());
@@ -112,21 +132,19 @@ std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const Sto
     slice.pixels = std::lround(sums.back());
     slice.masked_pixels = regions.pixels[index] - slice.pixels;
     if (slice.pixels == 0) continue;
-    const double s0 = weighted(estimator.weights[0], sums);
-    slice.mean_s0 = s0 / slice.pixels;
-    if (!(s0 > 0)) continue;
-    for (int k = 0; k < 3; ++k) {
-      if (estimator.measurable[k + 1]) slice.s[k] = weighted(estimator.weights[k + 1], sums) / s0;
-    }
-    if (!estimator.redundancies.empty()) {
-      double unexplained = 0;
-      for (const auto& redundancy : estimator.redundancies) unexplained += square(weighted(redundancy, sums));
-      slice.power_mismatch = std::sqrt(unexplained) / s0;
-    }
+    RegionReading reading{.light = {}, .variance = {}, .is_whole = slice.masked_pixels < kHardlyMasked * slice.pixels};
     std::vector<PixelNoise> slice_noise;
-    slice_noise.reserve(noise.size());
-    for (const auto& of_frame : noise) slice_noise.push_back(of_frame[index]);
+    for (std::size_t f = 0; f < frames.size(); ++f) {
+      const PixelNoise& of_pixel = slice_noise.emplace_back(noise[f][index]);
+      const double light = reading.light.emplace_back(sums[f] / slice.pixels);
+      reading.variance.push_back(std::fmax(of_pixel.frame * square(frames[f].scale) / slice.pixels, 0) +
+                                 square(light * frames[f].scale_error));
+    }
+    estimate_vector(estimator, reading.light, slice);
+    if (!(slice.mean_s0 > 0)) continue;
+    readings[index] = std::move(reading);
     slice.covariance = covariance_of(slice, frames, estimator, sums, slice_noise);
+    slice.noise = {slice.error(0), slice.error(1), slice.error(2)};
   }
   return slices;
 }

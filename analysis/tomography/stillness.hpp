@@ -17,5 +17,22 @@ struct FrameDigest {
 // Whether two series of frames show the same light: their difference, relative and rms, is under `tolerance` or lost in
 // the noise. A change of power that is common to a whole series does not count.
 bool looks_still(std::span<const FrameDigest> before, std::span<const FrameDigest> after, double tolerance);
+// The same, where each frame's gain also flickers by this share, rms. A change of shape counts in full, and a change of
+// brightness only as far as it is more than flicker.
+bool looks_still(std::span<const FrameDigest> before, std::span<const FrameDigest> after, double tolerance,
+                 double flicker);
+
+// Measures the flicker from sums of frames that no polarization changes, such as H + V - D - A.
+class FlickerGauge {
+ public:
+  // `checks` are an estimator's redundancies.
+  void see(std::span<const FrameDigest> before, std::span<const FrameDigest> after,
+           const std::vector<std::vector<double>>& checks);
+  double flicker() const;
+
+ private:
+  double seen_ = 0;
+  double for_unit_flicker_ = 0;
+};
 
 }  // namespace twistbench

@@ -47,10 +47,11 @@ int analyze_command(const AnalyzeOptions& options) {
   if (!options.fit.empty()) analysis.fit = options.fit;
   if (!options.fit_each_slice.empty()) analysis.fit_each_slice = options.fit_each_slice;
   analysis.maps = analysis.maps && !options.no_maps;
+  analysis.self_calibrate = analysis.self_calibrate || options.self_calibrate;
   if (options.live) {
     become_background_helper();
     set_thread_count(1);
-    analysis = {{.method = {analysis.method.model}, .diagnose = false}, false};
+    analysis = {{.method = {analysis.method.model}, .diagnose = false}, false, analysis.self_calibrate};
   } else {
     require_harmless_output(options.path, options.out);
   }

@@ -27,6 +27,7 @@ struct AnalyzeOptions {
   std::vector<std::string> fit;
   std::vector<std::string> fit_each_slice;
   bool no_maps = false;
+  bool self_calibrate = false;
   bool live = false;  // a running sweep's own helper
 };
 int analyze_command(const AnalyzeOptions& options);

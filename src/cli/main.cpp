@@ -148,6 +148,8 @@ class CommandLine {
     analyze->add_option("--fit-each-slice", analyze_.fit_each_slice, "thickness_um, twist_deg or both, for each slice")
         ->delimiter(',')
         ->allow_extra_args(false);
+    analyze->add_flag("--self-calibrate", analyze_.self_calibrate,
+                      "Undo the analyser's errors and the laser's flicker, as the data show them");
     analyze->add_flag("--no-maps", analyze_.no_maps, "Do not write maps/");
     analyze->add_flag("--live", analyze_.live)->group("");
     add_threads(analyze);

@@ -41,7 +41,7 @@ int predict_command(const Experiment& experiment, std::optional<OpticalModel> mo
   });
   for (int k = 0; k < 3; ++k)
     table.add(fmt::format("s{}", k + 1), [&, k](std::size_t row) {
-      return fixed(prediction.transfers[voltage(row)][row % slices](input(row).vector)[k], 9);
+      return fixed(prediction.transfers[voltage(row)][row % slices](experiment.cell.entering(input(row).vector))[k], 9);
     });
   print_data(table.csv());
   return 0;

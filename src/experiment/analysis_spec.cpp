@@ -19,6 +19,7 @@ AnalysisSpec read_analysis(const YamlNode& node) {
                   {"ga", [&](const YamlNode& value) { read_genetic_settings(value, settings); }},
                   {"fit", texts(analysis.fit)},
                   {"fit_each_slice", texts(analysis.fit_each_slice)},
+                  {"self_calibrate", flag(analysis.self_calibrate)},
                   {"diagnose", flag(analysis.diagnose)},
                   {"maps", flag(analysis.maps)}});
   if (!genetic) return analysis;

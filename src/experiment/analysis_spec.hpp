@@ -8,6 +8,7 @@ namespace twistbench {
 // The `analysis` section.
 struct AnalysisSpec : ModelOptions {
   bool maps = true;
+  bool self_calibrate = false;
 };
 
 AnalysisSpec read_analysis(const YamlNode& node);

@@ -44,7 +44,8 @@ AnalysisOptions Experiment::analysis_options() const {
                           .frames = images.frames,
                           .geometry = images.geometry,
                           .model = static_cast<const ModelOptions&>(analysis),
-                          .illustrate = true};
+                          .illustrate = true,
+                          .self_calibrate = analysis.self_calibrate};
   // A cell whose slices are unknown needs no wavelength to be told that it has no prediction.
   if (cell.material_given) options.wavelength_nm = wavelength_nm.value_or(kUnknownValue);
   require_valid(options);

@@ -47,7 +47,14 @@ Reader beam(simulated::Beam& target) {
                   {"peak_counts", number(target.peak_counts, {0, 1e8})},
                   {"blur_px", number(target.blur, {0, 100})},
                   {"wedge_shift_px", number(target.wedge_shift, {0, 100})},
-                  {"flicker", number(target.flicker, {0, 0.5})}});
+                  {"flicker", number(target.flicker, {0, 0.5})},
+                  {"drift_per_hour", number(target.drift_per_hour, {-10, 10})},
+                  {"fringes", number(target.fringes, {0, 1})},
+                  {"dust", integer(target.dust, {0, 10000})},
+                  {"dop", [&target](const YamlNode& node) {
+                     target.dop = node.is_list() ? as_pair(node, kChance, "[left, right]")
+                                                 : std::array{as_number(node, kChance), as_number(node, kChance)};
+                   }}});
 }
 
 Reader modes(std::set<std::string>& target) {

@@ -156,6 +156,57 @@ const Wording& wording_of(const Finding& finding) {
        {"the fit did not converge, so its values are only where it stopped; fit fewer keys, or start from its "
         "fitted.yaml"}},
       {"in_slice_fit", {"in the fit of slice {slice} alone, {parts}[[. Likewise for slices {others}]]", "", 16}},
+      // The self-calibration.
+      {"bench_errors",
+       {"the frames show errors of the bench that move the Stokes values by {correction:.2g} rms, which the error bars "
+        "include"
+        "[[; the waveplate behaves like {retardance_deg:.1f}°, {zero_deg:.1f}° off]]"
+        "[[; the projections are {direction_deg:.1f}° off on the sphere]]"
+        "[[; their gains differ by {gain_percent:.1f}%]]"
+        "[[; the power differs by {flicker_percent:.1f}% from frame to frame]]"
+        ". To undo them, use --self-calibrate, or set analysis.self_calibrate: true"}},
+      {"self_calibrated",
+       {"Self-calibration moved the Stokes values by {correction:.2g} rms"
+        "[[; the waveplate behaves like {retardance_deg:.1f}°, {zero_deg:.1f}° off]]"
+        "[[; the projections are {direction_deg:.1f}° off on the sphere]]"
+        "[[; their gains differ by {gain_percent:.1f}%]]"
+        "[[; the power differs by {flicker_percent:.1f}% from frame to frame]]."}},
+      {"stale_calibration",
+       {"the saved calibration has gone stale: the waveplate now behaves like {retardance_deg:.1f}°, {zero_deg:.1f}° "
+        "off "
+        "its calibrated zero. Run twistbench calibrate again"}},
+      {"optic_slipped",
+       {"the waveplate or the polarizer seems to have slipped, by about {angle_deg:.1f}°, before point {number} "
+        "({point}). "
+        "One calibration cannot serve both parts, so none was applied and the error bars are wide. Tighten the mounts "
+        "and "
+        "measure again"}},
+      {"no_analyser_fits",
+       {"Self-calibration found no nearly ideal analyser that explains the frames, so none was applied. Check the "
+        "frames' "
+        "names and angles, and that the beam stays in place."}},
+      {"noise_alone",
+       {"These data cannot show the analyser's errors, so the error bars are the noise alone. That takes more than "
+        "four "
+        "projections, and a patterned beam or at least eight points."}},
+      {"only_scatter_shown",
+       {"These data cannot show the analyser's errors. The error bars are the noise, and the {percent:.2g}% by which "
+        "the "
+        "frames disagree."}},
+      {"no_frame_gains",
+       {"With one polarization in each point, the flicker from frame to frame cannot be undone; the error bars include "
+        "it."}},
+      {"waveplate_open",
+       {"These data do not determine both the waveplate's retardance and its zero. What is open is taken to be as "
+        "large "
+        "as what was found."}},
+      {"sphere_turn_open",
+       {"With only the states' names, a turn of the whole Poincaré sphere stays open, and with one polarization in "
+        "each "
+        "point also a weak polarizer. The smallest was taken, and the error bars stay wide. For images, giving "
+        "images.waveplate_deg and images.polarizer_deg would close it."}},
+      {"vectors_cannot_calibrate",
+       {"Self-calibration was not applied, since it needs the frames or powers behind the Stokes vectors."}},
       // The diagnosis.
       {"setup_mistake",
        {"a set-up mistake explains the data much better: {parts}. With no mistake, the refitted cell reaches "

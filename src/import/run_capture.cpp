@@ -55,6 +55,7 @@ Capture read_run(const fs::path& run) {
   origin.simulated = header.simulated;
   origin.provenance.emplace_back("Run", run.string());
   origin.calibration = header.calibration;
+  capture.series.analyser_calibrated = header.calibration.has_value();
   origin.provenance.emplace_back("Calibration", header.calibration ? describe(*header.calibration) : "none was used");
   if (!header.simulated_sample.empty()) origin.provenance.emplace_back("Sample", header.simulated_sample);
   origin.simulated_sample = header.simulated_sample;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <regex>
 
+#include "src/experiment/input_state.hpp"
 #include "src/import/name_reading.hpp"
 #include "src/text/text.hpp"
 
@@ -34,6 +35,12 @@ bool is_exact_name(const std::string& name) {
 }
 
 }  // namespace
+
+std::optional<InputState> read_input_cell(std::string_view cell) {
+  static const std::vector<StateWord> words = state_words();
+  const auto word = std::ranges::find(words, fold(cell), &StateWord::spelling);
+  return parse_input_state(word != words.end() ? word->state : cell);
+}
 
 ColumnHeading read_heading(std::string_view heading) {
   constexpr std::size_t kLongestHeading = 80;

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "analysis/pipeline/frame_source.hpp"
+
 namespace twistbench {
 
 // What the heading of a column in a table of Stokes vectors means.
@@ -16,5 +18,8 @@ struct ColumnHeading {
 
 // "Voltage (mVpp)", "S0 [mW]", "Input state", "Normalized s 1" and "sigma_s1" are all understood.
 ColumnHeading read_heading(std::string_view heading);
+
+// A state's name in any usual spelling, or a Stokes vector.
+std::optional<InputState> read_input_cell(std::string_view cell);
 
 }  // namespace twistbench

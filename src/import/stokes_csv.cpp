@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "analysis/errors.hpp"
-#include "src/experiment/input_state.hpp"
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
 #include "src/limits.hpp"
@@ -48,8 +47,8 @@ class StokesTable {
   VectorTable finish() {
     if (columns_.empty()) {
       throw InputError(file_ +
-                       ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3. To analyse "
-                       "images, give their folder");
+                       ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3, or powers under "
+                       "H, V, D, A, R and L. To analyse images, give their folder");
     }
     if (result_.points.empty()) throw InputError(file_ + ": there are no rows under the header");
     if (!options_.slices) {
@@ -150,9 +149,7 @@ class StokesTable {
 
   InputState read_input() const {
     if (!has("input")) return options_.inputs.front();
-    static const std::vector<StateWord> words = state_words();
-    const auto word = std::ranges::find(words, fold(cell("input")), &StateWord::spelling);
-    const std::optional<InputState> input = parse_input_state(word != words.end() ? word->state : cell("input"));
+    const std::optional<InputState> input = read_input_cell(cell("input"));
     if (!input) refuse(fmt::format("input: expected H, V, D, A, R or L, found '{}'", cell("input").substr(0, 40)));
     return *input;
   }

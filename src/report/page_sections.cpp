@@ -62,6 +62,21 @@ void add_geometry(const MeasuredGeometry& located, TextRows& rows) {
   }
 }
 
+void add_self_calibration(const AnalyserCheck& check, TextRows& rows) {
+  rows.push_back({"Self-calibration", check.applied ? "applied" : "not applied"});
+  for (const auto& [name, found] :
+       {std::pair{"Waveplate's retardance", check.retardance}, {"Waveplate's zero", check.waveplate_zero}}) {
+    if (found) rows.push_back({name, with_error(degrees(found->value), degrees(found->error), "°")});
+  }
+  if (check.flicker) rows.push_back({"Flicker", fmt::format("{:.2f}% rms", 100 * *check.flicker)});
+  for (const auto& [name, measure] : {std::pair{"Disagreement of the frames, over S0", &Consistency::power_mismatch},
+                                      {"Spread of the degree of polarization", &Consistency::dop_spread}}) {
+    if (check.reach <= BenchErrors::Reach::kScatter || std::isnan(check.before.*measure)) continue;
+    rows.push_back(
+        {name, fmt::format("{:.4f} as measured, {:.4f} self-calibrated", check.before.*measure, check.after.*measure)});
+  }
+}
+
 }  // namespace
 
 std::string html_table(const TextRows& rows, const std::string& id) {
@@ -107,6 +122,7 @@ std::string source_section(const Outcome& results) {
                                    predicted->method.model == OpticalModel::kExact ? "exact" : "paper's",
                                    predicted->method.genetic ? "genetic" : "direct", predicted->wavelength_nm)});
   }
+  if (results.measured.analyser) add_self_calibration(*results.measured.analyser, rows);
   if (results.measured.geometry) add_geometry(*results.measured.geometry, rows);
   std::string notes;
   for (const std::string& note : results.notes()) notes += escape_markup(note) + "\n";

@@ -92,6 +92,8 @@ ColumnTable slices_table(const Outcome& results) {
     add_vector(table, "fit_", [=](std::size_t row) { return fitted(row).predicted; });
     table.add("fit_overlap", decimals([=](std::size_t row) { return fitted(row).overlap; }));
   }
+  for (int k = 0; k < 3; ++k)
+    table.add(fmt::format("s{}_noise", k + 1), [=](std::size_t row) { return significant(measured(row).noise[k], 3); });
   return table;
 }
 

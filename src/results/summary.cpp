@@ -77,6 +77,28 @@ Json finding_json(const Finding& finding) {
   return json;
 }
 
+Json consistency_json(const Consistency& check) {
+  return {{"power_mismatch", check.power_mismatch}, {"dop_mean", check.dop_mean}, {"dop_spread", check.dop_spread}};
+}
+
+Json analyser_json(const std::optional<AnalyserCheck>& check) {
+  Json json{{"applied", check && check->applied}};
+  if (!check) return json;
+  for (const auto& [key, found] :
+       {std::pair{"retardance_deg", check->retardance}, {"waveplate_zero_deg", check->waveplate_zero}}) {
+    if (found) json[key] = {{"value", degrees(found->value)}, {"error", degrees(found->error)}};
+  }
+  if (check->flicker) json["flicker"] = *check->flicker;
+  if (check->direction_error) json["direction_error_deg"] = degrees(*check->direction_error);
+  if (check->setting_gains) json["projection_gain_error"] = *check->setting_gains;
+  if (check->even_dop) json["even_dop"] = *check->even_dop;
+  if (check->reach != BenchErrors::Reach::kNothing) json["scatter"] = check->scatter;
+  json["correction_rms"] = check->correction;
+  json["before"] = consistency_json(check->before);
+  json["after"] = consistency_json(check->after);
+  return json;
+}
+
 Json diagnosis_json(const Diagnosis& diagnosis) {
   Json suspicions = Json::array();
   for (const Suspicion& suspicion : diagnosis.suspicions) {
@@ -129,6 +151,7 @@ std::string summary_json(const Outcome& results) {
                {"points", points},
                {"geometry", geometry_json(results)},
                {"calibration", calibration_used(origin.calibration)},
+               {"analyser", analyser_json(results.measured.analyser)},
                {"fit", Json::object()},
                {"warnings", warnings},
                {"findings", findings},

@@ -104,7 +104,9 @@ std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup) {
     refuse_key("bench.waveplate.angles_deg",
                "this is for a waveplate that turns in front of a fixed polarizer or a mosaic camera");
   }
-  if (waveplate.turns() && polarizer.turns()) return six_projections();
+  // By hand, a third position of the waveplate can cost a further pass over all voltages.
+  if (waveplate.turns() && polarizer.turns())
+    return waveplate.manual() ? six_projections() : six_self_checking_projections();
   std::vector<double> waveplates{waveplate.fixed_angle};
   if (waveplate.turns()) waveplates = mosaic ? evenly(2, 45) : evenly(8, 22.5, polarizer.fixed_angle);
   // By hand, the four angles that condition the estimate best are enough.

@@ -170,8 +170,8 @@ class Runner {
     const std::string place = fmt::format("at {:.6g} Vpp, input {}", visit.voltage.vpp.volts, visit.input.label);
     std::vector<bool> dark_before;
     for (int retakes = 0;; ++retakes) {
-      SettledFrames taken =
-          settle_and_take(bench_, photographer_, plan_, visit, stepped_at, [&] { observer_.working_on(visit); });
+      SettledFrames taken = settle_and_take(bench_, photographer_, plan_, visit, stepped_at, flicker_,
+                                            [&] { observer_.working_on(visit); });
       std::vector<FrameLight> lights;
       for (std::size_t i = 0; i < taken.frames.size(); ++i) {
         const Picture& picture = taken.frames[i].picture;
@@ -214,6 +214,7 @@ class Runner {
   RunWriter& run_;
   SweepObserver& observer_;
   Photographer photographer_;
+  FlickerGauge flicker_;
   RunReview review_;
   int dark_visits_in_a_row_ = 0;
   const Visit* last_ = nullptr;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/errors.hpp"
 #include "analysis/nematic/relaxation.hpp"
 #include "analysis/nematic/threshold.hpp"
 #include "analysis/tomography/stillness.hpp"
@@ -11,6 +12,24 @@ namespace {
 
 FrameDigest digest_of(const Picture& picture) {
   return {picture.pages.front(), picture.step.dark_level, picture.step.exposure_s};
+}
+
+// Sums of the visit's frames that vanish for any light.
+std::vector<std::vector<double>> checks_among(const std::vector<AnalyserSetting>& settings, const BenchSpec& bench) {
+  if (bench.camera.mosaic) {
+    // Each whole frame of a mosaic holds the same light.
+    std::vector checks(settings.size() - 1, std::vector<double>(settings.size()));
+    for (std::size_t i = 0; i < checks.size(); ++i) {
+      checks[i][i] = 1;
+      checks[i][i + 1] = -1;
+    }
+    return checks;
+  }
+  try {
+    return Analyser{bench.waveplate.present() ? bench.waveplate.retardance : 0}.estimator(settings).redundancies;
+  } catch (const InputError&) {
+    return {};  // a few settings between two turns by hand
+  }
 }
 
 class VisitTaker {
@@ -25,7 +44,8 @@ class VisitTaker {
     return {take_all(), {waited, false}};
   }
 
-  SettledFrames when_still(double stepped_at, double window, double timeout, double tolerance) {
+  SettledFrames when_still(double stepped_at, double window, double timeout, double tolerance, FlickerGauge& gauge) {
+    const auto checks = checks_among(visit_.settings, bench_.setup().spec);
     turn_to(visit_.settings.front());
     watch_one_setting(stepped_at + timeout / 2, window, tolerance);
     std::vector<FrameDigest> before;
@@ -36,8 +56,10 @@ class VisitTaker {
       std::vector<FrameDigest> digests;
       digests.reserve(frames.size());
       for (const TakenFrame& frame : frames) digests.push_back(digest_of(frame.picture));
+      if (!before.empty()) gauge.see(before, digests, checks);
       // Over a gap that the timeout cut short, a moving cell looks still.
-      const bool still = !before.empty() && began >= full_gap_at && looks_still(before, digests, tolerance);
+      const bool still =
+          !before.empty() && began >= full_gap_at && looks_still(before, digests, tolerance, gauge.flicker());
       if (still || (!before.empty() && began >= stepped_at + timeout))
         return {std::move(frames), {began - stepped_at, !still}};
       before = std::move(digests);
@@ -101,14 +123,15 @@ double settling_window(const CellSpec& cell, Vrms voltage) {
 }
 
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Plan& plan, const Visit& visit,
-                              std::optional<double> stepped_at, const std::function<void()>& on_frame) {
+                              std::optional<double> stepped_at, FlickerGauge& flicker,
+                              const std::function<void()>& on_frame) {
   const SweepSpec& sweep = plan.sweep;
   VisitTaker taker(bench, photographer, visit, on_frame);
   if (!stepped_at) return taker.after_wait(bench.clock().now(), 0);
   if (sweep.settle_s) return taker.after_wait(*stepped_at, *sweep.settle_s);
   const double window = settling_window(plan.cell, visit.voltage.vrms);
   return taker.when_still(*stepped_at, window, sweep.settle_timeout_s.value_or(std::max(60.0, 30 * window)),
-                          sweep.settle_tolerance);
+                          sweep.settle_tolerance, flicker);
 }
 
 }  // namespace twistbench

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/tomography/stillness.hpp"
 #include "src/runs/run_records.hpp"
 #include "src/sweep/photographer.hpp"
 #include "src/sweep/plan.hpp"
@@ -27,7 +28,9 @@ double settling_window(const CellSpec& cell, Vrms voltage);
 //
 // Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be blind to
 // the motion, so the whole set of frames is then taken until two sets some windows apart agree, and the last is kept.
+// `flicker` learns from each pair of sets, and serves the whole sweep.
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Plan& plan, const Visit& visit,
-                              std::optional<double> stepped_at, const std::function<void()>& on_frame);
+                              std::optional<double> stepped_at, FlickerGauge& flicker,
+                              const std::function<void()>& on_frame);
 
 }  // namespace twistbench

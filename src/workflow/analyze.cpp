@@ -12,6 +12,7 @@
 #include "src/findings/wording.hpp"
 #include "src/images/tiff_writer.hpp"
 #include "src/import/image_folder.hpp"
+#include "src/import/power_csv.hpp"
 #include "src/import/run_capture.hpp"
 #include "src/import/stokes_csv.hpp"
 #include "src/limits.hpp"
@@ -47,7 +48,13 @@ void require_replaceable(const ResultsFolder& out, const AnalysisSpec& analysis,
 
 Outcome analyze_table(const fs::path& file, const Experiment& experiment, const AnalysisOptions& options,
                       const ResultsFolder& out) {
-  VectorTable table = parse_stokes_csv(read_file(file, kMaxCsvBytes), file, experiment.import_options());
+  std::string bytes = read_file(file, kMaxCsvBytes);
+  if (const auto powers = parse_power_csv(bytes, file, experiment.import_options())) {
+    require_replaceable(out, experiment.analysis, powers->points);
+    for (const std::string& note : powers->origin.notes) say(note);
+    return {analyze(powers->settings, powers->points, options), powers->origin};
+  }
+  VectorTable table = parse_stokes_csv(std::move(bytes), file, experiment.import_options());
   require_replaceable(out, experiment.analysis, table.points);
   for (const std::string& note : table.origin.notes) say(note);
   return {analyze(std::move(table.points), options), table.origin};

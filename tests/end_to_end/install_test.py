@@ -46,7 +46,8 @@ class InstallTest(unittest.TestCase):
         self.build_outside("outside_project")
         self.assertEqual(self.output_of(self.folder / "outside/predict").split(), ["0.9813", "0.1923", "-0.0062"])
         printed = self.output_of(self.folder / "outside/analyse").split()
-        self.assertEqual([float(value) for value in printed], [0.6, 0, 0.8])
+        self.assertEqual([float(value) for value in printed[:3]], [0.6, 0, 0.8])
+        self.assertEqual(printed[3:], ["noise_alone"])
 
     def test_the_installed_headers_need_no_others(self):
         include = self.prefix / "include/twistbench"

@@ -11,6 +11,7 @@
 #include "src/images/formats.hpp"
 #include "src/import/name_pattern.hpp"
 #include "src/import/name_recognition.hpp"
+#include "src/import/power_csv.hpp"
 #include "src/import/stokes_csv.hpp"
 #include "src/runs/run_records.hpp"
 #include "src/text/text.hpp"
@@ -72,7 +73,10 @@ bool parser_accepts(const std::string& target, const std::string& bytes) {
        [](const std::string& data) {
          read_pages(*(data.starts_with('P') ? open_netpbm : open_npy)("file", data, {}));
        }},
-      {"csv", [](const std::string& text) { parse_stokes_csv(text, "file", {}); }},
+      {"csv",
+       [](const std::string& text) {
+         if (!parse_power_csv(text, "file", {})) parse_stokes_csv(text, "file", {});
+       }},
       {"records", [](const std::string& text) {
          text.find("visits") != std::string::npos ? to_json(parse_run_header(text, "file"))
                                                   : to_json(parse_visit(text, "file"));

@@ -44,7 +44,7 @@ Illustration illustration_of(const Cell& cell, const Results& results) {
     PlateResponse response(drawn, results.predicted->wavelength_nm, label.voltage->vrms,
                            {results.predicted->method.model});
     for (int sector = 0; sector < drawn.plate.slices; ++sector)
-      illustration.sectors[p].push_back(response.of_slice(sector)(label.input.vector));
+      illustration.sectors[p].push_back(response.of_slice(sector)(cell.entering(label.input.vector)));
   });
   return illustration;
 }

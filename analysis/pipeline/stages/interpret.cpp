@@ -19,7 +19,7 @@ std::vector<Observation> observations_of(const Measurements& measured) {
   std::vector<Observation> observations;
   observations.reserve(measured.points.size());
   for (const MeasuredPoint& point : measured.points)
-    observations.push_back({point.label.voltage->vrms, point.label.input.vector, point.slices});
+    observations.push_back({point.label.voltage->vrms, point.label.input.vector, point.slices, point.shared_errors});
   return observations;
 }
 

@@ -5,9 +5,10 @@
 #include <numeric>
 
 #include "analysis/errors.hpp"
+#include "analysis/pipeline/stages/check_bench.hpp"
 #include "analysis/pipeline/stages/locate_plate.hpp"
+#include "analysis/pipeline/stages/previews.hpp"
 #include "analysis/pipeline/stages/quality.hpp"
-#include "analysis/quantile.hpp"
 #include "analysis/tomography/bad_pixels.hpp"
 
 namespace twistbench {
@@ -16,22 +17,27 @@ namespace {
 // All previews together stay under this, however many points there are.
 constexpr double kPreviewBytes = 5e6;
 
-// The brightest hundredth is passed over, or one small spot would leave the rest of the picture black.
-float display_peak(std::vector<float> intensities) {
-  std::erase_if(intensities, [](float value) { return !(value > 0); });
-  return quantile(std::move(intensities), 0.99, 1);
-}
+// Fewer slices may average away a pattern that would calibrate the analyser, so they are also cut into tiles.
+constexpr int kFewestSlicesToCalibrate = 8;
 
-std::string pack_preview(const StokesMaps& maps) {
-  const float peak = display_peak(maps[0].pixels);
-  std::string bytes;
-  for (int k = 0; k < 4; ++k) {
-    for (const float value : maps[k].pixels) {
-      const float share = k == 0 ? value / peak : (value + 1) / 2;
-      bytes += static_cast<char>(std::isnan(share) ? 0 : 1 + std::lround(254 * std::clamp(share, 0.0F, 1.0F)));
+// A large picture is sampled in bands of rows, since a sample shows the same errors at a fraction of the cost.
+Regions tiles_of(const Regions& slices, const Geometry& geometry, long pixels) {
+  constexpr int kBandRows = 16;
+  constexpr long kPixelsWanted = 300'000;
+  const int across = slices.count() <= 2 ? 5 : 3;
+  const long stride = std::clamp(pixels / kPixelsWanted, 1L, 8L);
+  const auto cell_of = [&](double offset) {
+    return std::clamp(static_cast<int>((offset / geometry.outer_radius + 1) / 2 * across), 0, across - 1);
+  };
+  Regions tiles(slices.count() * across * across, static_cast<int>(slices.rows.size()));
+  for (int y = 0; y < std::ssize(slices.rows); ++y) {
+    if (y / kBandRows % stride != 0) continue;
+    for (const Span& span : slices.rows[y]) {
+      const int first = (span.slice * across + cell_of(y - geometry.center.y)) * across;
+      for (int x = span.begin; x < span.end; ++x) tiles.add(y, {x, x + 1, first + cell_of(x - geometry.center.x)});
     }
   }
-  return bytes;
+  return tiles;
 }
 
 // Turns loaded points into measured ones, once the plate is located.
@@ -42,25 +48,26 @@ class PointMeter {
         pixels_(std::accumulate(regions_.pixels.begin(), regions_.pixels.end(), 0L)) {
     const PixelVector corner = loader.from_file({located.viewport.left, located.viewport.top});
     viewport_ = {corner.x, corner.y, located.viewport.side / loader.pixel_pitch(), located.viewport.cells};
+    if (regions_.count() < kFewestSlicesToCalibrate)
+      tiles_ = tiles_of(regions_, in_frame_pixels(located.geometry, loader), pixels_);
   }
 
   bool has_pixels() const { return pixels_ > 0; }
 
-  MeasuredPoint measure(const PointLabel& label, const LoadedPoint& loaded, const AnalysisObserver& observer,
-                        QualityLog& quality) {
-    const StokesEstimator& estimator = *loaded.estimator;
-    MeasuredPoint point{label, measure_slices(loaded.frames, estimator, regions_),
-                        pack_preview(compute_preview(loaded.frames, estimator, viewport_))};
+  StokesMaps preview(const LoadedPoint& loaded) const {
+    return compute_preview(loaded.frames, *loaded.estimator, viewport_);
+  }
+
+  MeasuredPoint measure(const PointLabel& label, const LoadedPoint& loaded, PointSums& sums,
+                        QualityLog& quality) const {
+    MeasuredPoint point{label, measure_slices(loaded.frames, *loaded.estimator, regions_, sums.slices)};
+    if (tiles_) measure_slices(loaded.frames, *loaded.estimator, *tiles_, sums.tiles);
     if (std::ranges::any_of(point.slices, [](const SliceVector& slice) { return slice.masked_pixels > 0; })) {
       long saturated = 0;
       for (const Frame& frame : loaded.frames) saturated = std::max(saturated, count_saturated(frame, regions_));
       quality.note_saturation(label, saturated, pixels_);
     }
     if (loaded.mixed_bit_alignment) quality.note_mixed_alignment(label);
-    if (observer.on_maps) {
-      compute_stokes_maps(loaded.frames, estimator, maps_);
-      observer.on_maps(label, maps_);
-    }
     return point;
   }
 
@@ -75,7 +82,7 @@ class PointMeter {
   SliceRegions regions_;
   long pixels_;
   Viewport viewport_;
-  StokesMaps maps_;
+  std::optional<Regions> tiles_;
 };
 
 Viewport viewport_around(const Geometry& geometry, std::size_t points) {
@@ -96,6 +103,17 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
 
   QualityLog quality;
   std::optional<PointMeter> meter;
+  StokesMaps maps;
+  const auto send_maps = [&](const PointLabel& label, const LoadedPoint& loaded, const StokesEstimator& estimator) {
+    compute_stokes_maps(loaded.frames, estimator, maps);
+    observer.on_maps(label, maps);
+  };
+  // A calibration is known only once every point has been read. The small previews wait for it, and for full maps the
+  // frames are read again.
+  const bool waits = options.self_calibrate;
+  std::vector<const PointInfo*> measured;
+  std::vector<PointSums> sums;
+  std::vector<StokesMaps> previews;
   for (std::size_t p = 0; p < series.points.size(); ++p) {
     const PointInfo& point = series.points[p];
     if (observer.on_progress) observer.on_progress(p, series.points.size());
@@ -110,11 +128,29 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
     }
     if (!meter) meter.emplace(located, loader, loaded->size());
     if (!meter->has_pixels()) break;
-    result.points.push_back(meter->measure(point.label, *loaded, observer, quality));
+    measured.push_back(&point);
+    std::ranges::transform(point.frames, std::back_inserter(sums.emplace_back().settings), &FrameInfo::setting);
+    result.points.push_back(meter->measure(point.label, *loaded, sums.back(), quality));
+    if (waits) {
+      previews.push_back(meter->preview(*loaded));
+      continue;
+    }
+    result.points.back().preview = pack_preview(meter->preview(*loaded));
+    if (observer.on_maps) send_maps(point.label, *loaded, *loaded->estimator);
   }
   if (result.points.empty()) throw Refusal("the geometry leaves no pixel in any slice", Finding::problem("no_pixels"));
 
-  quality.inspect_points(result.points, series.exposures_known);
+  quality.empty_false_points(result.points, series.exposures_known);
+  const CalibrationOptions calibration{options.self_calibrate, series.analyser_calibrated};
+  const auto calibrations = check_bench(series.analyser, sums, calibration, result, quality, findings);
+  for (std::size_t p = 0; p < previews.size(); ++p) {
+    if (calibrations[p]) correct_preview(calibrations[p]->correction, previews[p]);
+    result.points[p].preview = pack_preview(previews[p]);
+    if (!observer.on_maps) continue;
+    if (observer.on_progress) observer.on_progress(p, previews.size());
+    const LoadedPoint& loaded = loader.load(*measured[p]);
+    send_maps(measured[p]->label, loaded, calibrations[p] ? calibrations[p]->estimator : *loaded.estimator);
+  }
   if (!series.dark_known) findings.push_back(Finding::warning("no_dark"));
   std::ranges::move(loader.findings(), std::back_inserter(findings));
   std::ranges::move(quality.findings(), std::back_inserter(findings));

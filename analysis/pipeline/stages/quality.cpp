@@ -47,7 +47,8 @@ struct PointLight {
 
 void QualityLog::note(Doubt doubt, const PointLabel& label, double size) {
   Tally& tally = tallies_[doubt];
-  tally.points.push_back(label.describe());
+  if (tally.points.empty() || tally.last_number != label.number) tally.points.push_back(label.describe());
+  tally.last_number = label.number;
   tally.worst = std::max(tally.worst, size);
 }
 
@@ -58,6 +59,7 @@ void QualityLog::note_saturation(const PointLabel& label, long saturated, long p
 void QualityLog::note_mixed_alignment(const PointLabel& label) { note(Doubt::kMixedAlignment, label, 0); }
 
 void QualityLog::inspect_vectors(const MeasuredPoint& point) {
+  if (emptied_.contains(point.label.number)) return;
   int empty = 0;
   double weakest = 0;
   double most_polarized = 0;
@@ -85,7 +87,7 @@ void QualityLog::inspect_vectors(const MeasuredPoint& point) {
   if (mismatch > kPowerTolerance * light) note(Doubt::kPowerMismatch, point.label, mismatch / light);
 }
 
-void QualityLog::inspect_points(std::vector<MeasuredPoint>& points, bool exposures_known) {
+void QualityLog::empty_false_points(std::vector<MeasuredPoint>& points, bool exposures_known) {
   // A drift of the dark level looks like unpolarized light.
   constexpr double kUnpolarized = 0.3;
   constexpr double kIdenticalFrames = 1e-6;
@@ -96,10 +98,8 @@ void QualityLog::inspect_points(std::vector<MeasuredPoint>& points, bool exposur
     const bool is_dim =
         light.mean_s0 < kDarkShare * brightest && (exposures_known || light.longest_vector < kUnpolarized);
     const bool is_dark = light.has_pixels && (is_dim || !light.stands_out);
-    if (!is_dark && !(exposures_known && light.has_pixels && light.longest_vector < kIdenticalFrames)) {
-      inspect_vectors(point);
-      continue;
-    }
+    if (!is_dark && !(exposures_known && light.has_pixels && light.longest_vector < kIdenticalFrames)) continue;
+    emptied_.insert(point.label.number);
     note(is_dark ? Doubt::kDark : Doubt::kFrozen, point.label, 0);
     for (SliceVector& slice : point.slices)
       slice = {.mean_s0 = slice.mean_s0, .pixels = slice.pixels, .masked_pixels = slice.masked_pixels};

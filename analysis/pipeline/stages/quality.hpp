@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "analysis/pipeline/results.hpp"
 
@@ -10,8 +11,8 @@ namespace twistbench {
 class QualityLog {
  public:
   void inspect_vectors(const MeasuredPoint& point);
-  // Empties the vectors of points that had no light, or the same frame at every setting, and inspects the others'.
-  void inspect_points(std::vector<MeasuredPoint>& points, bool exposures_known);
+  // Empties the vectors of points that had no light, or the same frame at every setting.
+  void empty_false_points(std::vector<MeasuredPoint>& points, bool exposures_known);
   void note_saturation(const PointLabel& label, long saturated, long pixels);
   void note_mixed_alignment(const PointLabel& label);
 
@@ -31,11 +32,13 @@ class QualityLog {
   struct Tally {
     std::vector<std::string> points;
     double worst = 0;
+    int last_number = 0;
   };
 
   void note(Doubt doubt, const PointLabel& label, double size);
 
   std::map<Doubt, Tally> tallies_;
+  std::set<int> emptied_;  // by their numbers
 };
 
 }  // namespace twistbench
