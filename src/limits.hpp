@@ -19,6 +19,7 @@ inline constexpr std::size_t kMaxPoints = 10'000;
 inline constexpr std::size_t kMaxResultRows = 1'000'000;  // points × slices
 inline constexpr std::size_t kMaxSettings = 720;          // analyser settings in a point
 inline constexpr std::size_t kMaxCsvBytes = 128U << 20;
+inline constexpr std::size_t kMaxPowerRows = 50'000;  // each is a point to the self-calibration
 inline constexpr std::size_t kMaxYamlBytes = 1U << 20;
 inline constexpr int kMaxYamlDepth = 16;
 inline constexpr std::size_t kMaxYamlNodes = 100'000;

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/errors.hpp"
 #include "drivers/stop.hpp"
@@ -28,6 +29,16 @@ fs::path new_dated_folder(const fs::path& experiment_file) {
   }
 }
 
+// A run keeps its angles, since the frames of one setting must share one shift of the picture.
+bool has_pairs_by_polarizer(const fs::path& run) {
+  const auto is_r_with_level_waveplate = [](const FrameRecord& frame) {
+    return frame.setting == "R" && std::abs(std::sin(2 * frame.waveplate)) < 0.5;
+  };
+  return std::ranges::any_of(read_visits(run).visits, [&](const auto& visit) {
+    return std::ranges::any_of(visit.second.frames, is_r_with_level_waveplate);
+  });
+}
+
 void announce_report(const fs::path& report) {
   fs::create_directories(report.parent_path());
   if (!fs::exists(report)) write_file(report, waiting_report_html());
@@ -53,7 +64,8 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
   if (options.resume && options.out.empty()) throw InputError("--resume needs --out, the run to continue");
 
   const BenchSetup setup = resolve_bench(experiment.bench_options(), {.simulate = options.simulate});
-  const Plan plan = make_plan(experiment.sweep_request(), setup);
+  const bool is_resumption = options.resume && is_run_folder(options.out);
+  const Plan plan = make_plan(experiment.sweep_request(), setup, is_resumption && has_pairs_by_polarizer(options.out));
   // What the analysis would refuse must show before the sweep.
   experiment.analysis_options();
   const RunHeader header = run_header(plan, setup, experiment.fingerprint());
@@ -63,7 +75,6 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
     warn(fmt::format("these analyser settings cannot measure {}, so there will be no overlaps",
                      join(plan.unmeasured, " or ")));
 
-  const bool is_resumption = options.resume && is_run_folder(options.out);
   if (is_resumption && fs::exists(fs::path(options.out) / "results"))
     require_replaceable_results(fs::path(options.out) / "results", experiment);
   if (options.dry_run) {

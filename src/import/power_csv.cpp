@@ -180,6 +180,8 @@ class PowerReader {
       result_.points.push_back({label, {}});
     }
     require_within_limits(result_.points.size(), static_cast<int>(slices_));
+    if (result_.points.size() * slices_ > kMaxPowerRows)
+      refuse(fmt::format("a table of powers is limited to {} rows", kMaxPowerRows));
     std::vector<std::vector<double>>& slices = result_.points[visits.points[visit]].slices;
     slices.resize(slices_);
     slices[index] = std::move(powers);

@@ -94,7 +94,7 @@ void require_safe(const Plan& plan, const BenchSetup& setup) {
   }
 }
 
-std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup) {
+std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup, bool pairs_by_polarizer) {
   const MountSpec& waveplate = setup.spec.waveplate;
   const MountSpec& polarizer = setup.spec.polarizer;
   const bool mosaic = setup.spec.camera.mosaic.has_value();
@@ -106,7 +106,7 @@ std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup) {
   }
   // By hand, a third position of the waveplate can cost a further pass over all voltages.
   if (waveplate.turns() && polarizer.turns())
-    return waveplate.manual() ? six_projections() : six_self_checking_projections();
+    return pairs_by_polarizer || waveplate.manual() ? six_projections() : six_self_checking_projections();
   std::vector<double> waveplates{waveplate.fixed_angle};
   if (waveplate.turns()) waveplates = mosaic ? evenly(2, 45) : evenly(8, 22.5, polarizer.fixed_angle);
   // By hand, the four angles that condition the estimate best are enough.
@@ -120,10 +120,11 @@ std::vector<AnalyserSetting> analyser_settings(const BenchSetup& setup) {
 
 }  // namespace
 
-Plan make_plan(const SweepRequest& request, const BenchSetup& setup) {
+Plan make_plan(const SweepRequest& request, const BenchSetup& setup, bool pairs_by_polarizer) {
   const std::vector<InputState>& inputs = setup.inputs;
   const std::vector<Voltage> voltages = voltage_sequence(request, inputs.size());
-  Plan plan{request, {}, static_cast<int>(voltages.size() * inputs.size()), analyser_settings(setup)};
+  Plan plan{
+      request, {}, static_cast<int>(voltages.size() * inputs.size()), analyser_settings(setup, pairs_by_polarizer)};
   plan.unmeasured = unmeasured_parameters(plan.settings, setup);
   std::vector<std::vector<AnalyserSetting>> groups = hands_off_groups(plan.settings, setup.spec);
   // A motor changes the input faster than the cell settles. A person changes it once for a whole pass.

@@ -25,7 +25,8 @@ struct Plan : SweepRequest {
 
 // Orders the visits so that a person turns an optic as seldom as possible.
 // Throws if any step of it would be unsafe or out of reach.
-Plan make_plan(const SweepRequest& request, const BenchSetup& setup);
+// `pairs_by_polarizer` makes R and L with the polarizer alone, to go on with a run that began so.
+Plan make_plan(const SweepRequest& request, const BenchSetup& setup, bool pairs_by_polarizer = false);
 
 // For a generator whose range is known only once it has identified itself.
 void require_reachable(const Plan& plan, const SupplyLimits& limits, const AmplitudeRange& range);

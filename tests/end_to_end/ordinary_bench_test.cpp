@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "src/images/image_file.hpp"
+#include "src/runs/run_folder.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 
@@ -204,6 +205,39 @@ TEST_CASE("a calibration that has gone stale gets a warning, and a fresh one non
                                 quick_sweep(kVoltages, "waveplate: {retardance_deg: 87, zero_error_deg: 3.5}"));
   CHECK_THAT(lab.json(kSummary, "/warnings"), mentions("stale: the waveplate now behaves like 87.0°, -1.5° off"));
   CHECK(Misses(moved, truth_of_sweep(lab)).rms < 0.002);
+}
+
+TEST_CASE("an optic that slips is named, and is not calibrated away") {
+  const Lab lab;
+  lab.sweep(ordinary_sweep() + kCalibrated);
+  const StoredVisits stored = read_visits(lab / "run");
+  for (int number = 5; number <= 6; ++number) {
+    VisitRecord visit = stored.visits.at(number);
+    for (FrameRecord& frame : visit.frames) frame.waveplate += radians(1.5);
+    write_file(stored.files.at(number).front(), to_json(visit));
+  }
+  lab.succeed({"analyze", "run", "--out", "out"});
+  CHECK_THAT(lab.json("out/summary.json", "/warnings"), mentions("slipped") && mentions("before point 5"));
+  CHECK(lab.json("out/summary.json", "/analyser/applied") == "false");
+  CHECK(Misses(read_csv(lab / "out/slices.csv"), truth_of_sweep(lab)).within_two >= 0.85);
+}
+
+TEST_CASE("a run that made R with the polarizer alone is resumed that way") {
+  const Lab lab;
+  lab.sweep(paper_cell() + quick_sweep("4, 6"));
+  const StoredVisits stored = read_visits(lab / "run");
+  VisitRecord first = stored.visits.at(1);
+  for (FrameRecord& frame : first.frames) {
+    const std::vector<AnalyserSetting> paired = six_projections();
+    const AnalyserSetting& setting = *std::ranges::find(paired, frame.setting, &AnalyserSetting::label);
+    frame.waveplate = setting.waveplate;
+    frame.polarizer = setting.polarizer;
+  }
+  write_file(stored.files.at(1).front(), to_json(first));
+  fs::remove(stored.files.at(2).front());
+  lab.succeed({"sweep", "sweep.yaml", "--simulate", "--out", "run", "--resume"});
+  const std::vector<FrameRecord> frames = read_visits(lab / "run").visits.at(2).frames;
+  CHECK_NEAR(degrees(std::ranges::find(frames, "R", &FrameRecord::setting)->polarizer), 45, 0.1);
 }
 
 TEST_CASE("a flickering laser does not keep a cell from settling") {
