@@ -5,6 +5,7 @@
 #include "analysis/fit/cell_fit.hpp"
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/nematic/genetic_solver.hpp"
+#include "analysis/pipeline/stages/check_bench.hpp"
 #include "analysis/random.hpp"
 #include "analysis/tomography/stokes_maps.hpp"
 #include "src/experiment/materials.hpp"
@@ -87,11 +88,43 @@ void three_parameter_fit(benchmark::State& state) {
   }
 }
 
+// All that the self-calibration adds to an analysis of 100 points, on a bench that gives it work.
+void bench_check(benchmark::State& state) {
+  const std::vector<AnalyserSetting> settings = six_self_checking_projections();
+  const StokesEstimator estimator = Analyser().estimator(settings);
+  Random random(3);
+  std::vector<PointSums> sums(100, {settings, std::vector<RegionReading>(16)});
+  Measurements measured;
+  for (PointSums& point : sums) {
+    std::vector<double> gains(settings.size());
+    for (double& gain : gains) gain = 1 + 0.015 * random.normal();
+    MeasuredPoint& vectors = measured.points.emplace_back();
+    for (RegionReading& slice : point.slices) {
+      const Stokes s = unit({random.normal(), random.normal(), random.normal()});
+      for (std::size_t f = 0; f < settings.size(); ++f) {
+        const Stokes passed = passed_state(settings[f].waveplate + radians(2), settings[f].polarizer, radians(87));
+        slice.light.push_back(gains[f] * (1 + dot(passed, s)) / 2 + 1e-4 * random.normal());
+        slice.variance.push_back(1e-8);
+      }
+      estimate_vector(estimator, slice.light, vectors.slices.emplace_back());
+    }
+  }
+  while (state.KeepRunning()) {
+    Measurements checked = measured;
+    QualityLog quality;
+    std::vector<Finding> findings;
+    check_bench({}, sums, {}, checked, quality, findings);
+    if (std::abs(degrees(checked.analyser->retardance.value_or(FoundValue{}).value) - 87) > 0.05)
+      state.SkipWithError("the waveplate is wrong");
+  }
+}
+
 BENCHMARK_CAPTURE(direct_profiles, flat, 0)->UseRealTime();
 BENCHMARK_CAPTURE(direct_profiles, pretilted, 2)->UseRealTime();
 BENCHMARK(genetic_profiles)->UseRealTime();
 BENCHMARK(frames_to_maps)->UseRealTime();
 BENCHMARK(three_parameter_fit)->UseRealTime();
+BENCHMARK(bench_check)->UseRealTime();
 
 }  // namespace
 }  // namespace twistbench

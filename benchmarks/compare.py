@@ -93,6 +93,8 @@ def images(options: argparse.Namespace) -> None:
         show("frames to maps", numpy["maps_s"], ours("frames_to_maps"), "5 times faster")
         few, many = analyse_copies(folder, 10), analyse_copies(folder, 100)
         show("each further point", numpy["files_to_slices_s"], (many[0] - few[0]) / 90, "4 times faster")
+        point_s, check_s = (many[0] - few[0]) / 90, ours("bench_check") / 100
+        show("a point with its self-calibration", point_s - check_s, point_s, "at most 1.15 times as long")
         print(f"peak memory: {few[1]:.0f} MiB at 10 points and {many[1]:.0f} MiB at 100; the target is under 500")
 
 

@@ -98,7 +98,7 @@ struct SelfCalibration::State {
       found.retardance = value_of(0, model->analyser().retardance);
       found.waveplate_zero = value_of(1, 0);
     }
-    if (fit->shows(kDirection)) found.direction_error = std::sqrt(2) * rms_of(shared, model->blocks[kDirection]);
+    if (fit->shows(kDirection)) found.direction_error = std::numbers::sqrt2 * rms_of(shared, model->blocks[kDirection]);
     if (fit->shows(kSettingGain)) found.setting_gains = rms_of(shared, model->blocks[kSettingGain]);
     if (model->frame_gains(usable.points.front()) > 0) found.flicker = fit->shows(kFlicker) ? fit->width(kFlicker) : 0;
     if (fit->slack()[kDopIsEven]) found.even_dop = shared[model->dop_index()];

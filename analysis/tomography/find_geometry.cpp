@@ -136,9 +136,16 @@ class GeometryFinder {
     for (std::size_t p = 0; points_.size() > 1 && p < points_.size(); ++p) {
       const auto spokes = fit_spokes(points_.subspan(p, 1), common, request_.slices, outer, envelope_);
       if (!spokes || std::ranges::max(spokes->center_errors) >= kUsefulError) continue;
-      const PixelVector own = mean_of(spokes->centers);
-      furthest = std::max(
-          furthest, std::hypot(own.x - center_->x, own.y - center_->y) - 3 * std::ranges::max(spokes->center_errors));
+      // Flicker leaves faint steps in S0, which displace a setting's faint boundaries, so the clear ones decide.
+      PixelVector move;
+      double weights = 0;
+      for (int s = 0; s < request_.settings; ++s) {
+        const double weight = 1 / square(spokes->center_errors[s]);
+        move = {move.x + weight * (spokes->centers[s].x - common.centers[s].x),
+                move.y + weight * (spokes->centers[s].y - common.centers[s].y)};
+        weights += weight;
+      }
+      furthest = std::max(furthest, std::hypot(move.x, move.y) / weights - 3 * std::ranges::max(spokes->center_errors));
     }
     if (furthest < kHarmlessDrift) return;
     drift_ = furthest;

@@ -58,8 +58,8 @@ Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, 
   return totals;
 }
 
-double weighted(const std::vector<double>& weights, const std::vector<double>& sums) {
-  return std::inner_product(weights.begin(), weights.end(), sums.begin(), 0.0);
+double weighted(const std::vector<double>& combination, const std::vector<double>& light) {
+  return std::inner_product(combination.begin(), combination.end(), light.begin(), 0.0);
 }
 
 // Propagates the noise of each frame, and of each dark frame that some of them share. With I_f a frame's sum and w the

@@ -56,7 +56,9 @@ class VisitTaker {
       std::vector<FrameDigest> digests;
       digests.reserve(frames.size());
       for (const TakenFrame& frame : frames) digests.push_back(digest_of(frame.picture));
-      if (!before.empty()) gauge.see(before, digests, checks);
+      // A cell that moves during a set would pass for flicker, so only sets of one shape are measured.
+      constexpr double kAnyFlicker = 1;
+      if (!before.empty() && looks_still(before, digests, tolerance, kAnyFlicker)) gauge.see(before, digests, checks);
       // Over a gap that the timeout cut short, a moving cell looks still.
       const bool still =
           !before.empty() && began >= full_gap_at && looks_still(before, digests, tolerance, gauge.flicker());

@@ -8,7 +8,7 @@
 namespace twistbench::testing {
 namespace {
 
-constexpr double kNoise = 3e-4;
+constexpr double kLightNoise = 3e-4;
 
 // The light behind a waveplate and a polarizer, in closed form, so that it owes nothing to the code under test.
 double light_behind(const Stokes& s, double waveplate, double polarizer, double retardance) {
@@ -38,8 +38,8 @@ struct CrookedBench {
         for (std::size_t f = 0; f < settings.size(); ++f) {
           const double light =
               light_behind(s, settings[f].waveplate + radians(zero_deg), settings[f].polarizer, radians(86));
-          region.light.push_back(gains[f] * (1 + 0.03 * r) * light + kNoise * random.normal());
-          region.variance.push_back(square(kNoise));
+          region.light.push_back(gains[f] * (1 + 0.03 * r) * light + kLightNoise * random.normal());
+          region.variance.push_back(square(kLightNoise));
         }
       }
     }
@@ -59,12 +59,12 @@ struct CrookedBench {
   }
 };
 
-const std::vector<double> kSteadyZero(10, -2.5);
+std::vector<double> steady_zeros(int points = 10) { return std::vector(points, -2.5); }
 
 }  // namespace
 
 TEST_CASE("a crooked waveplate and the flicker are found in light that is given in closed form") {
-  const CrookedBench bench(six_self_checking_projections(), 16, kSteadyZero);
+  const CrookedBench bench(six_self_checking_projections(), 16, steady_zeros());
   const SelfCalibration calibration({}, bench.points);
   const BenchErrors& found = calibration.found();
   CHECK_NEAR(degrees(found.retardance.value().value), 86, 0.03);
@@ -76,19 +76,19 @@ TEST_CASE("a crooked waveplate and the flicker are found in light that is given 
 }
 
 TEST_CASE("pairs that differ only in the polarizer hardly show the waveplate, and four projections show nothing") {
-  const SelfCalibration paired({}, CrookedBench(six_projections(), 16, kSteadyZero).points);
+  const SelfCalibration paired({}, CrookedBench(six_projections(), 16, steady_zeros()).points);
   CHECK(paired.corrects());
-  const SelfCalibration checking({}, CrookedBench(six_self_checking_projections(), 16, kSteadyZero).points);
+  const SelfCalibration checking({}, CrookedBench(six_self_checking_projections(), 16, steady_zeros()).points);
   const FoundValue barely = paired.found().retardance.value_or(FoundValue{0, 1});
   CHECK(barely.error > 10 * checking.found().retardance.value().error);
   std::vector<AnalyserSetting> four = six_self_checking_projections();
   four.erase(four.begin() + 3, four.begin() + 5);
-  CHECK(SelfCalibration({}, CrookedBench(four, 16, kSteadyZero).points).found().reach == BenchErrors::Reach::kNothing);
+  CHECK(SelfCalibration({}, CrookedBench(four, 16, steady_zeros()).points).found().reach ==
+        BenchErrors::Reach::kNothing);
 }
 
 TEST_CASE("one vector in each point gives the waveplate, and its flicker as scatter") {
-  const SelfCalibration calibration({},
-                                    CrookedBench(six_self_checking_projections(), 1, std::vector(200, -2.5)).points);
+  const SelfCalibration calibration({}, CrookedBench(six_self_checking_projections(), 1, steady_zeros(200)).points);
   CHECK(calibration.found().reach == BenchErrors::Reach::kProjections);
   CHECK_NEAR(degrees(calibration.found().retardance.value().value), 86, 0.5);
   CHECK_NEAR(calibration.found().scatter, 0.01, 0.003);
@@ -96,7 +96,7 @@ TEST_CASE("one vector in each point gives the waveplate, and its flicker as scat
 
 TEST_CASE("an optic that slips is named with its point") {
   for (const double slip_deg : {0.6, -2.0, 6.0}) {
-    std::vector<double> zeros = kSteadyZero;
+    std::vector<double> zeros = steady_zeros();
     std::fill(zeros.begin() + 7, zeros.end(), zeros[0] + slip_deg);
     const SelfCalibration calibration({}, CrookedBench(six_self_checking_projections(), 16, zeros).points);
     CAPTURE(slip_deg);

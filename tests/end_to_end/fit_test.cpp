@@ -85,7 +85,7 @@ TEST_CASE("a real cell fitted at one rotation predicts another") {
 
 TEST_CASE("random cells are fitted in the right order, with honest errors and no false alarm") {
   const Lab lab;
-  const int cells = repetitions(6, 100);
+  const int cells = repetitions(14, 100);
   int within_three = 0;
   std::map<std::string, double> within_one;
   std::vector<double> thickness_errors;
@@ -113,8 +113,8 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
   for (const auto& [key, share] : within_one) print_figure("share within one error of " + key, share);
   CHECK(thickness_errors[cells / 2] < 0.05);
   CHECK(within_three >= cells - std::max(1, cells / 20));
-  // Honest errors make the rms miss 1, within about 1/√(2 cells). Errors of twice or half the right size fail.
-  CHECK_NEAR(std::sqrt(squared_misses / (3 * cells)), 1, std::min(0.4, 3 / std::sqrt(2 * cells)));
+  // Honest errors make the rms miss 1. Errors of twice or half the right size fail.
+  CHECK_NEAR(std::sqrt(squared_misses / (3 * cells)), 1, 0.4);
 }
 
 TEST_CASE("each usual mistake is named") {

@@ -148,6 +148,15 @@ TEST_CASE("a bench that is not calibrated is named, and the errors of its values
   }
 }
 
+TEST_CASE("flicker is not taken for a plate that moves") {
+  const Lab lab;
+  lab.sweep(paper_cell() + kCalibrated +
+            quick_sweep(
+                kVoltages,
+                "seed: 72, cell: {thickness_um: 34.718}, waveplate: {zero_error_deg: -1.8}, beam: {flicker: 0.0174}"));
+  CHECK(lab.json(kSummary, "/warnings") == "[]");
+}
+
 TEST_CASE("the maps of a self-calibrated sweep are calibrated too") {
   const Lab lab;
   const Table slices = lab.sweep(ordinary_sweep() + "analysis: {self_calibrate: true}");
