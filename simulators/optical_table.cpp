@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/model/footprints.hpp"
 #include "analysis/nematic/relaxation.hpp"
 #include "analysis/nematic/threshold.hpp"
 #include "analysis/tomography/analyser.hpp"
@@ -102,13 +103,15 @@ std::array<double, 4> OpticalTable::light_on_sample() const {
 
 const std::vector<StokesTransfer>& OpticalTable::sample_transfers() {
   const double vrms = relaxed_vrms();
-  if (std::abs(vrms - transfers_vrms_) < 1e-7) return transfers_;
-  PlateResponse response(scene_.cell, scene_.wavelength_nm, Vrms{vrms});
+  const double hours = (time_.now() - start_time_) / 3600;
+  if (std::abs(vrms - transfers_vrms_) < 1e-7 && scene_.cell.stretch_after(hours) == transfers_stretch_)
+    return transfers_;
+  const Footprints places = scene_.cell.plate.needs_scale() ? Footprints(Footprints::Places{}) : Footprints();
+  RegionResponse response(scene_.cell, scene_.wavelength_nm, Vrms{vrms}, {}, places);
   transfers_.resize(renderer_.sectors());
-  for (int sector = 0; sector < renderer_.sectors(); ++sector) {
-    const double azimuth = (sector + 0.5) * 2 * kPi / renderer_.sectors();
-    transfers_[sector] = StokesTransfer::of(response.at(scene_.cell.plate.at(azimuth)));
-  }
+  for (int sector = 0; sector < renderer_.sectors(); ++sector)
+    transfers_[sector] = response.mean_over(std::array{renderer_.sample_of(sector)}, hours);
+  transfers_stretch_ = scene_.cell.stretch_after(hours);
   transfers_vrms_ = vrms;
   return transfers_;
 }
@@ -128,10 +131,13 @@ std::vector<std::uint16_t> OpticalTable::expose(double exposure_s) {
   const StokesTransfer waveplate =
       StokesTransfer::of(scene_.waveplate.present ? Jones::waveplate(scene_.retardance, waveplate_angle) : Jones{});
   std::array<std::vector<double>, 4> passed;
-  for (int sector = 0; sector < renderer_.sectors(); ++sector) {
-    const Stokes leaving = sample_in_place_ ? sample_transfers()[sector]({s1, s2, s3}) : Stokes{s1, s2, s3};
-    for (int place = 0; place < 4; ++place) {
-      passed[place].push_back(power * (1 + dot(analysed_state(place), waveplate(leaving))) / 2);
+  const std::vector<StokesTransfer>* transfers = sample_in_place_ ? &sample_transfers() : nullptr;
+  for (int place = 0; place < (scene_.sensor.mosaic ? 4 : 1); ++place) {
+    const Stokes analysed = analysed_state(place);
+    passed[place].resize(renderer_.sectors());
+    for (int sector = 0; sector < renderer_.sectors(); ++sector) {
+      const Stokes leaving = transfers != nullptr ? (*transfers)[sector]({s1, s2, s3}) : Stokes{s1, s2, s3};
+      passed[place][sector] = power * (1 + dot(analysed, waveplate(leaving))) / 2;
     }
   }
   // The plate's centre is where the picture lies on average over the six projections.

@@ -62,6 +62,7 @@ class OpticalTable {
   bool sample_in_place_ = true;
   std::vector<StokesTransfer> transfers_;
   double transfers_vrms_ = -1;
+  double transfers_stretch_ = 1;
 };
 
 }  // namespace twistbench::simulated

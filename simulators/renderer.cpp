@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/model/pattern.hpp"
 #include "analysis/random.hpp"
+#include "analysis/tomography/survey.hpp"
 
 namespace twistbench::simulated {
 namespace {
@@ -43,13 +45,41 @@ std::vector<float> fringes_and_dust(const Scene& scene, Random& random) {
 
 Renderer::Renderer(const Scene& scene)
     : scene_(scene),
+      border_(static_cast<int>(4 * scene.beam.wedge_shift + 3 * scene.beam.blur) + 2),
       sectors_(scene.cell.plate.continuous ? kContinuousSectors : scene.cell.plate.slices),
       dark_(static_cast<std::size_t>(scene.sensor.width) * scene.sensor.height, scene.sensor.dark_counts) {
+  if (is_by_pixel()) sectors_ = (scene.sensor.width + 2 * border_) * (scene.sensor.height + 2 * border_);
   Random random(scene.seed);
   for (int i = 0; i < scene.sensor.hot_pixels; ++i) {
     dark_[random.below(static_cast<int>(dark_.size()))] += std::ldexp(random.uniform(0.2, 1.2), scene.sensor.bits);
   }
   sensitivity_ = fringes_and_dust(scene, random);
+}
+
+SliceSample Renderer::sample_of(int sector) const {
+  const Pattern pattern(scene_.cell.plate);
+  if (!is_by_pixel()) return {pattern.at_azimuth((sector + 0.5) * 2 * kPi / sectors_)};
+  const auto [row, column] = std::div(sector, scene_.sensor.width + 2 * border_);
+  const std::array center = scene_.plate_center();
+  const double pixel_um = scene_.sensor.pixel_um.value_or(kDefaultPixelUm);
+  const PlatePoint place =
+      pattern.on_plate({(column - border_ - center[0]) * pixel_um, (center[1] - row + border_) * pixel_um});
+  return {pattern.at(place), 1, pattern.relief_um(place)};
+}
+
+// For each pixel of the sensor.
+std::vector<double> Renderer::blurred_and_moved(const std::vector<double>& shares, std::array<double, 2> shift) const {
+  const Sensor& sensor = scene_.sensor;
+  Image<float> picture(sensor.width + 2 * border_, sensor.height + 2 * border_);
+  std::ranges::transform(shares, picture.pixels.begin(), [](double share) { return static_cast<float>(share); });
+  if (scene_.beam.blur > 0) picture = smoothed(picture, scene_.beam.blur);
+  std::vector<double> moved;
+  moved.reserve(dark_.size());
+  for (int row = 0; row < sensor.height; ++row) {
+    for (int column = 0; column < sensor.width; ++column)
+      moved.push_back(sample(picture, column + border_ - shift[0], row + border_ - shift[1]));
+  }
+  return moved;
 }
 
 const std::vector<Renderer::Pixel>& Renderer::layout(std::array<double, 2> shift) {
@@ -95,13 +125,19 @@ std::vector<std::uint16_t> Renderer::draw(const std::array<std::vector<double>, 
                       std::max(1 + scene_.beam.flicker * random.normal(), 0.0);
   const double ceiling = std::ldexp(1, sensor.bits) - 1;
   const std::vector<Pixel>& pixels = layout(shift);
+  std::array<std::vector<double>, 4> pictures;
+  for (int place = 0; is_by_pixel() && place < (sensor.mosaic ? 4 : 1); ++place)
+    pictures[place] = blurred_and_moved(passed[place], shift);
   std::vector<std::uint16_t> counts(pixels.size());
   std::size_t i = 0;
   for (int row = 0; row < sensor.height; ++row) {
     for (int column = 0; column < sensor.width; ++column, ++i) {
       const Pixel& pixel = pixels[i];
-      const std::vector<double>& share = passed[2 * (row % 2) + column % 2];
-      const double polarized = std::lerp(share[pixel.sector], share[pixel.neighbour], pixel.neighbour_share);
+      const int place = sensor.mosaic ? 2 * (row % 2) + column % 2 : 0;
+      const std::vector<double>& share = passed[place];
+      const double polarized = pictures[0].empty()
+                                   ? std::lerp(share[pixel.sector], share[pixel.neighbour], pixel.neighbour_share)
+                                   : pictures[place][i];
       const double signal = peak * pixel.brightness * (pixel.dop * polarized + (1 - pixel.dop) * unpolarized);
       const double variance = std::max(signal, 0.0) / sensor.electrons_per_count + square(sensor.read_noise_counts);
       const double noise = sensor.noise ? std::sqrt(variance) * random.normal() : 0;

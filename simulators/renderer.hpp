@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "analysis/tomography/image.hpp"
 #include "simulators/scene.hpp"
 
 namespace twistbench::simulated {
@@ -13,7 +14,9 @@ class Renderer {
   explicit Renderer(const Scene& scene);
 
   // The slices, or on a continuous plate steps too fine to see.
+  // A plate that varies within its slices has one for each pixel, and for a border around the sensor.
   int sectors() const { return sectors_; }
+  SliceSample sample_of(int sector) const;
 
   // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell, and
   // `unpolarized` the share of unpolarized light that does.
@@ -30,7 +33,11 @@ class Renderer {
   };
   const std::vector<Pixel>& layout(std::array<double, 2> shift);
 
+  bool is_by_pixel() const { return scene_.cell.plate.needs_scale(); }
+  std::vector<double> blurred_and_moved(const std::vector<double>& shares, std::array<double, 2> shift) const;
+
   Scene scene_;
+  int border_;
   int sectors_;
   std::vector<float> dark_;
   std::vector<float> sensitivity_;  // by fringes and dust; empty without them

@@ -19,9 +19,11 @@ struct Sensor {
   bool noise = true;
   std::optional<std::array<double, 4>> mosaic{};  // the angles of a polarizer on each pixel of a 2 x 2 cell
   double response_exponent = 1;                   // a curve that no control shows or changes
+  std::optional<double> pixel_um{};               // on the plate
 };
 
 inline constexpr double kReferenceExposureS = 0.01;
+inline constexpr double kDefaultPixelUm = 20;
 
 // Lengths are in pixels, and positions are (column, row).
 struct Beam {

@@ -153,6 +153,7 @@ PointCalibration SelfCalibration::of_point(std::size_t point) const {
       weights_of(model.analyser().estimator(state.usable.points[p].settings)) * response.response;
   for (int k = 0; k < 4; ++k) distortion(k, k) += model.measurable[k] ? 0 : 1;
   result.correction = as_change(distortion.inverse() - Eigen::Matrix4d::Identity());
+  result.distortion = as_change(distortion - Eigen::Matrix4d::Identity());
 
   const auto effect_of = [&](const Eigen::VectorXd& shared, const Eigen::VectorXd& own) {
     return as_change(-weights * model.change(response, shared, own));

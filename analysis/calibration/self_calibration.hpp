@@ -53,6 +53,7 @@ struct PointCalibration {
   StokesEstimator estimator;  // from the frames' light as it was read, with all that was found undone
   StokesChange correction{};  // to the calibrated vector from the uncalibrated one
   SharedErrors errors{};      // that remain after it
+  StokesChange distortion{};  // the way back
 };
 
 class SelfCalibration {

@@ -31,22 +31,18 @@ std::vector<std::string> assignments(const FitProblem& problem, std::span<const 
 
 // The indices enter the retardance almost only through thickness × birefringence. What is left is a few parts in a
 // thousand, which no real cell follows well enough to tell them apart.
-void judge_determination(const FitProblem& problem, const Uncertainty& uncertainty, CellFit& fit) {
-  const auto sets_optical_path = [&](std::size_t i) {
-    return problem.parameters[i].reach == FitParameter::Reach::kOptics;
-  };
-  const auto path_parameters =
-      std::ranges::count(problem.parameters, FitParameter::Reach::kOptics, &FitParameter::reach);
+void judge_determination(std::span<const FitParameter> parameters, CellFit& fit) {
+  const auto sets_optical_path = [&](std::size_t i) { return parameters[i].reach == FitParameter::Reach::kOptics; };
+  const auto path_parameters = std::ranges::count(parameters, FitParameter::Reach::kOptics, &FitParameter::reach);
   for (std::size_t i = 0; i < fit.values.size(); ++i) {
     FittedValue& fitted = fit.values[i];
-    const Unknown& range = problem.parameters[i].range;
+    const Unknown& range = parameters[i].range;
     fitted.determined =
         fitted.error < kUndeterminedShare * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
     if (!fitted.determined) {
       std::vector<std::string> partners;
       for (std::size_t j = 0; j < fit.values.size(); ++j) {
-        const bool tied =
-            std::abs(uncertainty.correlations[i][j]) > 0.5 || (sets_optical_path(i) && sets_optical_path(j));
+        const bool tied = std::abs(fit.correlations[i][j]) > 0.5 || (sets_optical_path(i) && sets_optical_path(j));
         if (j != i && tied) partners.push_back(fit.values[j].key);
       }
       fit.findings.push_back(
@@ -81,7 +77,7 @@ void find_rivals(const FitProblem& problem, const std::vector<LeastSquaresSoluti
 }
 
 void note_hands(const FitProblem& problem, CellFit& fit) {
-  for (int slice = 0; slice < problem.cell.plate.slices; ++slice) {
+  for (int slice = 0; problem.regions.are_slices() && slice < problem.cell.plate.slices; ++slice) {
     const double before = problem.cell.plate.of_slice(slice).twist;
     const double after = fit.cell.plate.of_slice(slice).twist;
     if (std::abs(after - before) > radians(150)) {
@@ -103,6 +99,12 @@ void prefer_nominal(const FitProblem& problem, double noise_variance, std::vecto
 
 }  // namespace
 
+void judge_fit(std::span<const FitParameter> parameters, bool noise_limited, CellFit& fit) {
+  if (fit.rms_residual > kPoorResidual && !noise_limited)
+    fit.findings.push_back(Finding::warning("poor_fit", {{"rms_residual", fit.rms_residual}}));
+  judge_determination(parameters, fit);
+}
+
 CellFit best_fit(const FitProblem& problem, const SearchEffort& effort) {
   Misfit misfit(problem);
   if (misfit.residual_count() == 0) throw InputError("there is no measured vector to fit");
@@ -122,10 +124,7 @@ CellFit best_fit(const FitProblem& problem, const SearchEffort& effort) {
   fit.rms_residual = 2 * std::sqrt(std::abs(1 - compare_regions(fit.cell, problem.wavelength_nm, problem.observations,
                                                                 {problem.model}, problem.regions)
                                                     .overlap_mean));
-  if (fit.rms_residual > kPoorResidual && !uncertainty.noise_limited) {
-    fit.findings.push_back(Finding::warning("poor_fit", {{"rms_residual", fit.rms_residual}}));
-  }
-  judge_determination(problem, uncertainty, fit);
+  judge_fit(problem.parameters, uncertainty.noise_limited, fit);
   find_rivals(problem, minima, uncertainty, fit);
   note_hands(problem, fit);
   if (!minima.front().converged) {
@@ -162,6 +161,9 @@ void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
       throw InputError(fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
     if (cell.plate.continuous)
       throw InputError("the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
+    if (cell.plate.needs_scale())
+      throw InputError(
+          "the slices of this plate are no uniform cells, so they cannot be fitted one by one; use --fit-map");
   }
 }
 
@@ -176,8 +178,11 @@ std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::
     alone.cell.plate.twists = {alignment.twist};
     alone.parameters = fit_parameters(keys, alone.cell, problem.wavelength_nm);
     for (const Observation& observation : problem.observations)
-      alone.observations.push_back(
-          {observation.voltage, observation.input, {observation.slices[slice]}, observation.shared_errors});
+      alone.observations.push_back({observation.voltage,
+                                    observation.input,
+                                    {observation.slices[slice]},
+                                    observation.shared_errors,
+                                    observation.hours});
     if (Misfit(alone).residual_count() == 0) return;
     CellFit fit = best_fit(alone);
     for (std::size_t i = 0; i < fit.values.size(); ++i) {

@@ -30,6 +30,9 @@ struct CellFit {
   std::vector<Finding> findings{};
 };
 
+// From a fit's values, correlations and residual: marks what is not determined, and adds the findings.
+void judge_fit(std::span<const FitParameter> parameters, bool noise_limited, CellFit& fit);
+
 // Bounded, weighted least squares, searched across the orders of retardance. Throws InputError without data.
 CellFit best_fit(const FitProblem& problem, const SearchEffort& effort = {});
 // The same, with the findings in words too.

@@ -38,6 +38,8 @@ struct CellParameter {
   bool varies_by_slice = false;
 };
 
+inline constexpr std::string_view kDriftKey = "drift_percent_per_hour";
+
 const std::vector<CellParameter>& cell_parameters();
 // A parameter that the table does not have gets a row with no traits.
 const CellParameter& cell_parameter(std::string_view key);

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/average.hpp"
+#include "analysis/parallel.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -12,12 +15,14 @@ namespace {
 // at perfect agreement either lowers the overlap.
 double shared_variance(const Observation& observation, const PointComparison& point) {
   if (!observation.shared_errors) return 0;
+  // What the regions share shows as well in some hundreds of them.
+  const std::size_t stride = 1 + point.slices.size() / (kMaxSlices + 1);
   double variance = 0;
   for (const auto* causes : {&observation.shared_errors->of_sweep, &observation.shared_errors->of_point}) {
     for (const StokesChange& cause : *causes) {
       for (const double sign : {-1, 1}) {
         double change = 0;
-        for (std::size_t slice = 0; slice < point.slices.size(); ++slice) {
+        for (std::size_t slice = 0; slice < point.slices.size(); slice += stride) {
           const SliceComparison& compared = point.slices[slice];
           if (std::isnan(compared.overlap)) continue;
           Stokes moved = observation.slices[slice].s;
@@ -25,21 +30,23 @@ double shared_variance(const Observation& observation, const PointComparison& po
           for (int k = 0; k < 3; ++k) moved[k] += sign * shift[k];
           change += overlap(moved, compared.predicted) - compared.overlap;
         }
-        variance += square(change) / 2;
+        variance += square(change * static_cast<double>(stride)) / 2;
       }
     }
   }
   return variance;
 }
 
-PointComparison compare_point(const Observation& observation, const Stokes& input,
-                              const std::vector<StokesTransfer>& transfers) {
+}  // namespace
+
+PointComparison compare_point(const Observation& observation, std::span<const Stokes> predicted) {
   PointComparison point;
+  point.slices.reserve(predicted.size());
   std::vector<double> overlaps;
   double noise = 0;
-  for (std::size_t slice = 0; slice < transfers.size(); ++slice) {
+  for (std::size_t slice = 0; slice < predicted.size(); ++slice) {
     SliceComparison& compared = point.slices.emplace_back();
-    compared.predicted = transfers[slice](input);
+    compared.predicted = predicted[slice];
     const SliceVector& measured = observation.slices[slice];
     if (!measured.complete() || length(compared.predicted) < 1e-6) continue;
     compared.overlap = overlap(measured.s, compared.predicted);
@@ -58,24 +65,40 @@ PointComparison compare_point(const Observation& observation, const Stokes& inpu
   return point;
 }
 
-}  // namespace
+double mean_overlap(std::span<const PointComparison> points) {
+  Average overlap;
+  for (const PointComparison& point : points) overlap.add(point.overlap_mean);
+  return overlap.mean();
+}
 
 Comparison compare_regions(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
                            const PredictionMethod& method, const Footprints& regions) {
   const DistinctVoltages voltages(observations);
-  Prediction prediction = predict_regions(cell, wavelength_nm, voltages.levels, method, regions);
+  std::vector<std::vector<SliceSample>> samples(regions.count(cell.plate));
+  for (int region = 0; region < std::ssize(samples); ++region) samples[region] = regions.samples(cell.plate, region);
   Comparison comparison;
-  comparison.findings = std::move(prediction.findings);
-  double sum = 0;
-  int count = 0;
-  for (std::size_t p = 0; p < observations.size(); ++p) {
-    const PointComparison& point = comparison.points.emplace_back(
-        compare_point(observations[p], cell.entering(observations[p].input), prediction.transfers[voltages.index[p]]));
-    if (std::isnan(point.overlap_mean)) continue;
-    sum += point.overlap_mean;
-    ++count;
-  }
-  if (count > 0) comparison.overlap_mean = sum / count;
+  comparison.points.resize(observations.size());
+  std::vector<std::set<Finding>> findings(voltages.levels.size());
+  parallel_for(voltages.levels.size(), [&](std::size_t v) {
+    RegionResponse response(cell, wavelength_nm, voltages.levels[v], method, regions);
+    std::vector<StokesTransfer> transfers;
+    std::vector<Stokes> predicted(samples.size());
+    for (std::size_t p = 0; p < observations.size(); ++p) {
+      if (voltages.index[p] != v) continue;
+      if (cell.drift_percent_per_hour != 0) transfers.clear();
+      while (transfers.size() < samples.size())
+        transfers.push_back(response.mean_over(samples[transfers.size()], observations[p].hours));
+      const Stokes input = cell.entering(observations[p].input);
+      std::ranges::transform(transfers, predicted.begin(),
+                             [&](const StokesTransfer& transfer) { return transfer(input); });
+      comparison.points[p] = compare_point(observations[p], predicted);
+    }
+    findings[v] = response.findings();
+  });
+  std::set<Finding> distinct;
+  for (std::set<Finding>& some : findings) distinct.merge(some);
+  comparison.findings.assign(distinct.begin(), distinct.end());
+  comparison.overlap_mean = mean_overlap(comparison.points);
   return comparison;
 }
 

@@ -31,6 +31,10 @@ struct Comparison {
 
 Comparison compare_regions(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
                            const PredictionMethod& method = {}, const Footprints& regions = {});
+// From a prediction for each region of one point.
+PointComparison compare_point(const Observation& observation, std::span<const Stokes> predicted);
+// Over the points that have an overlap.
+double mean_overlap(std::span<const PointComparison> points);
 // The same for the plate's slices, with the findings in words too.
 
 Comparison compare(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,

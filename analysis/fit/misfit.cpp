@@ -25,7 +25,11 @@ std::set<Value> spread_over(const std::set<Value>& all, std::size_t count) {
   return some;
 }
 
-// The standard error across the vector, in either direction. A part without an error takes the largest of the others'.
+}  // namespace
+bool may_have_either_hand(const Plate& plate, double twist, double margin) {
+  return !plate.continuous && !plate.has_scaled_pattern() && plate.twists.empty() && std::abs(twist) > kPi / 2 - margin;
+}
+
 double sideways_error(SliceVector slice) {
   const double largest = std::fmax(std::fmax(slice.covariance[0][0], slice.covariance[1][1]), slice.covariance[2][2]);
   for (int i = 0; i < 3; ++i) {
@@ -44,12 +48,12 @@ double sideways_error(SliceVector slice) {
   return std::sqrt(variance / 2);
 }
 
-}  // namespace
-
 FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   constexpr int kInputsAtAVoltage = 3;
-  constexpr int kSlicesOfATwist = 4;
+  const std::size_t regions_of_a_twist = regions.are_slices() ? 4 : 8;
   const auto size_of_twist = [&](int slice) {
+    // The table solves the same directors for any regions of a smooth pattern, so those count as one twist.
+    if (!regions.are_slices() && (cell.plate.continuous || cell.plate.has_scaled_pattern())) return 0L;
     return std::lround(std::abs(regions.middle(cell.plate, slice).twist) * 1e6);
   };
   std::set<double> levels;
@@ -63,17 +67,20 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   }
   std::set<int> slices;
   for (const long size : spread_over(sizes, twists))
-    slices.merge(spread_over(slices_by_twist[size], sizes.size() == 1 ? 4 * kSlicesOfATwist : kSlicesOfATwist));
+    slices.merge(spread_over(slices_by_twist[size], (sizes.size() > 1 ? 1 : 4) * regions_of_a_twist));
 
-  FitProblem thin{cell, wavelength_nm, model, parameters, {}, regions};
-  std::map<double, std::set<Stokes>> inputs_at;
+  FitProblem thin{cell, wavelength_nm, model, parameters, {}, regions, ResponseTable::Fineness::kSearch};
+  // Only a second visit to a voltage tells a drift from it.
+  const std::size_t visits = 1 + std::ranges::count(parameters, kDriftKey, &FitParameter::key);
+  std::map<double, std::multiset<Stokes>> inputs_at;
   for (const Observation& observation : observations) {
     if (!levels.contains(observation.voltage.volts)) continue;
-    std::set<Stokes>& inputs = inputs_at[observation.voltage.volts];
-    if (std::ssize(inputs) == kInputsAtAVoltage || !inputs.insert(observation.input).second) continue;
+    std::multiset<Stokes>& inputs = inputs_at[observation.voltage.volts];
+    if (inputs.size() == visits * kInputsAtAVoltage || inputs.count(observation.input) == visits) continue;
+    inputs.insert(observation.input);
     Observation& kept = thin.observations.emplace_back(observation);
     for (int slice = 0; slice < region_count(); ++slice) {
-      if (!slices.contains(slice)) kept.slices[slice] = {};
+      if (twists != kEveryRegion && !slices.contains(slice)) kept.slices[slice] = {};
     }
   }
   return thin;
@@ -107,23 +114,22 @@ Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem
 
 void Misfit::move_to(std::span<const double> values) {
   bool new_directors = responses_.empty();
-  bool new_optics = false;
+
   cell_ = problem_.cell;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const FitParameter& parameter = problem_.parameters[i];
     parameter.apply(cell_, values[i]);
     const bool changed = !responses_.empty() && values[i] != values_[i];
     new_directors = new_directors || (changed && parameter.reach == FitParameter::Reach::kDirector);
-    new_optics = new_optics || (changed && parameter.reach == FitParameter::Reach::kOptics);
   }
   values_.assign(values.begin(), values.end());
   if (new_directors) {
     responses_.clear();
     for (const Vrms voltage : voltages_.levels)
-      responses_.emplace_back(cell_, problem_.wavelength_nm, voltage, PredictionMethod{problem_.model});
-  } else if (new_optics) {
-    for (PlateResponse& response : responses_)
-      response.set_optics({cell_.material, cell_.thickness_um, problem_.wavelength_nm});
+      responses_.emplace_back(cell_, problem_.wavelength_nm, voltage, PredictionMethod{problem_.model},
+                              problem_.regions, problem_.fineness);
+  } else {
+    for (RegionResponse& response : responses_) response.follow(cell_);
   }
 }
 
@@ -132,7 +138,8 @@ double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>&
   StokesTransfer transfer;
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const Term& term = terms[t];
-    if (t == 0 || term.voltage != terms[t - 1].voltage) transfer = responses_[term.voltage].mean_over(samples);
+    if (t == 0 || term.voltage != terms[t - 1].voltage || cell_.drift_percent_per_hour != 0)
+      transfer = responses_[term.voltage].mean_over(samples, problem_.observations[term.observation].hours);
     Stokes predicted = transfer(cell_.entering(term.input));
     if (samples.size() > 1 && std::isfinite(length(term.measured))) predicted = unit(predicted);
     for (int k = 0; k < 3; ++k) {
@@ -153,14 +160,12 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
       const std::span<double> own = residuals.subspan(3 * (first - terms_.begin()), 3 * terms.size());
       std::vector<SliceSample> samples = problem_.regions.samples(cell_.plate, first->slice);
       const double sum = fill(terms, samples, own);
-      double& twist = samples.front().alignment.twist;
-      if (problem_.regions.are_slices() && !cell_.plate.continuous && cell_.plate.twists.empty() &&
-          std::abs(twist) > kPi / 2 - hand_margin_) {
-        twist -= std::copysign(kPi, twist);
+      if (may_have_either_hand(cell_.plate, samples.front().alignment.twist, hand_margin_)) {
+        for (SliceSample& sample : samples) sample.alignment.twist -= std::copysign(kPi, sample.alignment.twist);
         std::vector<double> other(own.size());
         if (fill(terms, samples, other) < sum * (1 - 1e-9)) {
           std::ranges::copy(other, own.begin());
-          flipped_twists_[first->slice] = twist;
+          flipped_twists_[problem_.regions.slice_of(cell_.plate, first->slice)] = samples.front().alignment.twist;
         }
       }
       first += std::ssize(terms);

@@ -15,12 +15,21 @@ struct FitProblem {
   std::vector<Observation> observations{};
   Footprints regions{};  // of each observation's vectors
 
+  ResponseTable::Fineness fineness = ResponseTable::Fineness::kExact;
+
   int region_count() const { return regions.count(cell.plate); }
 
   // Bounded in size however long the sweep: some voltages spread over it, and the slices of some twists.
   // The slices that are left out become unknown.
   FitProblem thinned(std::size_t voltages, std::size_t twists) const;
+  static constexpr std::size_t kEveryRegion = 0;  // in place of a number of twists
 };
+
+// Whether a slice with this twist lies so near ±90° that it may have twisted the other way.
+bool may_have_either_hand(const Plate& plate, double twist, double margin);
+
+// The standard error across a vector, in either direction. A part without an error takes the largest of the others'.
+double sideways_error(SliceVector slice);
 
 // The weighted differences between measured and predicted directions: (ŝ - p̂) / σ for each region and point, where ŝ
 // and p̂ are unit vectors and σ is the measurement's standard error across ŝ. It keeps the last directors, so a run of
@@ -69,7 +78,7 @@ class Misfit {
   double hand_margin_ = 0;
   Cell cell_;
   std::vector<double> values_;
-  std::vector<PlateResponse> responses_;
+  std::vector<RegionResponse> responses_;
   std::vector<double> flipped_twists_;  // for each slice; NaN unless the other hand won
   std::vector<double> scratch_;
 };

@@ -15,6 +15,7 @@ struct Observation {
   Stokes input{};
   std::vector<SliceVector> slices;
   std::shared_ptr<const SharedErrors> shared_errors{};  // the part of the slices' errors that does not average out
+  double hours = 0;                                     // since the run began
 };
 
 // The voltages of some observations, each once, since a director is solved for each.

@@ -19,6 +19,11 @@ double birefringence_of(const Cell& cell, double wavelength_nm) {
   return cell.material.n_e.at(wavelength_nm) - cell.material.n_o.at(wavelength_nm);
 }
 
+bool has_uniform_twist(const Plate& plate) {
+  if (!plate.twists.empty()) return plate.twists.size() == 1;
+  return !plate.has_scaled_pattern() && (plate.front.q == plate.back.q || plate.slices == 1);
+}
+
 FitParameter fit_parameter(const CellParameter& row, const Cell& nominal, double wavelength_nm) {
   return {std::string(row.key), row.moves_twist && nominal.plate.twists.empty() ? Reach::kDirector : row.reach,
           row.bounds(row.access.get(nominal, wavelength_nm), birefringence_of(nominal, wavelength_nm)),
@@ -81,12 +86,10 @@ std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, cons
     }
     if (std::ranges::count(chosen, key, &FitParameter::key) > 0)
       throw InputError(fmt::format("{} is to be fitted twice", key));
-    if (key == "twist_deg" && nominal.plate.twists.size() != 1 &&
-        (nominal.plate.front.q != nominal.plate.back.q || nominal.plate.twists.size() > 1) &&
-        nominal.plate.slices > 1) {
+    if (key == "twist_deg" && !has_uniform_twist(nominal.plate)) {
       throw InputError(
           "twist_deg can be fitted for a uniform twist only; for this plate fit back.offset_deg, or use "
-          "--fit-each-slice twist_deg");
+          "--fit-each-slice twist_deg or --fit-map twist_deg");
     }
     chosen.push_back(*known);
   }

@@ -11,7 +11,7 @@ namespace twistbench {
 
 // Something about a cell that can be fitted, in the units of its key.
 struct FitParameter {
-  // What a change of it costs: a new director, new optics, only a turn of the result, or only another input.
+  // What a change of it costs: a new director, new optics, only a turn of the result, or less than that.
   enum class Reach { kDirector, kOptics, kTurn, kInput };
 
   std::string key;

@@ -87,6 +87,8 @@ bool same_place(const FitProblem& problem, const Values& a, const Values& b) {
   return true;
 }
 
+}  // namespace
+
 std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::vector<Values>& starts, int iterations,
                                          double tolerance) {
   Misfit misfit(problem);
@@ -107,8 +109,6 @@ std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::v
   }
   return distinct;
 }
-
-}  // namespace
 
 double distance_from_nominal(const FitProblem& problem, std::span<const double> values) {
   double sum = 0;

@@ -15,6 +15,10 @@ struct SearchEffort {
 // Distinct minima across the orders of retardance, the best first. Empty if no cell within the bounds can be solved.
 std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const SearchEffort& effort = {});
 
+// The distinct minima nearest to these starts, the best first.
+std::vector<LeastSquaresSolution> polish(const FitProblem& problem, const std::vector<std::vector<double>>& starts,
+                                         int iterations, double tolerance);
+
 // Squared, with each parameter in units of its range.
 double distance_from_nominal(const FitProblem& problem, std::span<const double> values);
 

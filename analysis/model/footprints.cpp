@@ -48,8 +48,7 @@ std::vector<SliceSample> slice_samples(const Plate& plate, int slice) {
   return samples;
 }
 
-Footprints::Footprints(std::vector<std::vector<PlatePoint>> places)
-    : places_(std::make_shared<const std::vector<std::vector<PlatePoint>>>(std::move(places))) {}
+Footprints::Footprints(Places places) : places_(std::make_shared<const Places>(std::move(places))) {}
 
 int Footprints::count(const Plate& plate) const {
   return are_slices() ? plate.slices : static_cast<int>(places_->size());
@@ -57,17 +56,102 @@ int Footprints::count(const Plate& plate) const {
 
 std::vector<SliceSample> Footprints::samples(const Plate& plate, int region) const {
   if (are_slices()) return slice_samples(plate, region);
-  const std::vector<PlatePoint>& places = (*places_)[region];
   const Pattern pattern(plate);
-  std::vector<SliceSample> samples(places.size());
-  std::ranges::transform(places, samples.begin(), [&](PlatePoint place) {
-    return SliceSample{pattern.at(place), 1.0 / static_cast<double>(places.size())};
-  });
+  std::vector<SliceSample> samples;
+  for (const auto& [in_laboratory, weight] : (*places_)[region]) {
+    const PlatePoint place = pattern.on_plate(in_laboratory);
+    SliceSample sample{pattern.at(place), weight, pattern.relief_um(place)};
+    if (departures_) sample = (*departures_)[region].of(sample);
+    const bool repeats = !samples.empty() && samples.back().alignment.front == sample.alignment.front &&
+                         samples.back().alignment.twist == sample.alignment.twist &&
+                         samples.back().relief_um == sample.relief_um;
+    if (repeats) {
+      samples.back().weight += weight;
+    } else {
+      samples.push_back(sample);
+    }
+  }
   return samples;
 }
 
 Alignment Footprints::middle(const Plate& plate, int region) const {
-  return are_slices() ? plate.of_slice(region) : Pattern(plate).at((*places_)[region][(*places_)[region].size() / 2]);
+  if (are_slices()) return plate.of_slice(region);
+  const Pattern pattern(plate);
+  return pattern.at(pattern.on_plate(centroid(region)));
+}
+
+int Footprints::slice_of(const Plate& plate, int region) const {
+  if (are_slices()) return region;
+  const PlatePoint place = Pattern(plate).on_plate(centroid(region));
+  return plate.slice_at(std::atan2(place.y_um, place.x_um));
+}
+
+Footprints Footprints::with_departures(std::vector<Departure> of_each_region) const {
+  Footprints changed = *this;
+  changed.departures_ = std::make_shared<const std::vector<Departure>>(std::move(of_each_region));
+  return changed;
+}
+
+PlatePoint Footprints::centroid(int region) const {
+  PlatePoint sum;
+  for (const auto& [place, weight] : (*places_)[region])
+    sum = {sum.x_um + weight * place.x_um, sum.y_um + weight * place.y_um};
+  return sum;
+}
+
+Footprints Footprints::moved(const std::function<PlatePoint(PlatePoint)>& move) const {
+  Places places = *places_;
+  for (std::vector<WeightedPlace>& of_region : places) {
+    for (WeightedPlace& one : of_region) one.place = move(one.place);
+  }
+  return Footprints(std::move(places));
+}
+
+Footprints Footprints::at_centroids() const {
+  Places places(places_->size());
+  for (int region = 0; region < std::ssize(places); ++region) places[region] = {{centroid(region)}};
+  return Footprints(std::move(places));
+}
+
+double Footprints::reach_um() const {
+  double reach = 1e-3;
+  for (int region = 0; region < std::ssize(*places_); ++region)
+    reach = std::max(reach, std::hypot(centroid(region).x_um, centroid(region).y_um));
+  return reach;
+}
+
+RegionResponse::RegionResponse(const Cell& cell, double wavelength_nm, Vrms at_leads, const PredictionMethod& method,
+                               const Footprints& regions, ResponseTable::Fineness fineness)
+    : cell_(cell),
+      wavelength_nm_(wavelength_nm),
+      at_leads_(at_leads),
+      method_(method),
+      fineness_(fineness),
+      is_alike_in_slices_(regions.are_slices() ||
+                          !(cell.plate.continuous || cell.plate.has_scaled_pattern() || regions.has_departures())) {}
+
+void RegionResponse::follow(const Cell& cell) {
+  const LayerOptics before(cell_.material, cell_.thickness_um, wavelength_nm_);
+  const LayerOptics after(cell.material, cell.thickness_um, wavelength_nm_);
+  const bool same_indices = before.n_o == after.n_o && before.n_e == after.n_e;
+  if (!same_indices) table_.reset();
+  if (solved_ && (!same_indices || cell.thickness_um != cell_.thickness_um)) solved_->set_optics(after);
+  cell_ = cell;
+}
+
+StokesTransfer RegionResponse::mean_over(std::span<const SliceSample> samples, double hours) {
+  const double stretch = cell_.stretch_after(hours);
+  if (is_alike_in_slices_ && stretch == 1 && cell_.plate.relief.is_flat()) {
+    if (!solved_) solved_.emplace(cell_, wavelength_nm_, at_leads_, method_);
+    return solved_->mean_over(samples);
+  }
+  if (!table_) table_ = std::make_shared<const ResponseTable>(cell_, wavelength_nm_, at_leads_, method_, fineness_);
+  return table_->mean_over(samples, cell_.thickness_um, stretch);
+}
+
+std::set<Finding> RegionResponse::findings() const {
+  if (solved_) return solved_->findings();
+  return table_ ? table_->findings() : std::set<Finding>{};
 }
 
 Prediction predict_regions(const Cell& cell, double wavelength_nm, std::span<const Vrms> voltages,
@@ -76,7 +160,7 @@ Prediction predict_regions(const Cell& cell, double wavelength_nm, std::span<con
   prediction.transfers.resize(voltages.size());
   std::vector<std::set<Finding>> findings(voltages.size());
   parallel_for(voltages.size(), [&](std::size_t i) {
-    PlateResponse response(cell, wavelength_nm, voltages[i], method);
+    RegionResponse response(cell, wavelength_nm, voltages[i], method, regions);
     for (int region = 0; region < regions.count(cell.plate); ++region)
       prediction.transfers[i].push_back(response.mean_over(regions.samples(cell.plate, region)));
     findings[i] = response.findings();

@@ -6,27 +6,29 @@
 
 namespace twistbench {
 
-// In the plate's own frame: x to the right, y up, and the origin at its centre.
-struct PlatePoint {
-  double x_um = 0;
-  double y_um = 0;
-};
-
-// How the surfaces align the director at each place. It knows nothing of how a measurement is divided up.
+// The plate at each place. It knows nothing of how a measurement is divided up.
 class Pattern {
  public:
   // The plate must outlive this.
   explicit Pattern(const Plate& plate);
 
+  // From the laboratory's frame to the plate's own, which the other functions take.
+  PlatePoint on_plate(PlatePoint in_laboratory) const;
+
   Alignment at(PlatePoint place) const;
-  Alignment at_azimuth(double azimuth) const;
+  // Without the terms that need a scale.
+  Alignment at_azimuth(double azimuth) const { return aligned(azimuth, 0, 0); }
+  double relief_um(PlatePoint place) const;
+  // Whether the place lies on every map. Beyond its edge, a map adds nothing.
+  bool covers(PlatePoint place) const;
 
  private:
-  Surface front_;
-  Surface back_;
-  int steps_;  // of the azimuth; 0 if it is smooth
-  double rotation_;
-  std::span<const double> twists_;
+  Alignment aligned(double azimuth, double more_front, double more_back) const;
+
+  const Plate& plate_;
+  PlatePoint x_axis_;  // the plate's, as a unit vector of the laboratory
+  PlatePoint front_wave_;
+  PlatePoint back_wave_;
 };
 
 }  // namespace twistbench

@@ -25,7 +25,11 @@ struct Cell {
   double input_turn = 0;
   double input_ellipticity = 0;
 
+  double drift_percent_per_hour = 0;  // of the retardance, as warming gives
+
   Stokes entering(const Stokes& stated) const;
+  // The optical path at a time, over that at the start.
+  double stretch_after(double hours) const { return 1 + drift_percent_per_hour / 100 * hours; }
 };
 
 struct PredictionMethod {
@@ -37,6 +41,7 @@ struct PredictionMethod {
 struct SliceSample {
   Alignment alignment;
   double weight = 1;
+  double relief_um = 0;  // PlateResponse takes the plate as flat, and RegionResponse does not
 };
 
 // The slice's middle, or on a continuous plate a quadrature over the bin.
@@ -52,6 +57,9 @@ class PlateResponse {
   StokesTransfer of_slice(int slice) { return mean_over(slice_samples(cell_.plate, slice)); }
   StokesTransfer mean_over(std::span<const SliceSample> samples);
 
+  // As the optical model takes it, for a twist that is not negative.
+  DirectorProfile profile_for(double twist);
+
   // Another thickness or other indices. The directors are kept, with the layers that the first optics needed.
   void set_optics(const LayerOptics& optics);
 
@@ -61,7 +69,6 @@ class PlateResponse {
 
  private:
   DirectorProfile solve(double twist, int layers);
-  DirectorProfile profile_for(double twist);
 
   struct Solved {
     DirectorProfile profile;

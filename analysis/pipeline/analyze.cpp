@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/pipeline/stages/grid_meter.hpp"
 #include "analysis/pipeline/stages/illustrate.hpp"
 #include "analysis/pipeline/stages/interpret.hpp"
 #include "analysis/pipeline/stages/measure.hpp"
@@ -12,9 +13,14 @@
 namespace twistbench {
 namespace {
 
+void require_no_grid(const AnalysisOptions& options) {
+  if (needs_grid(options))
+    throw Refusal("regions finer than slices need images", Finding::problem("grid_needs_images"));
+}
+
 Results explain(Results results, const AnalysisOptions& options) {
   interpret(results, options);
-  results.jones = measure_jones_matrices(results);
+  measure_jones_matrices(results, options.cell.plate);
   if (options.illustrate) illustrate(results);
   return results;
 }
@@ -26,6 +32,9 @@ void require_valid(const AnalysisOptions& options) {
   if (plate.slices < 1 || plate.slices > kMaxSlices ||
       (plate.twists.size() > 1 && std::ssize(plate.twists) != plate.slices))
     throw InputError("a plate needs from 1 to 720 slices, and no twist, one, or one for each slice");
+  if (options.grid_px < 1 && options.grid_px) throw InputError("a grid's squares need a side of at least one pixel");
+  if (plate.needs_scale() && !(options.geometry.pixel_um > 0))
+    throw Refusal("this plate needs the size of a pixel", Finding::problem("no_scale"));
   if (!options.wavelength_nm && options.model.wants_fit()) throw InputError("a fit needs a cell and a wavelength");
   if (!options.wavelength_nm || options.slices_unknown) return;
   if (!(*options.wavelength_nm > 0 && options.cell.thickness_um > 0))
@@ -33,6 +42,7 @@ void require_valid(const AnalysisOptions& options) {
   require_switchable(options.cell.material);
   fit_parameters(options.model.fit, options.cell, *options.wavelength_nm);
   require_slice_keys(options.model.fit_each_slice, options.cell);
+  map_keys(options.model.fit_map);
 }
 
 Results analyze(const FrameSource& source, const AnalysisOptions& options, const AnalysisObserver& observer) {
@@ -48,6 +58,7 @@ Results analyze(const FrameSource& source, const AnalysisOptions& options, const
 
 Results analyze(const std::vector<AnalyserSetting>& settings, const std::vector<PointPowers>& points,
                 const AnalysisOptions& options) {
+  require_no_grid(options);
   require_valid(options);
   Results results;
   results.measured = measure_powers(settings, points, options.self_calibrate, results.findings);
@@ -55,6 +66,7 @@ Results analyze(const std::vector<AnalyserSetting>& settings, const std::vector<
 }
 
 Results analyze(std::vector<MeasuredPoint> points, const AnalysisOptions& options) {
+  require_no_grid(options);
   require_valid(options);
   const auto is_unlike_first = [&](const MeasuredPoint& point) {
     return point.slices.size() != points.front().slices.size();

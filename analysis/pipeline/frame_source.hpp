@@ -27,6 +27,7 @@ struct PointLabel {
   std::optional<Voltage> voltage;
   InputState input;
   std::optional<SettleRecord> settling{};
+  std::optional<double> hours{};  // since the run began
 
   // "6 Vpp, input H"
   std::string describe() const;

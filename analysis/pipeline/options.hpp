@@ -23,6 +23,7 @@ struct FrameOptions {
   std::optional<double> saturation{};  // absent: found from the counts
   std::optional<Disc> reference{};     // a spot that follows the laser's power
   std::size_t max_pixels_in_point = 1'000'000'000;
+  bool normalized = false;  // each frame is already a share of the light, so S0 is 1
 };
 
 // Where the plate lies. What is absent is found from the frames.
@@ -32,6 +33,7 @@ struct GeometryOptions {
   std::optional<double> margin{};
   bool find_shifts = true;
   Mirror mirror = Mirror::kNone;
+  std::optional<double> pixel_um{};  // on the plate; needed only for a plate that has lengths in its description
 };
 
 // What is done with the model of the cell.
@@ -40,8 +42,9 @@ struct ModelOptions {
   std::vector<std::string> fit{};  // keys of the cell, such as thickness_um
   std::vector<std::string> fit_each_slice{};
   bool diagnose = true;
+  std::vector<std::string> fit_map{};  // keys that each region of the grid has its own value of
 
-  bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty(); }
+  bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty() || !fit_map.empty(); }
 };
 
 struct AnalysisOptions {
@@ -56,6 +59,9 @@ struct AnalysisOptions {
   bool illustrate = false;  // also compute what a report draws
   // The analyser and each frame's gain are always checked against the data. This also undoes what that shows.
   bool self_calibrate = false;
+  // Also measure squares of this side. Without it, maps and patterns that vary within a slice get one chosen for them.
+  std::optional<int> grid_px{};
+  std::size_t max_region_rows = 2'000'000;  // regions × points
 };
 
 }  // namespace twistbench

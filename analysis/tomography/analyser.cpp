@@ -47,6 +47,18 @@ StokesEstimator Analyser::estimator(std::span<const AnalyserSetting> settings) c
   return StokesEstimator(states);
 }
 
+// A frame that passes no particular state reads S0 / 2. That is half of the frame of ones, which alone then gives S0.
+StokesEstimator StokesEstimator::for_shares(std::span<const Stokes> passed) {
+  std::vector<Stokes> states(passed.begin(), passed.end());
+  states.emplace_back();
+  StokesEstimator estimator(states);
+  for (std::vector<double>& weights : estimator.weights) weights.back() /= 2;
+  for (std::vector<double>& weights : estimator.redundancies) weights.back() /= 2;
+  std::ranges::fill(estimator.weights[0], 0);
+  estimator.weights[0].back() = 1;
+  return estimator;
+}
+
 // The frames are I = A S, where A has the row (1, passed) / 2 for each. With A = U Σ Vᵀ, the weights are the
 // pseudo-inverse V Σ⁻¹ Uᵀ, and the columns of U past its rank are the redundancies.
 StokesEstimator::StokesEstimator(std::span<const Stokes> passed) {

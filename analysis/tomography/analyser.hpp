@@ -37,6 +37,8 @@ struct StokesEstimator {
 
   // Throws InputError if the states determine no normalised Stokes parameter.
   explicit StokesEstimator(std::span<const Stokes> passed);
+  // For frames that are shares of the light. It takes one frame more than there are states, which holds 1 everywhere.
+  static StokesEstimator for_shares(std::span<const Stokes> passed);
 };
 
 // Polarizer angles of a 2 x 2 cell of pixels, row by row.

@@ -9,12 +9,6 @@
 namespace twistbench {
 namespace {
 
-// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. On average, noise adds nothing.
-struct Grain {
-  PixelVector place;
-  std::complex<double> direction;
-};
-
 Image<std::complex<double>> directed_change(const SurveyPoint& point, std::span<const PixelVector> shifts,
                                             const BeamOutline& beam, double smoothing) {
   const Image<float> intensity = smoothed(point.intensity(shifts), smoothing);
@@ -38,6 +32,15 @@ Image<std::complex<double>> directed_change(const SurveyPoint& point, std::span<
     }
   }
   return change;
+}
+
+Image<std::complex<double>> summed_change(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
+                                          const BeamOutline& beam, double smoothing) {
+  std::vector<Image<std::complex<double>>> changes(points.size());
+  parallel_for(points.size(), [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam, smoothing); });
+  for (std::size_t p = 1; p < points.size(); ++p)
+    std::ranges::transform(changes[0].pixels, changes[p].pixels, changes[0].pixels.begin(), std::plus());
+  return std::move(changes[0]);
 }
 
 std::vector<Grain> collect_grains(const Image<std::complex<double>>& change, const BeamOutline& beam, int cell) {
@@ -111,15 +114,12 @@ double center_error(std::span<const Grain> grains, PixelVector center, double ra
 
 std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
                                              const BeamOutline& beam, int slices, double smoothing) {
-  std::vector<Image<std::complex<double>>> changes(points.size());
-  parallel_for(points.size(), [&](std::size_t p) { changes[p] = directed_change(points[p], shifts, beam, smoothing); });
-  for (std::size_t p = 1; p < points.size(); ++p)
-    std::ranges::transform(changes[0].pixels, changes[p].pixels, changes[0].pixels.begin(), std::plus());
+  const Image<std::complex<double>> change = summed_change(points, shifts, beam, smoothing);
 
   constexpr int kGridReach = 16;
   const double grid_step = beam.radius / kGridReach;
-  const std::vector<Grain> coarse = collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 24)));
-  const std::vector<Grain> grains = collect_grains(changes[0], beam, std::max(1, static_cast<int>(beam.radius / 80)));
+  const std::vector<Grain> coarse = collect_grains(change, beam, std::max(1, static_cast<int>(beam.radius / 24)));
+  const std::vector<Grain> grains = collect_grains(change, beam, std::max(1, static_cast<int>(beam.radius / 80)));
   PatternCenter found;
   found.center = climb(grains, best_on_grid(coarse, beam.centroid, grid_step, kGridReach), grid_step / 2);
 
@@ -141,6 +141,11 @@ std::optional<PatternCenter> center_at_scale(std::span<const SurveyPoint> points
 }
 
 }  // namespace
+
+std::vector<Grain> pattern_grains(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
+                                  const BeamOutline& beam) {
+  return collect_grains(summed_change(points, shifts, beam, 1), beam, std::max(1, static_cast<int>(beam.radius / 10)));
+}
 
 std::optional<PatternCenter> find_pattern_center(std::span<const SurveyPoint> points,
                                                  std::span<const PixelVector> shifts, const BeamOutline& beam,

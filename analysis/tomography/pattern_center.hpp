@@ -1,9 +1,22 @@
 #pragma once
 
+#include <complex>
+#include <vector>
+
 #include "analysis/tomography/beam.hpp"
 #include "analysis/tomography/survey.hpp"
 
 namespace twistbench {
+
+// The directed part of a pixel's structure tensor: (gx + i gy)², summed over frames. On average, noise adds nothing.
+struct Grain {
+  PixelVector place;
+  std::complex<double> direction;
+};
+
+// Which way the polarization changes, at some hundreds of places in the beam.
+std::vector<Grain> pattern_grains(std::span<const SurveyPoint> points, std::span<const PixelVector> shifts,
+                                  const BeamOutline& beam);
 
 struct PatternCenter {
   PixelVector center;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "analysis/tomography/image.hpp"
@@ -21,6 +22,13 @@ struct Regions {
   Regions(int count, int height) : rows(height), pixels(count) {}
 
   int count() const { return static_cast<int>(pixels.size()); }
+  // -1 if the pixel lies in none.
+  int at(int x, int y) const {
+    if (y < 0 || y >= std::ssize(rows)) return -1;
+    const auto span = std::ranges::upper_bound(rows[y], x, {}, &Span::end);
+    return span != rows[y].end() && span->begin <= x ? span->slice : -1;
+  }
+
   // A row's spans must come from left to right.
   void add(int y, Span span) {
     pixels[span.slice] += span.end - span.begin;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "analysis/optics/polarization.hpp"
@@ -12,6 +13,8 @@ struct StokesChange {
 
   // Of a normalised vector, to first order. A part that is unknown counts as 0.
   Stokes shift_of(const Stokes& s) const;
+  // The whole change: the new S0 over the old, and the new normalised vector.
+  std::pair<double, Stokes> applied_to(const Stokes& s) const;
 };
 
 // One standard error of each independent cause that many vectors of a point share, such as a frame's gain.

@@ -1,9 +1,11 @@
 #include "analysis/tomography/slice_vectors.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "analysis/parallel.hpp"
+#include "analysis/tomography/noise_law.hpp"
 #include "analysis/tomography/pixel_noise.hpp"
 #include "analysis/vectorized.hpp"
 
@@ -13,8 +15,11 @@ namespace {
 // Bands are summed apart and then in order, so the result does not depend on the number of threads.
 constexpr int kBands = 16;
 
-// For each slice: each frame's light, then the number of pixels.
-using Totals = std::vector<std::vector<double>>;
+// For each region from `first` on: each frame's light, then the number of pixels.
+struct Totals {
+  int first = 0;
+  std::vector<double> sums;
+};
 
 TWISTBENCH_VECTORIZED void add_to_mask(const float* light, int count, float* mask) {
 #pragma omp simd
@@ -33,7 +38,15 @@ TWISTBENCH_VECTORIZED double masked_sum(const float* values, const float* mask, 
 }
 
 Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, int bottom) {
-  Totals totals(regions.count(), std::vector<double>(frames.size() + 1));
+  Totals totals{regions.count(), {}};
+  int last = -1;
+  for (int y = top; y < bottom; ++y) {
+    for (const Span& span : regions.rows[y]) {
+      totals.first = std::min(totals.first, span.slice);
+      last = std::max(last, span.slice);
+    }
+  }
+  totals.sums.resize(std::max(last + 1 - totals.first, 0) * (frames.size() + 1));
   const int width = size_of(*frames.front().raw).width;
   Image<float> light(width, static_cast<int>(frames.size()) + 1);
   float* mask = light.row(light.height - 1);
@@ -50,7 +63,7 @@ Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, 
     }
     for (const Span& span : spans) {
       for (int f = 0; f < light.height; ++f) {
-        totals[span.slice][f] +=
+        totals.sums[static_cast<std::size_t>(span.slice - totals.first) * light.height + f] +=
             masked_sum(light.row(f) + (span.begin - begin), mask + (span.begin - begin), span.end - span.begin);
       }
     }
@@ -65,7 +78,7 @@ double weighted(const std::vector<double>& combination, const std::vector<double
 // Propagates the noise of each frame, and of each dark frame that some of them share. With I_f a frame's sum and w the
 // estimator's weights, s_k = Σ w_kf I_f / S0, so ds_k/dI_f = (w_kf - s_k w_0f) / S0.
 std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Frame> frames,
-                                    const StokesEstimator& estimator, const std::vector<double>& sums,
+                                    const StokesEstimator& estimator, std::span<const double> sums,
                                     const std::vector<PixelNoise>& noise) {
   const double s0 = slice.mean_s0 * slice.pixels;
   const auto sensitivity = [&](int k, std::size_t f) {
@@ -75,6 +88,7 @@ std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Fr
   for (std::size_t f = 0; f < frames.size(); ++f) {
     for (std::size_t g = 0; g < frames.size(); ++g) {
       const double shared = frames[f].background == frames[g].background ? std::sqrt(noise[f].dark * noise[g].dark) : 0;
+      if (f != g && shared == 0) continue;
       const double own = slice.pixels * noise[f].frame + square(sums[f] * frames[f].scale_error / frames[f].scale);
       const double variance = slice.pixels * shared + (f == g ? own : 0);
       for (int i = 0; i < 3; ++i) {
@@ -83,6 +97,53 @@ std::array<Stokes, 3> covariance_of(const SliceVector& slice, std::span<const Fr
     }
   }
   return covariance;
+}
+
+// `beside(f)` runs for each frame on the same threads.
+std::vector<double> sum_regions(std::span<const Frame> frames, const Regions& regions,
+                                const std::function<void(std::size_t)>& beside) {
+  const auto height = static_cast<long>(regions.rows.size());
+  std::vector<Totals> bands(kBands);
+  parallel_for(kBands + (beside ? frames.size() : 0), [&](std::size_t task) {
+    if (task < kBands) {
+      bands[task] = sum_rows(frames, regions, height * task / kBands, height * (task + 1) / kBands);
+    } else {
+      beside(task - kBands);
+    }
+  });
+  std::vector<double> sums(regions.count() * (frames.size() + 1));
+  for (const Totals& band : bands) {
+    double* own = sums.data() + band.first * (frames.size() + 1);
+    std::ranges::transform(band.sums, std::span(own, band.sums.size()), own, std::plus());
+  }
+  return sums;
+}
+
+// Fills `reading`, which is of no use unless the vector has light. `noise_of(f, light, pixels)` is a frame's
+// PixelNoise.
+template <class NoiseOf>
+SliceVector vector_from(std::span<const double> sums, long all_pixels, std::span<const Frame> frames,
+                        const StokesEstimator& estimator, NoiseOf noise_of, RegionReading& reading) {
+  constexpr double kHardlyMasked = 0.005;
+  SliceVector slice;
+  slice.pixels = std::lround(sums.back());
+  slice.masked_pixels = all_pixels - slice.pixels;
+  if (slice.pixels == 0) return slice;
+  reading.light.resize(frames.size());
+  reading.variance.resize(frames.size());
+  reading.is_whole = slice.masked_pixels < kHardlyMasked * slice.pixels;
+  std::vector<PixelNoise> noise(frames.size());
+  for (std::size_t f = 0; f < frames.size(); ++f) {
+    const double light = reading.light[f] = sums[f] / slice.pixels;
+    noise[f] = noise_of(f, light, slice.pixels);
+    reading.variance[f] =
+        std::fmax(noise[f].frame * square(frames[f].scale) / slice.pixels, 0) + square(light * frames[f].scale_error);
+  }
+  estimate_vector(estimator, reading.light, slice);
+  if (!(slice.mean_s0 > 0)) return slice;
+  slice.covariance = covariance_of(slice, frames, estimator, sums, noise);
+  slice.noise = {slice.error(0), slice.error(1), slice.error(2)};
+  return slice;
 }
 
 }  // namespace
@@ -111,46 +172,38 @@ std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const Sto
 
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
                                         const Regions& regions, std::vector<RegionReading>& readings) {
-  constexpr double kHardlyMasked = 0.005;
   readings.assign(regions.count(), {});
-  const auto height = static_cast<long>(regions.rows.size());
-  std::vector<Totals> bands(kBands);
   std::vector<std::vector<PixelNoise>> noise(frames.size());
-  parallel_for(kBands + frames.size(), [&](std::size_t task) {
-    if (task < kBands) {
-      bands[task] = sum_rows(frames, regions, height * task / kBands, height * (task + 1) / kBands);
-    } else {
-      noise[task - kBands] = estimate_pixel_noise(frames[task - kBands], regions);
-    }
-  });
-
+  const std::vector<double> sums =
+      sum_regions(frames, regions, [&](std::size_t f) { noise[f] = estimate_pixel_noise(frames[f], regions); });
   std::vector<SliceVector> slices(regions.count());
   for (int index = 0; index < regions.count(); ++index) {
-    std::vector<double> sums(frames.size() + 1);
-    for (const Totals& band : bands) std::ranges::transform(sums, band[index], sums.begin(), std::plus());
-    SliceVector& slice = slices[index];
-    slice.pixels = std::lround(sums.back());
-    slice.masked_pixels = regions.pixels[index] - slice.pixels;
-    if (slice.pixels == 0) continue;
-    RegionReading reading{.light = {}, .variance = {}, .is_whole = slice.masked_pixels < kHardlyMasked * slice.pixels};
-    std::vector<PixelNoise> slice_noise;
-    for (std::size_t f = 0; f < frames.size(); ++f) {
-      const PixelNoise& of_pixel = slice_noise.emplace_back(noise[f][index]);
-      const double light = reading.light.emplace_back(sums[f] / slice.pixels);
-      reading.variance.push_back(std::fmax(of_pixel.frame * square(frames[f].scale) / slice.pixels, 0) +
-                                 square(light * frames[f].scale_error));
-    }
-    estimate_vector(estimator, reading.light, slice);
-    if (!(slice.mean_s0 > 0)) continue;
-    readings[index] = std::move(reading);
-    slice.covariance = covariance_of(slice, frames, estimator, sums, slice_noise);
-    slice.noise = {slice.error(0), slice.error(1), slice.error(2)};
+    slices[index] = vector_from(
+        std::span(sums).subspan(index * (frames.size() + 1), frames.size() + 1), regions.pixels[index], frames,
+        estimator, [&](std::size_t f, double, long) { return noise[f][index]; }, readings[index]);
+    if (!(slices[index].mean_s0 > 0)) readings[index] = {};
   }
   return slices;
 }
 
+std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
+                                        const Regions& regions, const NoiseLaw& noise) {
+  const std::vector<double> sums = sum_regions(frames, regions, {});
+  std::vector<SliceVector> slices(regions.count());
+  parallel_for(kBands, [&](std::size_t part) {
+    RegionReading scratch;
+    for (std::size_t index = slices.size() * part / kBands; index < slices.size() * (part + 1) / kBands; ++index) {
+      slices[index] = vector_from(
+          std::span(sums).subspan(index * (frames.size() + 1), frames.size() + 1), regions.pixels[index], frames,
+          estimator, [&](std::size_t f, double light, long pixels) { return noise.of(frames[f], light, pixels); },
+          scratch);
+    }
+  });
+  return slices;
+}
+
 RegionLight measure_region(const Frame& frame, const Regions& region) {
-  const std::vector<double> sums = sum_rows({&frame, 1}, region, 0, static_cast<int>(region.rows.size())).front();
+  const std::vector<double> sums = sum_regions({&frame, 1}, region, {});
   const double variance = estimate_pixel_noise(frame, region).front().frame;
   return {sums[0] / sums[1], std::isnan(variance) ? 0 : frame.scale * std::sqrt(variance / sums[1])};
 }

@@ -40,6 +40,11 @@ struct RegionReading {
 std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
                                         const Regions& regions, std::vector<RegionReading>& readings);
 
+struct NoiseLaw;
+// For regions of any size, down to single pixels.
+std::vector<SliceVector> measure_slices(std::span<const Frame> frames, const StokesEstimator& estimator,
+                                        const Regions& regions, const NoiseLaw& noise);
+
 // Sets `s`, `mean_s0` and `power_mismatch` from each frame's mean light.
 void estimate_vector(const StokesEstimator& estimator, const std::vector<double>& light, SliceVector& slice);
 

@@ -26,9 +26,12 @@ Experiment experiment_for(const AnalyzeOptions& options) {
 
 void require_harmless_output(const fs::path& input, const fs::path& out) {
   if (fs::exists(out) && !fs::is_directory(out)) throw InputError(out.string() + ": --out must be a folder");
-  if (fs::is_directory(input) && lies_within(out, input)) {
+  const bool is_own_results =
+      is_run_folder(input) && lies_within(out, input / "results") && lies_within(input / "results", out);
+  if (fs::is_directory(input) && lies_within(out, input) && !is_own_results) {
     throw InputError(
-        fmt::format("--out {} lies inside {}, and the input folder is never written to; choose a folder outside it",
+        fmt::format("--out {} lies inside {}, and the input is never written to, but for a run's own results/; choose "
+                    "a folder outside it",
                     out.string(), input.string()));
   }
   if (lies_within(input, out / "maps") || lies_within(input, out / "slices.csv") ||
@@ -46,6 +49,8 @@ int analyze_command(const AnalyzeOptions& options) {
   analysis.method.model = options.model.value_or(analysis.method.model);
   if (!options.fit.empty()) analysis.fit = options.fit;
   if (!options.fit_each_slice.empty()) analysis.fit_each_slice = options.fit_each_slice;
+  if (!options.fit_map.empty()) analysis.fit_map = options.fit_map;
+  if (options.grid_px) analysis.grid_px = options.grid_px;
   analysis.maps = analysis.maps && !options.no_maps;
   analysis.self_calibrate = analysis.self_calibrate || options.self_calibrate;
   if (options.live) {

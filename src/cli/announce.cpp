@@ -44,7 +44,10 @@ int present(const Outcome& results, const fs::path& out) {
   for (const std::string& note : word_all(results.findings, Severity::kNote)) say(note);
   for (const std::string& warning : word_all(results.findings, Severity::kWarning)) warn(warning);
   std::string text = (results.origin.simulated ? "Simulated data\n" : "") + aligned(overlap_rows(results));
-  if (results.predicted && results.predicted->fit) text += "\n" + aligned(fit_rows(results.predicted->fit->cell));
+  if (const auto& predicted = results.predicted; predicted && predicted->fit) {
+    if (!predicted->fit->cell.values.empty()) text += "\n" + aligned(fit_rows(predicted->fit->cell));
+    text += "\n" + aligned(account_rows(predicted->account));
+  }
   print_data(fmt::format("{}Report: {}\n", text, printable((out / "report.html").string())));
   const std::vector<std::string> problems = word_all(results.findings, Severity::kProblem);
   for (const std::string& problem : problems) say("error: " + problem);

@@ -26,13 +26,15 @@ struct AnalyzeOptions {
   std::optional<OpticalModel> model;
   std::vector<std::string> fit;
   std::vector<std::string> fit_each_slice;
+  std::vector<std::string> fit_map;
+  std::optional<int> grid_px;
   bool no_maps = false;
   bool self_calibrate = false;
   bool live = false;  // a running sweep's own helper
 };
 int analyze_command(const AnalyzeOptions& options);
 
-int predict_command(const Experiment& experiment, std::optional<OpticalModel> model);
+int predict_command(const Experiment& experiment, std::optional<OpticalModel> model, std::optional<int> grid_px);
 
 struct SolveOptions {
   std::string material = "6CHBT";

@@ -8,6 +8,7 @@
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/devices/served_camera.hpp"
+#include "src/limits.hpp"
 #include "src/platform/console.hpp"
 #include "src/platform/installation.hpp"
 #include "src/text/text.hpp"
@@ -73,6 +74,12 @@ class CommandLine {
         ->check(CLI::IsMember({"exact", "paper"}));
   }
 
+  void add_grid(CLI::App* command) {
+    command->add_option("--grid", grid_px_, "Also report on squares with a side of so many pixels")
+        ->type_name("PX")
+        ->check(number_in(1, kMaxImageSide));
+  }
+
   // CLI11 alone would take an empty text as 0, and nan as within any range.
   static CLI::Validator number_in(double low, double high) {
     const std::string range = CLI::detail::to_string(low) + " to " + CLI::detail::to_string(high);
@@ -134,6 +141,9 @@ class CommandLine {
     CLI::App* analyze = command("analyze", "Analyse a run, a folder of images or a CSV of Stokes vectors",
                                 "runs/first --out again --fit thickness_um,pretilt_deg", [this] {
                                   analyze_.model = model_;
+                                  analyze_.grid_px = grid_px_;
+                                  if (analyze_.fit == std::vector<std::string>{""})
+                                    analyze_.fit = {"thickness_um", "pretilt_deg", "voltage_gain"};
                                   return analyze_command(analyze_);
                                 });
     analyze->add_option("PATH", analyze_.path, "The run, folder or CSV")->required();
@@ -142,9 +152,16 @@ class CommandLine {
         ->required()
         ->check([](const std::string& text) { return text.empty() ? "expected a folder" : ""; });
     add_model(analyze);
-    analyze->add_option("--fit", analyze_.fit, "Keys of cell to fit, such as thickness_um")
+    analyze->add_option("--fit", analyze_.fit, "Keys of cell to fit (default: thickness_um,pretilt_deg,voltage_gain)")
+        ->delimiter(',')
+        ->expected(0, 1)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->allow_extra_args(false);
+    analyze
+        ->add_option("--fit-map", analyze_.fit_map, "Any of thickness_um,twist_deg,front.offset_deg, for each region")
         ->delimiter(',')
         ->allow_extra_args(false);
+    add_grid(analyze);
     analyze->add_option("--fit-each-slice", analyze_.fit_each_slice, "thickness_um, twist_deg or both, for each slice")
         ->delimiter(',')
         ->allow_extra_args(false);
@@ -195,10 +212,11 @@ class CommandLine {
   }
 
   void declare_other_commands() {
-    CLI::App* predict =
-        command("predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
-                on_file([this](const Experiment& experiment) { return predict_command(experiment, model_); }));
+    CLI::App* predict = command(
+        "predict", "Predict every slice at every voltage", "config/demo.yaml --model paper",
+        on_file([this](const Experiment& experiment) { return predict_command(experiment, model_, grid_px_); }));
     add_file(predict);
+    add_grid(predict);
     add_model(predict);
     add_threads(predict);
     command("reproduce", "Recompute the paper's figures and numbers", "--out paper",
@@ -219,6 +237,7 @@ class CommandLine {
   bool simulate_ = false;
   int threads_ = 0;
   std::optional<OpticalModel> model_;
+  std::optional<int> grid_px_;
   SweepOptions sweep_;
   AnalyzeOptions analyze_;
   SolveOptions solve_;

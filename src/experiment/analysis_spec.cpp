@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "src/experiment/fields.hpp"
+#include "src/limits.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -19,6 +20,8 @@ AnalysisSpec read_analysis(const YamlNode& node) {
                   {"ga", [&](const YamlNode& value) { read_genetic_settings(value, settings); }},
                   {"fit", texts(analysis.fit)},
                   {"fit_each_slice", texts(analysis.fit_each_slice)},
+                  {"fit_map", texts(analysis.fit_map)},
+                  {"grid_px", integer(analysis.grid_px, {1, kMaxImageSide})},
                   {"self_calibrate", flag(analysis.self_calibrate)},
                   {"diagnose", flag(analysis.diagnose)},
                   {"maps", flag(analysis.maps)}});

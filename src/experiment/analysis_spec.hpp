@@ -9,6 +9,7 @@ namespace twistbench {
 struct AnalysisSpec : ModelOptions {
   bool maps = true;
   bool self_calibrate = false;
+  std::optional<int> grid_px{};
 };
 
 AnalysisSpec read_analysis(const YamlNode& node);

@@ -7,6 +7,7 @@
 #include "src/experiment/dialects.hpp"
 #include "src/experiment/experiment.hpp"
 #include "src/experiment/materials.hpp"
+#include "src/findings/wording.hpp"
 #include "src/limits.hpp"
 #include "src/text/text.hpp"
 
@@ -27,6 +28,11 @@ void add_settings(const YamlNode& node, std::map<std::string, std::string>& fing
 
 }  // namespace
 
+void Experiment::require_scale() const {
+  if (cell.plate.needs_scale() && !images.geometry.pixel_um)
+    refuse("images.pixel_um", word(Finding::problem("no_scale")));
+}
+
 void Experiment::require_predictable() const {
   if (!cell.material_given) refuse("cell.material", "missing; expected a name such as 6CHBT, a file, or the constants");
   if (!cell.is_complete()) refuse("cell.thickness_um", "missing; a prediction needs it");
@@ -45,7 +51,9 @@ AnalysisOptions Experiment::analysis_options() const {
                           .geometry = images.geometry,
                           .model = static_cast<const ModelOptions&>(analysis),
                           .illustrate = true,
-                          .self_calibrate = analysis.self_calibrate};
+                          .self_calibrate = analysis.self_calibrate,
+                          .grid_px = analysis.grid_px};
+  require_scale();
   // A cell whose slices are unknown needs no wavelength to be told that it has no prediction.
   if (cell.material_given) options.wavelength_nm = wavelength_nm.value_or(kUnknownValue);
   require_valid(options);
@@ -79,12 +87,21 @@ std::map<std::string, std::string> Experiment::fingerprint() const {
     write_material(cell.material, constants);
     settings["the material"] = printable(emit_yaml(constants));
   }
+  for (const auto& [name, map] :
+       {std::pair{"front", cell.plate.front.map}, {"back", cell.plate.back.map}, {"relief", cell.plate.relief.map}}) {
+    if (!map.values) continue;
+    double weighted_sum = 0;
+    for (std::size_t i = 0; i < map.values->size(); ++i)
+      weighted_sum += (*map.values)[i] * static_cast<double>(1 + i % 251);
+    settings[fmt::format("the values of cell.{}.map", name)] =
+        fmt::format("{} with a checksum of {:.10g}", map.values->size(), weighted_sum);
+  }
   return settings;
 }
 
 std::map<std::string, std::string> Experiment::copies_for_run() const {
   std::map<std::string, std::string> copies{{"experiment.yaml", bytes}};
-  for (const auto& [copy, original] : material_files) copies[copy] = read_file(original, kMaxYamlBytes);
+  for (const auto& [copy, original] : named_files) copies[copy] = read_file(original, kMaxWholeFileBytes);
   return copies;
 }
 

@@ -51,7 +51,7 @@ Experiment parse_experiment(std::string bytes, const fs::path& file) {
   experiment.bytes = std::move(bytes);
   experiment.bench.calibration.file = fs::path(file).replace_extension(".calibration.yaml");
   const fs::path folder = file.parent_path();
-  MaterialSource materials{folder, file.filename() == "experiment.yaml" && fs::exists(folder / "run.json")};
+  NamedFiles files{folder, file.filename() == "experiment.yaml" && fs::exists(folder / "run.json")};
   // A later version's new keys would otherwise be reported first, as unknown.
   if (const YamlNode* version = experiment.tree.find("version");
       version != nullptr && parse_number(trim(version->text)) != 1) {
@@ -61,17 +61,17 @@ Experiment parse_experiment(std::string bytes, const fs::path& file) {
            {{"version", [](const YamlNode&) {}},
             {"cell",
              [&](const YamlNode& node) {
-               read_cell(node, experiment.cell, materials);
+               read_cell(node, experiment.cell, files);
                experiment.simulation.cell = experiment.cell;
              }},
             {"light", section({{"wavelength_nm", number(experiment.wavelength_nm, {200, 20000})},
                                {"inputs", [&](const YamlNode& node) { experiment.inputs = read_inputs(node); }}})},
             {"sweep", [&](const YamlNode& node) { experiment.sweep = read_sweep(node); }},
             {"bench", [&](const YamlNode& node) { read_bench(node, folder, experiment.bench); }},
-            {"simulation", [&](const YamlNode& node) { read_simulation(node, experiment.simulation, materials); }},
+            {"simulation", [&](const YamlNode& node) { read_simulation(node, experiment.simulation, files); }},
             {"images", [&](const YamlNode& node) { experiment.images = read_images(node); }},
             {"analysis", [&](const YamlNode& node) { experiment.analysis = read_analysis(node); }}});
-  experiment.material_files = std::move(materials.used);
+  experiment.named_files = std::move(files.used);
   warn_of_decimal_commas(experiment.tree, experiment.findings);
   if (experiment.analysis.method.genetic && experiment.cell.pretilt != 0) {
     experiment.refuse("analysis.method",

@@ -14,7 +14,7 @@ struct Experiment {
   fs::path file;
   std::string bytes;  // as they were read
   YamlNode tree;
-  std::map<std::string, fs::path> material_files;  // by the name of their copy in a run
+  std::map<std::string, fs::path> named_files;  // by the name of their copy in a run
   std::vector<Finding> findings;                   // about what was read, though it may not be what was meant
 
   CellSpec cell;
@@ -32,6 +32,7 @@ struct Experiment {
   BenchOptions bench_options() const;
   SweepRequest sweep_request() const;
   void require_predictable() const;
+  void require_scale() const;
 
   // Every setting that the resumption of a run must share.
   std::map<std::string, std::string> fingerprint() const;

@@ -31,6 +31,7 @@ struct Range {
 };
 inline constexpr Range kAnyAngleDeg{-720, 720};
 inline constexpr Range kChance{0, 1};
+inline constexpr Range kPixelUm{0.01, 1e5};
 
 double as_number(const YamlNode& node, Range range);
 long long as_integer(const YamlNode& node, Range range);

@@ -18,13 +18,17 @@ std::string fitted_yaml(const Experiment& experiment, const CellFit& fit, std::o
     if (!fitted.key.starts_with("material.")) tree.ensure("cell." + fitted.key).set_scalar(significant(fitted.value));
   }
   const auto names_own_file = [&](const std::string& key) {
-    const auto file = experiment.material_files.find(key + ".yaml");
-    return file != experiment.material_files.end() && !is_built_in_material(tree.ensure(key).text);
+    const auto file = experiment.named_files.find(key + ".yaml");
+    return file != experiment.named_files.end() && !is_built_in_material(tree.ensure(key).text);
   };
   if (material_fitted || names_own_file("cell.material"))
     write_material(fit.cell.material, tree.ensure("cell.material"));
   if (names_own_file("simulation.cell.material"))
     write_material(experiment.simulation.cell.material, tree.ensure("simulation.cell.material"));
+  for (const auto& [copy, file] : experiment.named_files) {
+    if (const std::string key = fs::path(copy).stem(); key.ends_with(".map"))
+      tree.ensure(key).set_scalar(fs::absolute(file).lexically_normal());
+  }
   if (experiment.cell.find_rotation)
     tree.ensure("cell.rotation_deg").set_scalar(significant(degrees(fit.cell.plate.rotation)));
   if (fit.cell.plate.twists.size() > experiment.cell.plate.twists.size()) {

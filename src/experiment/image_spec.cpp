@@ -105,10 +105,14 @@ ImageSpec read_images(const YamlNode& node) {
             {"shifts", choice<bool>(images.geometry.find_shifts, {"auto", "none"}, {true, false})},
             {"mirror", choice<Mirror>(images.geometry.mirror, {"none", "left-right", "top-bottom"},
                                       {Mirror::kNone, Mirror::kLeftRight, Mirror::kTopBottom})},
+            {"pixel_um", number(images.geometry.pixel_um, kPixelUm)},
+            {"normalized", flag(images.frames.normalized)},
             {"flip_s3", flag(images.flip_s3)},
             {"saturation_counts", number_or_auto(images.frames.saturation, {1e-12, 1e12})},
             {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
   require_one_scheme(node, images);
+  if (images.frames.normalized && images.frames.reference)
+    node.refuse("normalized frames are already shares of the light, and need no reference");
   return images;
 }
 

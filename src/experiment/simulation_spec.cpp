@@ -28,6 +28,7 @@ Reader camera(SimulationSpec& simulation) {
                   {"electrons_per_count", number(sensor.electrons_per_count, {0.001, 1e6})},
                   {"hot_pixels", integer(sensor.hot_pixels, {0, 10000})},
                   {"noise", flag(sensor.noise)},
+                  {"pixel_um", number(sensor.pixel_um, kPixelUm)},
                   {"response_exponent", number(sensor.response_exponent, {0.1, 10})},
                   {"gamma", number(left_as.gamma, {0.1, 10})},
                   {"lookup_table", flag(left_as.lookup_table)},
@@ -112,6 +113,7 @@ Reader faults(simulated::Faults& target) {
 }  // namespace
 
 void follow_given_geometry(const GeometryOptions& given, SimulationSpec& simulation) {
+  if (!simulation.sensor.pixel_um) simulation.sensor.pixel_um = given.pixel_um;
   if (!given.center || simulation.beam.plate_center) return;
   simulation.beam.plate_center = {given.center->x, given.center->y};
   const double reach = given.radii ? (*given.radii)[1] + 8 : 110;
@@ -122,11 +124,11 @@ void follow_given_geometry(const GeometryOptions& given, SimulationSpec& simulat
   if (!simulation.beam.waist) simulation.beam.waist = 0.9 * reach;
 }
 
-void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials) {
+void read_simulation(const YamlNode& node, SimulationSpec& simulation, NamedFiles& files) {
   read_map(node, {{"seed", integer(simulation.seed, {0, 9e15})},
                   {"cell",
                    [&](const YamlNode& value) {
-                     read_cell(value, simulation.cell, materials);
+                     read_cell(value, simulation.cell, files);
                      for (const YamlNode& key : value.children)
                        simulation.departures.push_back(key.key + (key.is_scalar() ? ": " + key.text : ""));
                    }},

@@ -38,6 +38,6 @@ struct SimulationSpec {
 void follow_given_geometry(const GeometryOptions& given, SimulationSpec& simulation);
 
 // `simulation.cell` must already hold the nominal cell.
-void read_simulation(const YamlNode& node, SimulationSpec& simulation, MaterialSource& materials);
+void read_simulation(const YamlNode& node, SimulationSpec& simulation, NamedFiles& files);
 
 }  // namespace twistbench

@@ -82,6 +82,52 @@ const Wording& wording_of(const Finding& finding) {
       {"rotation_is_off",
        {"the slices' boundaries lie {miss_deg:.1f}° from where cell.rotation_deg puts them; correct it, or set it to "
         "auto"}},
+      {"pattern_not_found",
+       {"the frames do not look like the pattern in cell at any place or rotation, so those are only a guess; check "
+        "the pattern and images.pixel_um, or give images.center_px and cell.rotation_deg"}},
+      {"grating_has_no_center",
+       {"A grating looks the same from many centres. Of those that fit, the nearest to the beam's middle was taken."}},
+
+      // The grid and the maps.
+      {"no_scale",
+       {"missing; a grating, a lens, a map or a relief needs the length on the plate that one pixel shows",
+        "images.pixel_um"}},
+      {"odd_grid",
+       {"a mosaic camera measures in cells of 2 x 2 pixels, so the grid's side must be even", "analysis.grid_px"}},
+      {"grid_too_fine",
+       {"{regions:.0f} regions in each of {points} point(s) are over the limit of {limit:.0f} rows; choose larger "
+        "squares, or smaller images.radius_px",
+        "analysis.grid_px"}},
+      {"grid_needs_images",
+       {"a table has no pixels, so it can give no grid and no map, and cannot be held against a grating, a lens, a map "
+        "or a relief"}},
+      {"beyond_map", {"{percent:.2g}% of the pixels lie beyond the edge of a map in cell, and were left out."}},
+      {"no_times",
+       {"only a run records when each point was taken, so these data cannot show a drift",
+        "cell.drift_percent_per_hour"}},
+      {"uneven_cell",
+       {"the cell is wedged or bowed: a thickness that varies by about {span_um:.2g} µm across the beam gives an "
+        "overlap of {overlap:.4f}, where the best flat cell reaches {flat_overlap:.4f}. To see it, analyse the images "
+        "with --fit --fit-map thickness_um,twist_deg"}},
+      {"map_order_open",
+       {"the maps fit about as well with a cell of {thickness_um:.2f} µm, so they may be a whole fringe off and are "
+        "marked as not determined; more voltages or another input would decide"}},
+      {"map_undetermined",
+       {"only {percent:.0f}% of the regions are determined; larger squares, more voltages, or a second input such as D "
+        "would help"}},
+      {"map_even", {"The thickness is even: {center_um:.2f} µm, to within {limit_um:.2f} µm across the beam."}},
+      {"map_center", {"The thickness is {center_um:.2f} µm at the centre."}},
+      {"map_wedge",
+       {"The cell has a wedge of {wedge_um:.2f} µm across the beam. It is thickest towards the {side} of the picture, "
+        "at {direction_deg:.0f}°."}},
+      {"map_bow", {"The cell has a bow: the edge of the beam is {bow_um:.2f} µm {edge} than the centre."}},
+      {"map_uneven", {"Beyond any wedge and bow, the thickness varies by {rest_um:.2f} µm rms."}},
+      {"map_patch",
+       {"The {what} departs from the design by up to {departure_deg:+.1f}° in a patch around column {column_px:.0f}, "
+        "row {row_px:.0f}, which holds {percent:.0f}% of the regions."}},
+      {"map_more_patches", {"There are {count} smaller patches too."}},
+      {"map_as_designed", {"The {what} is as designed wherever it is determined."}},
+
       // The measured vectors.
       {"dark_points",
        {"some points are dark, with no signal, and are left empty; was the laser off or weak? A run's dark points are "

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "analysis/average.hpp"
 #include "analysis/errors.hpp"
 #include "analysis/tomography/analyser.hpp"
 #include "src/findings/wording.hpp"
@@ -29,6 +30,20 @@ void add_visit(const VisitRecord& visit, const fs::path& run, PointInfo& point, 
     // A run cannot be resumed with another calibration, so all its frames have the same.
     capture.series.analyser.retardance = frame.retardance;
   }
+}
+
+// A point's time is the mean of its visits'. If any record has none, no point has.
+void add_times(const std::map<int, VisitRecord>& visits, std::map<int, PointInfo>& points) {
+  std::map<int, Average> seconds;
+  std::optional<double> start;
+  for (const auto& [number, visit] : visits) {
+    const std::optional<double> time =
+        visit.simulated_clock_s ? visit.simulated_clock_s : parse_timestamp(visit.finished);
+    if (!time) return;
+    start = visit.simulated_clock_s ? 0 : std::min(start.value_or(*time), *time);
+    seconds[visit.point].add(*time);
+  }
+  for (const auto& [number, time] : seconds) points[number].label.hours = (time.mean() - *start) / 3600;
 }
 
 void describe_sittings(const RunHeader& header, Origin& origin) {
@@ -72,6 +87,7 @@ Capture read_run(const fs::path& run) {
       origin.notes.push_back(fmt::format("{} is a duplicate record of the visit in {}, and was left out.",
                                          copy.string(), files.front().string()));
   }
+  add_times(stored.visits, points);
   std::vector<std::string> unsettled;
   for (auto& [number, point] : points) {
     if (std::ssize(point.frames) != header.frames_per_point) continue;

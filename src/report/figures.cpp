@@ -63,7 +63,7 @@ std::vector<Panel> map_panels(const Outcome& results, std::size_t p) {
     panels.push_back(
         preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane), located.viewport.cells));
   panels.push_back(stokes_colour_bar());
-  for (int k = 0; k < 3 && results.predicted; ++k) {
+  for (int k = 0; k < 3 && results.predicted && !results.predicted->illustration.sectors.empty(); ++k) {
     std::vector<double> values;
     for (const Stokes& sector : results.predicted->illustration.sectors[p]) values.push_back(sector[k]);
     panels.push_back(sector_map(fmt::format("predicted s{}", k + 1), values, located.geometry));
@@ -117,8 +117,8 @@ std::map<std::string, Plot> fit_plots(const Outcome& results) {
   Series nominal{"nominal cell", 0, Stroke::kDots};
   Series fitted{predicted.fit ? "fitted cell" : "", 2, Stroke::kDots};
   for (const MeasuredJones& measured : results.jones) {
-    nominal.add(measured.voltage.vpp.volts, measured.fidelity);
-    fitted.add(measured.voltage.vpp.volts, measured.fitted_fidelity);
+    nominal.add(measured.voltage->vpp.volts, measured.fidelity);
+    fitted.add(measured.voltage->vpp.volts, measured.fitted_fidelity);
   }
   plots["process_fidelity"] = {
       "Each slice's measured Jones matrix", "voltage at the cell (Vpp)", "process fidelity", {nominal, fitted}};

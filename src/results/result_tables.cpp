@@ -7,6 +7,8 @@
 #include <complex>
 #include <functional>
 
+#include "analysis/average.hpp"
+#include "analysis/fit/jones_estimate.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -28,12 +30,32 @@ void add_voltage(ColumnTable& table, const std::function<std::optional<Voltage>(
   table.add("vrms", [=](std::size_t row) { return voltage(row) ? significant(voltage(row)->vrms.volts) : ""; });
 }
 
-void add_slice(ColumnTable& table, const Outcome& results, const char* twist_name,
-               const std::function<std::size_t(std::size_t)>& slice) {
-  table.add("slice", [=](std::size_t row) { return std::to_string(slice(row)); });
-  table.add(twist_name, [=, &results](std::size_t row) {
-    return results.twists.empty() ? "" : significant(degrees(results.twists[slice(row)]));
+// The slices, or the regions of the grid.
+struct Parts {
+  const Outcome* results;
+  bool on_grid = false;
+
+  const std::vector<SliceVector>& vectors(std::size_t point) const {
+    return on_grid ? results->measured.grid->points[point].slices : results->measured.points[point].slices;
+  }
+  std::size_t count() const { return vectors(0).size(); }
+};
+
+using PartOfRow = std::function<std::size_t(std::size_t)>;
+
+void add_slice(ColumnTable& table, Parts parts, const char* twist_name, const PartOfRow& part) {
+  table.add("slice", [=](std::size_t row) {
+    return std::to_string(parts.on_grid ? parts.results->measured.grid->squares.slices[part(row)] : part(row));
   });
+  table.add(twist_name, [=](std::size_t row) {
+    const std::vector<double>& twists = parts.on_grid ? parts.results->region_twists : parts.results->twists;
+    return twists.empty() ? "" : significant(degrees(twists[part(row)]));
+  });
+}
+
+void add_centroid(ColumnTable& table, const MeasuredGrid& grid, const PartOfRow& region) {
+  table.add("column_px", [=, &grid](std::size_t row) { return significant(grid.centroids[region(row)].x, 7); });
+  table.add("row_px", [=, &grid](std::size_t row) { return significant(grid.centroids[region(row)].y, 7); });
 }
 
 void add_simulated(ColumnTable& table, const Outcome& results) {
@@ -41,24 +63,19 @@ void add_simulated(ColumnTable& table, const Outcome& results) {
 }
 
 double mean_dop(const MeasuredPoint& point) {
-  double sum = 0;
-  double count = 0;
-  for (const SliceVector& slice : point.slices) {
-    sum += slice.complete() ? length(slice.s) : 0;
-    count += slice.complete() ? 1 : 0;
-  }
-  return sum / count;
+  Average dop;
+  for (const SliceVector& slice : point.slices) dop.add(length(slice.s));
+  return dop.mean();
 }
 
-}  // namespace
-
-ColumnTable slices_table(const Outcome& results) {
-  const std::size_t slices = results.measured.points.front().slices.size();
+ColumnTable vectors_table(const Outcome& results, bool on_grid) {
+  const Parts parts{&results, on_grid};
+  const std::size_t slices = parts.count();
   const auto label = [=, &results](std::size_t row) -> const PointLabel& {
     return results.measured.points[row / slices].label;
   };
-  const auto measured = [=, &results](std::size_t row) -> const SliceVector& {
-    return results.measured.points[row / slices].slices[row % slices];
+  const auto measured = [=](std::size_t row) -> const SliceVector& {
+    return parts.vectors(row / slices)[row % slices];
   };
   const auto compared_by = [=](const Comparison* comparison) {
     return [=](std::size_t row) {
@@ -66,13 +83,15 @@ ColumnTable slices_table(const Outcome& results) {
     };
   };
   const auto& predicted = results.predicted;
-  const auto nominal = compared_by(predicted ? &predicted->nominal : nullptr);
-  const auto paper = compared_by(predicted ? &predicted->paper : nullptr);
+  const auto nominal = compared_by(
+      predicted ? &(*predicted.*(on_grid ? &Predictions::nominal_on_grid : &Predictions::nominal)) : nullptr);
+  const auto paper =
+      compared_by(predicted ? &(*predicted.*(on_grid ? &Predictions::paper_on_grid : &Predictions::paper)) : nullptr);
 
   ColumnTable table{results.measured.points.size() * slices};
   add_voltage(table, [=](std::size_t row) { return label(row).voltage; });
   table.add("input", [=](std::size_t row) { return label(row).input.label; });
-  add_slice(table, results, "twist_deg", [=](std::size_t row) { return row % slices; });
+  add_slice(table, parts, "twist_deg", [=](std::size_t row) { return row % slices; });
   add_vector(table, "", [=](std::size_t row) { return measured(row).s; });
   for (int k = 0; k < 3; ++k)
     table.add(fmt::format("s{}_err", k + 1), [=](std::size_t row) { return significant(measured(row).error(k), 3); });
@@ -88,7 +107,7 @@ ColumnTable slices_table(const Outcome& results) {
   });
   add_simulated(table, results);
   if (predicted && predicted->fit) {
-    const auto fitted = compared_by(&predicted->fit->comparison);
+    const auto fitted = compared_by(on_grid ? &predicted->fit->on_grid : &predicted->fit->comparison);
     add_vector(table, "fit_", [=](std::size_t row) { return fitted(row).predicted; });
     table.add("fit_overlap", decimals([=](std::size_t row) { return fitted(row).overlap; }));
   }
@@ -97,29 +116,11 @@ ColumnTable slices_table(const Outcome& results) {
   return table;
 }
 
-ColumnTable slice_fits_table(const Outcome& results) {
-  const std::vector<std::string>& keys = results.predicted->slice_fit_keys;
-  const std::vector<std::vector<FittedValue>>& fits = results.predicted->slice_fits;
-  ColumnTable table{fits.size()};
-  add_slice(table, results, "nominal_twist_deg", std::identity());
-  for (std::size_t i = 0; i < keys.size(); ++i) {
-    table.add(keys[i],
-              [&fits, i](std::size_t row) { return fits[row].empty() ? "" : significant(fits[row][i].value, 7); });
-    table.add(keys[i] + "_err",
-              [&fits, i](std::size_t row) { return fits[row].empty() ? "" : significant(fits[row][i].error, 2); });
-  }
-  table.add("determined", [&fits](std::size_t row) {
-    return !fits[row].empty() && std::ranges::all_of(fits[row], &FittedValue::determined) ? "true" : "false";
-  });
-  add_simulated(table, results);
-  return table;
-}
-
-ColumnTable jones_table(const Outcome& results) {
-  const std::vector<MeasuredJones>& jones = results.jones;
+ColumnTable matrices_table(const Outcome& results, bool on_grid) {
+  const std::vector<MeasuredJones>& jones = on_grid ? results.jones_maps : results.jones;
   ColumnTable table{jones.size()};
   add_voltage(table, [&jones](std::size_t row) { return jones[row].voltage; });
-  add_slice(table, results, "twist_deg", [&jones](std::size_t row) { return jones[row].slice; });
+  add_slice(table, {&results, on_grid}, "twist_deg", [&jones](std::size_t row) { return jones[row].slice; });
   for (int i = 0; i < 4; ++i) {
     const auto element = [&jones, i](std::size_t row) {
       const auto [a, b] = jones[row].matrix;
@@ -134,6 +135,82 @@ ColumnTable jones_table(const Outcome& results) {
   table.add("fit_process_fidelity", decimals([&jones](std::size_t row) { return jones[row].fitted_fidelity; }));
   add_simulated(table, results);
   return table;
+}
+
+}  // namespace
+
+ColumnTable slices_table(const Outcome& results) { return vectors_table(results, false); }
+
+ColumnTable regions_table(const Outcome& results) {
+  ColumnTable table = vectors_table(results, true);
+  const MeasuredGrid& grid = *results.measured.grid;
+  add_centroid(table, grid, [&grid](std::size_t row) { return row % grid.centroids.size(); });
+  table.add("region", [&grid](std::size_t row) { return std::to_string(row % grid.centroids.size()); });
+  return table;
+}
+
+ColumnTable cell_maps_table(const Outcome& results) {
+  const CellMaps& maps = *results.predicted->fit->maps;
+  const MeasuredGrid& grid = *results.measured.grid;
+  ColumnTable table{maps.regions.size()};
+  add_centroid(table, grid, std::identity());
+  for (const MapKey key : maps.keys) {
+    const int k = static_cast<int>(key);
+    table.add(std::string(kMapKeyNames[k]),
+              [&maps, k](std::size_t row) { return significant(maps.regions[row].values[k], 7); });
+    table.add(std::string(kMapKeyNames[k]) + "_err",
+              [&maps, k](std::size_t row) { return significant(maps.regions[row].errors[k], 3); });
+  }
+  table.add("determined", [&maps](std::size_t row) { return maps.regions[row].determined ? "true" : "false"; });
+  table.add("overlap", decimals([&maps](std::size_t row) { return maps.regions[row].overlap; }));
+  table.add("held_out_overlap", decimals([&maps](std::size_t row) { return maps.regions[row].held_out_overlap; }));
+  add_slice(table, {&results, true}, "nominal_twist_deg", std::identity());
+  table.add("pixels", [&grid](std::size_t row) { return std::to_string(grid.squares.pixels[row]); });
+  table.add("region", [](std::size_t row) { return std::to_string(row); });
+  add_simulated(table, results);
+  return table;
+}
+
+ColumnTable slice_fits_table(const Outcome& results) {
+  const std::vector<std::string>& keys = results.predicted->slice_fit_keys;
+  const std::vector<std::vector<FittedValue>>& fits = results.predicted->slice_fits;
+  ColumnTable table{fits.size()};
+  add_slice(table, {&results}, "nominal_twist_deg", std::identity());
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    table.add(keys[i],
+              [&fits, i](std::size_t row) { return fits[row].empty() ? "" : significant(fits[row][i].value, 7); });
+    table.add(keys[i] + "_err",
+              [&fits, i](std::size_t row) { return fits[row].empty() ? "" : significant(fits[row][i].error, 2); });
+  }
+  table.add("determined", [&fits](std::size_t row) {
+    return !fits[row].empty() && std::ranges::all_of(fits[row], &FittedValue::determined) ? "true" : "false";
+  });
+  add_simulated(table, results);
+  return table;
+}
+
+ColumnTable jones_table(const Outcome& results) { return matrices_table(results, false); }
+
+ColumnTable jones_maps_table(const Outcome& results) {
+  ColumnTable table = matrices_table(results, true);
+  const std::vector<MeasuredJones>& jones = results.jones_maps;
+  add_centroid(table, *results.measured.grid, [&jones](std::size_t row) { return jones[row].slice; });
+  for (const auto& [name, angle] : {std::pair{"retardance_deg", &Retarder::retardance},
+                                    {"axis_deg", &Retarder::axis},
+                                    {"axis_ellipticity_deg", &Retarder::ellipticity}}) {
+    table.add(name, [&jones, part = angle](std::size_t row) {
+      return fixed(degrees(as_retarder(jones[row].matrix).*part), 4);
+    });
+  }
+  return table;
+}
+
+TextRows account_rows(const std::vector<AccountStep>& account) {
+  constexpr std::array kNames{"the nominal cell", "with the analyser calibrated", "with the cell fitted",
+                              "with the maps fitted", "what the noise allows"};
+  TextRows rows{{"step by step", "overlap"}};
+  for (const AccountStep& step : account) rows.push_back({kNames[static_cast<int>(step.kind)], fixed(step.overlap, 6)});
+  return rows;
 }
 
 TextRows fit_rows(const CellFit& fit) {

@@ -10,9 +10,14 @@ namespace twistbench {
 ColumnTable slices_table(const Outcome& results);
 ColumnTable slice_fits_table(const Outcome& results);
 ColumnTable jones_table(const Outcome& results);
+ColumnTable regions_table(const Outcome& results);
+ColumnTable jones_maps_table(const Outcome& results);
+ColumnTable cell_maps_table(const Outcome& results);
 
 // For the terminal and the report: a row for each point, and one for each fitted value.
 TextRows overlap_rows(const Outcome& results);
 TextRows fit_rows(const CellFit& fit);
+// A row for each step of the account of the misfit.
+TextRows account_rows(const std::vector<AccountStep>& account);
 
 }  // namespace twistbench

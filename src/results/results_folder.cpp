@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "analysis/errors.hpp"
+#include "analysis/parallel.hpp"
 #include "src/experiment/yaml_node.hpp"
 #include "src/limits.hpp"
 #include "src/text/json.hpp"
@@ -30,7 +31,11 @@ const std::map<std::string, std::string_view>& openings() {
       {"report.html", "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"},
       {"fitted.yaml", "# With the cell as fitted to "},
       {"slice_fits.csv", "slice,nominal_twist_deg,"},
-      {"jones.csv", "vpp,vrms,slice,twist_deg,j11_re,"}};
+      {"jones.csv", "vpp,vrms,slice,twist_deg,j11_re,"},
+      {"regions.csv", "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,"},
+      {"jones_maps.csv", "vpp,vrms,slice,twist_deg,j11_re,"},
+      {"cell_maps.csv", "column_px,row_px,"},
+      {"cell_maps.tif", ""}};
   return by_name;
 }
 
@@ -49,6 +54,7 @@ bool has_our_mark(const fs::path& folder, const std::string& name) {
   const fs::path path = folder / name;
   if (!is_plain_file(path)) return false;
   if (name.starts_with("maps/")) return read_file_end(path, 1024).find(kMapMark) != std::string::npos;
+  if (name == "cell_maps.tif") return read_file_end(path, 1024).find(kCellMapMark) != std::string::npos;
   if (name.starts_with("figures/")) return read_file_end(path, 64).ends_with(kFigureMark);
   const std::string start = read_file_start(path, 1024);
   if (name == "report.html" && (start.find("<title>twistbench report</title>") == std::string::npos ||
@@ -178,6 +184,18 @@ fs::path ResultsFolder::stage(const std::string& name) {
   fs::create_directory(path.parent_path());
   staged_.insert(name);
   return path;
+}
+
+void ResultsFolder::write(const std::string& name, const ColumnTable& table) {
+  constexpr std::size_t kRowsInPiece = 2000;
+  FileHandle file(stage(name), FileHandle::Mode::kReplace);
+  file.write(table.csv_heading());
+  std::vector<std::string> pieces(16);
+  for (std::size_t first = 0; first < table.rows; first += pieces.size() * kRowsInPiece) {
+    const auto row = [&](std::size_t piece) { return std::min(first + piece * kRowsInPiece, table.rows); };
+    parallel_for(pieces.size(), [&](std::size_t i) { pieces[i] = table.csv_rows(row(i), row(i + 1)); });
+    for (const std::string& piece : pieces) file.write(piece);
+  }
 }
 
 void ResultsFolder::save_list(const std::multimap<std::string, std::string>& checksums) const {

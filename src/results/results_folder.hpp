@@ -6,11 +6,13 @@
 #include <set>
 
 #include "src/platform/files.hpp"
+#include "src/text/table.hpp"
 
 namespace twistbench {
 
 // Every map and every figure carries these, by which results without a list of checksums are known.
 inline constexpr std::string_view kMapMark = "twistbench Stokes maps";
+inline constexpr std::string_view kCellMapMark = "twistbench cell maps";
 inline constexpr std::string_view kFigureMark = "<!-- twistbench figure -->\n";
 
 // The folder that an analysis writes to, locked for the life of this object.
@@ -34,6 +36,8 @@ class ResultsFolder {
   // Where to write the file, for `publish` to find it.
   fs::path stage(const std::string& name);
   void write(const std::string& name, std::string_view bytes) { write_file(stage(name), bytes); }
+  // In pieces, since a fine grid's text is larger than its numbers.
+  void write(const std::string& name, const ColumnTable& table);
   // Puts the staged files in place. An earlier analysis's other files would pass for this one's, so they go, except
   // `spared`. Returns a sentence for each file that was left alone or kept as a copy.
   std::vector<std::string> publish(const fs::path& spared);

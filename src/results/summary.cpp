@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/average.hpp"
 #include "src/findings/wording.hpp"
 #include "src/platform/installation.hpp"
 #include "src/text/json.hpp"
@@ -59,6 +60,44 @@ void add_fit(const Predictions& predicted, Json& summary) {
                             {"rivals", rivals}};
 }
 
+Json account_json(const std::vector<AccountStep>& account) {
+  constexpr std::array kKeys{"nominal", "calibrated", "cell_fitted", "maps_fitted", "noise"};
+  Json json = Json::object();
+  for (const AccountStep& step : account) json[kKeys[static_cast<int>(step.kind)]] = step.overlap;
+  return json;
+}
+
+Json maps_json(const FitResults& fit) {
+  Average overlap;
+  Average held_out;
+  for (const RegionFit& region : fit.maps->regions) {
+    overlap.add(region.overlap);
+    held_out.add(region.held_out_overlap);
+  }
+  Json json{{"keys", Json::array()},
+            {"determined_share", fit.shape.determined_share},
+            {"overlap", overlap.mean()},
+            {"held_out_overlap", held_out.mean()},
+            {"description", word_all(describe(fit.shape, *fit.maps), Finding::Severity::kNote)},
+            {"patches", Json::array()}};
+  for (const MapKey key : fit.maps->keys) json["keys"].push_back(kMapKeyNames[static_cast<int>(key)]);
+  for (const Patch& patch : fit.shape.patches) {
+    json["patches"].push_back({{"key", kMapKeyNames[static_cast<int>(patch.key)]},
+                               {"center_px", {patch.center.x, patch.center.y}},
+                               {"departure_deg", patch.departure_deg},
+                               {"share", patch.share}});
+  }
+  if (const auto& shape = fit.shape.thickness) {
+    json["thickness"] = {{"center_um", shape->center_um},
+                         {"wedge_um", shape->wedge_um},
+                         {"wedge_direction_deg", degrees(shape->wedge_direction)},
+                         {"bow_um", shape->bow_um},
+                         {"rest_um", shape->rest_um},
+                         {"least_defect_um", shape->least_defect_um}};
+  }
+  return json;
+}
+
 Json calibration_used(const std::optional<Calibration>& calibration) {
   if (!calibration) return nullptr;
   return {{"source", calibration->source},
@@ -106,7 +145,9 @@ Json diagnosis_json(const Diagnosis& diagnosis) {
                           {"overlap", suspicion.overlap},
                           {"change", what_to_change(suspicion.cause)}});
   }
-  return {{"overlap_without_mistake", diagnosis.overlap_without_mistake}, {"suspicions", suspicions}};
+  return {{"overlap_without_mistake", diagnosis.overlap_without_mistake},
+          {"suspicions", suspicions},
+          {"thickness_span_um", diagnosis.uneven ? Json(diagnosis.uneven->span_um) : Json()}};
 }
 
 Json geometry_json(const Outcome& results) {
@@ -163,8 +204,12 @@ std::string summary_json(const Outcome& results) {
     summary["overlap_mean"] = predicted->nominal.overlap_mean;
     summary["paper_overlap_mean"] = predicted->paper.overlap_mean;
     summary["diagnosis"] = diagnosis_json(predicted->diagnosis);
+    summary["account"] = account_json(predicted->account);
     if (predicted->fit) add_fit(*predicted, summary);
+    if (predicted->fit && predicted->fit->maps) summary["cell_maps"] = maps_json(*predicted->fit);
   }
+  if (const auto& grid = results.measured.grid)
+    summary["grid"] = {{"side_px", grid->side_px()}, {"regions", grid->squares.count()}};
   return dump_json(summary);
 }
 

@@ -178,6 +178,7 @@ std::string to_json(const VisitRecord& visit) {
                     {"output_on", visit.output_on},
                     {"offset_v", visit.offset_v},
                     {"frequency_hz", visit.frequency_hz},
+                    {"simulated_clock_s", or_null(visit.simulated_clock_s)},
                     {"settle_s", visit.settling.seconds},
                     {"settle_timed_out", visit.settling.timed_out},
                     {"frames", frames}});
@@ -192,6 +193,7 @@ VisitRecord parse_visit(const std::string& json, const std::string& file_name) {
     visit.point = count(record, "point", kMaxPoints);
     visit.finished = record.at("finished");
     visit.input = *input;
+    if (record.contains("simulated_clock_s")) visit.simulated_clock_s = optional_number(record, "simulated_clock_s");
     visit.planned_vpp = number(record, "planned_vpp", 0, 1e4);
     visit.voltage = {{number(record, "vpp", 0, 1e4)}, {number(record, "vrms", 0, 1e4)}};
     visit.output_on = record.at("output_on").get<bool>();

@@ -56,6 +56,7 @@ struct VisitRecord {
   double frequency_hz = 0;
   SettleRecord settling;
   std::vector<FrameRecord> frames;
+  std::optional<double> simulated_clock_s{};  // where simulated time runs faster than `finished` shows
 };
 
 std::string to_json(const RunHeader& header);

@@ -142,6 +142,7 @@ class Runner {
       FrameRecord& frame = record.frames.emplace_back(record_of(visit.settings[i], taken.frames[i]));
       frame.file = run_.save_frame(visit.point, frame.setting, taken.frames[i].picture.pages);
     }
+    if (!bench_.runs_in_real_time()) record.simulated_clock_s = bench_.clock().now();
     run_.finish_visit(record);
     observer_.finished(record);
     last_ = &visit;

@@ -167,6 +167,23 @@ std::string format_duration(double seconds) {
   return fmt::format("{} h {} min", whole / 3600, whole % 3600 / 60);
 }
 
+std::optional<double> parse_timestamp(std::string_view text) {
+  if (text.size() < 20 || !text.ends_with('Z')) return std::nullopt;
+  std::array<double, 6> parts{};
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const std::size_t start = i == 0 ? 0 : 2 + 3 * i;
+    const std::optional<double> part =
+        parse_number(text.substr(start, std::array<std::size_t, 6>{4, 2, 2, 2, 2, text.size() - 18}[i]));
+    if (!(part >= 0 && part < 1e4)) return std::nullopt;
+    parts[i] = *part;
+  }
+  const auto date =
+      std::chrono::year(static_cast<int>(parts[0])) / static_cast<int>(parts[1]) / static_cast<int>(parts[2]);
+  if (!date.ok()) return std::nullopt;
+  return 86400.0 * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) + 3600 * parts[3] +
+         60 * parts[4] + parts[5];
+}
+
 std::string timestamp() {
   const auto now = std::chrono::system_clock::now();
   return fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(std::chrono::system_clock::to_time_t(now)),

@@ -32,5 +32,7 @@ std::optional<double> parse_number(std::string_view text, bool decimal_comma = f
 std::string format_duration(double seconds);
 // The present as ISO 8601 in UTC, to the millisecond.
 std::string timestamp();
+// The seconds since 1970 of such a text.
+std::optional<double> parse_timestamp(std::string_view text);
 
 }  // namespace twistbench

@@ -19,6 +19,7 @@
 #include "src/platform/console.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/report.hpp"
+#include "src/results/map_images.hpp"
 #include "src/results/result_tables.hpp"
 #include "src/results/results_folder.hpp"
 #include "src/results/summary.hpp"
@@ -29,15 +30,21 @@ namespace {
 
 // Throws if an analysis of these points may write over a file that is not twistbench's.
 template <class Point>
-void require_replaceable(const ResultsFolder& out, const AnalysisSpec& analysis, const std::vector<Point>& points) {
+void require_replaceable(const ResultsFolder& out, const Experiment& experiment, const std::vector<Point>& points) {
+  const AnalysisSpec& analysis = experiment.analysis;
   std::set<std::string> names{"slices.csv", "summary.json",        "report.html",
                               "figures",    "figures/overlap.svg", "figures/stokes.svg"};
   if (!analysis.fit.empty()) names.insert({"fitted.yaml", "figures/fit_residuals.svg"});
+  if (!analysis.fit_map.empty())
+    names.insert(
+        {"fitted.yaml", "figures/fit_residuals.svg", "cell_maps.csv", "cell_maps.tif", "figures/cell_maps.svg"});
+  const bool has_grid = analysis.grid_px || !analysis.fit_map.empty() || experiment.cell.plate.needs_scale();
+  if (has_grid) names.insert("regions.csv");
   for (const std::string& key : analysis.fit_each_slice)
     names.insert({"slice_fits.csv", "figures/slice_" + key + ".svg"});
   for (const Point& point : points) {
     if (point.label.input.label != points.front().label.input.label)
-      names.insert({"jones.csv", "figures/process_fidelity.svg"});
+      names.insert({has_grid ? "jones_maps.csv" : "jones.csv", "jones.csv", "figures/process_fidelity.svg"});
     const std::string stem = fs::path(map_file_name(point.label)).stem();
     if (analysis.maps)
       names.insert(
@@ -50,12 +57,12 @@ Outcome analyze_table(const fs::path& file, const Experiment& experiment, const 
                       const ResultsFolder& out) {
   std::string bytes = read_file(file, kMaxCsvBytes);
   if (const auto powers = parse_power_csv(bytes, file, experiment.import_options())) {
-    require_replaceable(out, experiment.analysis, powers->points);
+    require_replaceable(out, experiment, powers->points);
     for (const std::string& note : powers->origin.notes) say(note);
     return {analyze(powers->settings, powers->points, options), powers->origin};
   }
   VectorTable table = parse_stokes_csv(std::move(bytes), file, experiment.import_options());
-  require_replaceable(out, experiment.analysis, table.points);
+  require_replaceable(out, experiment, table.points);
   for (const std::string& note : table.origin.notes) say(note);
   return {analyze(std::move(table.points), options), table.origin};
 }
@@ -67,7 +74,7 @@ Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, con
   capture.series.analyser.is_left_handed = experiment.images.flip_s3;
   const std::vector<PointInfo>& points = capture.series.points;
   require_within_limits(points.size(), options.cell.plate.slices);
-  require_replaceable(out, experiment.analysis, points);
+  require_replaceable(out, experiment, points);
   for (const std::string& note : capture.origin.notes) say(note);
 
   AnalysisObserver observer;
@@ -92,13 +99,19 @@ Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, con
 
 void write_results(const Outcome& results, const Experiment& experiment, ResultsFolder& out) {
   const auto& predicted = results.predicted;
-  out.write("slices.csv", slices_table(results).csv());
+  out.write("slices.csv", slices_table(results));
+  if (results.measured.grid) out.write("regions.csv", regions_table(results));
+  if (!results.jones_maps.empty()) out.write("jones_maps.csv", jones_maps_table(results));
+  if (predicted && predicted->fit && predicted->fit->maps) {
+    out.write("cell_maps.csv", cell_maps_table(results));
+    save_cell_map_images(results, out);
+  }
   out.write("summary.json", summary_json(results));
   if (predicted && predicted->fit)
     out.write("fitted.yaml",
               fitted_yaml(experiment, predicted->fit->cell, results.origin.calibration, results.origin.simulated));
-  if (predicted && !predicted->slice_fits.empty()) out.write("slice_fits.csv", slice_fits_table(results).csv());
-  if (!results.jones.empty()) out.write("jones.csv", jones_table(results).csv());
+  if (predicted && !predicted->slice_fits.empty()) out.write("slice_fits.csv", slice_fits_table(results));
+  if (!results.jones.empty()) out.write("jones.csv", jones_table(results));
   save_figures(results, out, experiment.analysis.maps);
   out.write("report.html", report_html(results));
   for (const std::string& remark : out.publish(experiment.file)) say(remark);
@@ -135,7 +148,7 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
 void require_replaceable_results(const fs::path& out, const Experiment& experiment) {
   std::vector<PointInfo> points(experiment.inputs.size());
   for (std::size_t i = 0; i < points.size(); ++i) points[i].label.input = experiment.inputs[i];
-  require_replaceable(ResultsFolder(out), experiment.analysis, points);
+  require_replaceable(ResultsFolder(out), experiment, points);
 }
 
 }  // namespace twistbench

@@ -1,3 +1,4 @@
+#include "analysis/model/response_table.hpp"
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/tomography/analyser.hpp"
 #include "support/catch.hpp"
@@ -102,6 +103,23 @@ TEST_CASE("an estimator knows what its settings cannot measure") {
   CHECK(estimator_of("HVDARL").redundancies.size() == 2);
   CHECK_NEAR(estimator_of("HVDARL").weights[0][3], 1.0 / 3, 1e-12);
   CHECK_THROWS_WITH(estimator_of("HDR"), mentions("determine no Stokes parameter"));
+}
+
+TEST_CASE("the table of responses agrees with solving each twist and thickness") {
+  Random random(31);
+  for (const double vrms : {0.0, 1.1, 1.5, 4.0}) {
+    Cell cell = dual_plate();
+    cell.pretilt = radians(vrms > 1.2 ? 0 : 1);
+    const ResponseTable table(cell, 632, {vrms});
+    for (int draw = 0; draw < 20; ++draw) {
+      const Alignment alignment{random.uniform(0, kPi), radians(draw < 3 ? draw - 0.7 : random.uniform(-120, 120))};
+      cell.thickness_um = random.uniform(25, 42);
+      const Stokes solved = StokesTransfer::of(PlateResponse(cell, 632, {vrms}).at(alignment))({0.6, 0, 0.8});
+      const Stokes looked_up = StokesTransfer::of(table.at(alignment, cell.thickness_um))({0.6, 0, 0.8});
+      for (int k = 0; k < 3; ++k) CHECK_NEAR(looked_up[k], solved[k], 2e-4);
+    }
+    CHECK_THROWS_WITH(table.at({}, -1), mentions("thick in places"));
+  }
 }
 
 }  // namespace twistbench::testing

@@ -122,7 +122,7 @@ TEST_CASE("regions need not be slices") {
   const std::vector voltages{Voltage::of(Vpp{6}, Waveform::kSine).vrms};
   const PlatePoint in_slice_0{100, 10};
   const PlatePoint in_slice_4{-10, 100};
-  const Footprints regions({{in_slice_4}, {in_slice_0, in_slice_4}});
+  const Footprints regions({{{in_slice_4}}, {{in_slice_0, 0.5}, {in_slice_4, 0.5}}});
   const std::vector<StokesTransfer> predicted = predict_regions(cell, 632, voltages, {}, regions).transfers.at(0);
   const Table truth = read_csv(test_data("dual-plate-clean/truth.csv"));
   REQUIRE(predicted.size() == 2);

@@ -33,15 +33,16 @@ struct DrawnCell {
     return fmt::format(
         "cell: {{material: 6CHBT, thickness_um: 35, slices: 16, {}}}\nlight: {{wavelength_nm: 632}}\nsweep: {{vpp: "
         "[{}], settle_s: {}}}\n"
-        "simulation: {{seed: {}, relaxation: {}, cell: {{thickness_um: {}, pretilt_deg: {}, voltage_gain: {}, {}}}, "
+        "simulation: {{seed: {}, relaxation: {}, cell: {{thickness_um: {}, pretilt_deg: {}, voltage_gain: {}, {}{}}}, "
         "{}}}\n",
         pattern(), join(voltages), settle ? "auto" : "0", seed, settle, truth.at("thickness_um"),
-        truth.at("pretilt_deg"), truth.at("voltage_gain") * true_gain, pattern(turned_over), simulation);
+        truth.at("pretilt_deg"), truth.at("voltage_gain") * true_gain, relief, pattern(turned_over), simulation);
   }
 
   int seed;
   bool reversed;
   std::map<std::string, double> truth;
+  std::string relief;
 };
 
 std::string suspicions(const Lab& lab, const std::string& results) {
@@ -117,10 +118,17 @@ TEST_CASE("random cells are fitted in the right order, with honest errors and no
   CHECK_NEAR(std::sqrt(squared_misses / (3 * cells)), 1, 0.4);
 }
 
-TEST_CASE("each usual mistake is named") {
+TEST_CASE("each usual mistake is named, on flat plates and on wedged ones") {
   const Lab lab;
-  for (int seed = 200; seed < 200 + repetitions(2, 20); ++seed) {
-    const DrawnCell cell(seed);
+  for (int seed = 200; seed < 200 + repetitions(3, 30); ++seed) {
+    DrawnCell cell(seed);
+    if (seed % 3 == 1) {
+      // From 1 to 3 µm across the simulated beam, which is 4 mm wide.
+      Random random(seed, 7);
+      const std::complex wedge = std::polar(random.uniform(0.25, 0.75), random.uniform(0, 2 * kPi));
+      cell.relief = fmt::format("relief: {{wedge_x_um_per_mm: {}, wedge_y_um_per_mm: {}, bow_um_per_mm2: {}}}, ",
+                                wedge.real(), wedge.imag(), random.uniform(-0.1, 0.1));
+    }
     CAPTURE(cell.yaml(false));
     const std::string analysis = "analysis: {maps: false}\n";
     for (const auto& [yaml, mistake] : {std::pair{cell.yaml(false, 2), "twice the voltage"},
@@ -133,6 +141,7 @@ TEST_CASE("each usual mistake is named") {
     }
     // The run's frames, as a folder of images that can be misdescribed.
     lab.sweep(cell.yaml(false) + analysis);
+    CHECK(suspicions(lab, "run/results") == "[]");
     fs::remove_all(lab / "in");
     fs::create_directory(lab / "in");
     const std::vector<Voltage> voltages = load_experiment(lab / "sweep.yaml").sweep.voltages;
@@ -148,6 +157,36 @@ TEST_CASE("each usual mistake is named") {
       CHECK_THAT(suspicions(lab, "out"), mentions(mistake));
     }
   }
+}
+
+TEST_CASE("a bare --fit takes thickness, pretilt and gain, and may write into the run's own results") {
+  const Lab lab;
+  const DrawnCell cell(1);
+  lab.sweep(cell.yaml(false) + "analysis: {maps: false}");
+  lab.succeed({"analyze", "run", "--fit", "--out", "run/results"});
+  for (const auto& [key, value] : cell.truth)
+    CHECK_NEAR(lab.number("run/results/summary.json", "/fit/" + key + "/value"), value, 0.05);
+  CHECK(lab.number("run/results/summary.json", "/account/nominal") < 0.99);
+  CHECK_NEAR(lab.number("run/results/summary.json", "/account/cell_fitted"),
+             lab.number("run/results/summary.json", "/account/noise"), 2e-7);
+  lab.succeed({"analyze", "run", "--out", "run/results", "--fit", "thickness_um", "--fit", "pretilt_deg,rotation_deg"});
+  CHECK(lab.number("run/results/summary.json", "/fit/rotation_deg/error") > 0);
+  CHECK(lab.number("run/results/summary.json", "/fit/thickness_um/error") > 0);
+  CHECK_THAT(lab.run({"analyze", "run", "--fit", "--out", "run/points"}).err, mentions("never written to"));
+}
+
+TEST_CASE("a sweep up and back tells a drift of the retardance from the voltage") {
+  const Lab lab;
+  lab.sweep(paper_cell() +
+            "sweep: {vpp: [3.4, 4, 5, 7, 10], and_back: true, settle_s: 60}\n"
+            "simulation: {relaxation: false, cell: {thickness_um: 36, pretilt_deg: 1, drift_percent_per_hour: -25}}\n"
+            "analysis: {maps: false, fit: [thickness_um, pretilt_deg, voltage_gain, drift_percent_per_hour]}");
+  CHECK_NEAR(lab.number("run/results/summary.json", "/fit/drift_percent_per_hour/value"), -25, 0.2);
+  CHECK_NEAR(lab.number("run/results/summary.json", "/fit/thickness_um/value"), 36, 0.05);
+  CHECK(lab.json("run/results/summary.json", "/warnings") == "[]");
+  const Outcome table = lab.run({"analyze", "run/results/slices.csv", "--config", "sweep.yaml", "--out", "out"});
+  CHECK(table.status == 2);
+  CHECK_THAT(table.err, mentions("only a run records when"));
 }
 
 TEST_CASE("a wrong thickness is not taken for a plate that is turned over") {

@@ -4,31 +4,15 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/average.hpp"
+#include "analysis/parallel.hpp"
+
 namespace twistbench {
 namespace {
 
 bool has_value(const SliceVector& slice) {
   return std::ranges::any_of(slice.s, [](double part) { return std::isfinite(part); });
 }
-
-// The mean and the rms of the values that are known.
-class Average {
- public:
-  void add(double value) {
-    if (std::isnan(value)) return;
-    sum_ += value;
-    squares_ += square(value);
-    ++count_;
-  }
-  double mean() const { return sum_ / count_; }
-  double rms() const { return std::sqrt(squares_ / count_); }
-  double spread() const { return std::sqrt(std::abs(squares_ - square(sum_) / count_) / (count_ - 1)); }
-
- private:
-  double sum_ = 0;
-  double squares_ = 0;
-  double count_ = 0;
-};
 
 Consistency consistency_of(const std::vector<MeasuredPoint>& points) {
   Average mismatch;
@@ -73,6 +57,13 @@ void add_scatter(const SelfCalibration& calibration, const StokesEstimator& esti
   }
 }
 
+void add_shared_errors(const SharedErrors* shared, SliceVector& slice) {
+  if (shared == nullptr) return;
+  for (const auto* causes : {&shared->of_sweep, &shared->of_point}) {
+    for (const StokesChange& cause : *causes) add_error(cause.shift_of(slice.s), slice);
+  }
+}
+
 void widen_errors(const SelfCalibration& calibration, const StokesEstimator& estimator, const PointSums& sums,
                   MeasuredPoint& point) {
   const auto tiles = std::ranges::count_if(sums.tiles, [](const RegionReading& tile) { return !tile.light.empty(); });
@@ -82,10 +73,36 @@ void widen_errors(const SelfCalibration& calibration, const StokesEstimator& est
     SliceVector& slice = point.slices[r];
     if (!has_value(slice)) continue;
     if (calibration.found().scatter > 0) add_scatter(calibration, estimator, sums.slices[r], share, slice);
-    if (!point.shared_errors) continue;
-    for (const auto* causes : {&point.shared_errors->of_sweep, &point.shared_errors->of_point}) {
-      for (const StokesChange& cause : *causes) add_error(cause.shift_of(slice.s), slice);
+    add_shared_errors(point.shared_errors.get(), slice);
+  }
+}
+
+// Gives a point's finer regions what its slices got. They keep no light of their own, so it follows from the vector.
+void treat_like_slices(const MeasuredPoint& point, const SelfCalibration& calibration, const Analyser& analyser,
+                       const PointReadings& readings, const PointCalibration* applied, Observation& regions) {
+  regions.shared_errors = point.shared_errors;
+  if (std::ranges::none_of(point.slices, has_value)) {
+    for (SliceVector& region : regions.slices)
+      region = {.pixels = region.pixels, .masked_pixels = region.masked_pixels};
+  }
+  if (readings.regions.empty()) return;
+  const StokesEstimator estimator = analyser.estimator(readings.settings);
+  std::vector<Stokes> passed;
+  for (const AnalyserSetting& setting : readings.settings)
+    std::ranges::copy(analyser.passed(setting), std::back_inserter(passed));
+  RegionReading reading{std::vector<double>(passed.size()), {}};
+  for (SliceVector& region : regions.slices) {
+    if (!has_value(region)) continue;
+    if (applied != nullptr) {
+      const auto [gain, s] = applied->correction.applied_to(region.s);
+      region.mean_s0 *= gain;
+      region.s = s;
     }
+    Stokes known = region.s;
+    std::ranges::replace_if(known, [](double part) { return std::isnan(part); }, 0);
+    for (std::size_t f = 0; f < passed.size(); ++f) reading.light[f] = region.mean_s0 * (1 + dot(passed[f], known)) / 2;
+    if (calibration.found().scatter > 0) add_scatter(calibration, estimator, reading, 1, region);
+    add_shared_errors(point.shared_errors.get(), region);
   }
 }
 
@@ -95,7 +112,8 @@ std::vector<std::optional<PointCalibration>> check_bench(const Analyser& analyse
                                                          const CalibrationOptions& options, Measurements& measured,
                                                          QualityLog& quality, std::vector<Finding>& findings) {
   std::vector<MeasuredPoint>& points = measured.points;
-  const std::vector<PointReadings> readings = readings_of(sums, points);
+  const std::vector<PointReadings> readings =
+      options.frames_are_shares ? std::vector<PointReadings>(points.size()) : readings_of(sums, points);
   const SelfCalibration calibration(analyser, readings);
   AnalyserCheck& check = measured.analyser.emplace(AnalyserCheck{calibration.found()});
   check.applied = options.apply && check.reach > BenchErrors::Reach::kScatter && !check.slip;
@@ -130,12 +148,19 @@ std::vector<std::optional<PointCalibration>> check_bench(const Analyser& analyse
     if (calibrations[p]) {
       SharedErrors& errors = calibrations[p]->errors;
       if (!check.applied) errors.of_sweep.push_back(calibrations[p]->correction);
+      if (check.applied) points[p].uncalibrate = calibrations[p]->distortion;
       points[p].shared_errors = std::make_shared<const SharedErrors>(std::move(errors));
     }
     widen_errors(calibration, calibrations[p] ? calibrations[p]->estimator : analyser.estimator(sums[p].settings),
                  sums[p], points[p]);
   }
   if (!check.applied) calibrations.assign(points.size(), std::nullopt);
+  for (std::optional<MeasuredGrid>* grid : {&measured.grid, &measured.probe}) {
+    parallel_for(*grid ? points.size() : 0, [&](std::size_t p) {
+      treat_like_slices(points[p], calibration, analyser, readings[p], calibrations[p] ? &*calibrations[p] : nullptr,
+                        (*grid)->points[p]);
+    });
+  }
   return calibrations;
 }
 

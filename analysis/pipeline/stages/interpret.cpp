@@ -4,7 +4,10 @@
 #include <cmath>
 #include <map>
 
+#include "analysis/average.hpp"
+#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/orientation.hpp"
+#include "analysis/pipeline/stages/judged_data.hpp"
 
 namespace twistbench {
 namespace {
@@ -12,15 +15,7 @@ namespace {
 bool has_pattern(const AnalysisOptions& options) {
   const Plate& plate = options.cell.plate;
   return options.wavelength_nm || !plate.twists.empty() || plate.front.q != plate.back.q ||
-         plate.front.offset != plate.back.offset;
-}
-
-std::vector<Observation> observations_of(const Measurements& measured) {
-  std::vector<Observation> observations;
-  observations.reserve(measured.points.size());
-  for (const MeasuredPoint& point : measured.points)
-    observations.push_back({point.label.voltage->vrms, point.label.input.vector, point.slices, point.shared_errors});
-  return observations;
+         plate.front.offset != plate.back.offset || plate.has_scaled_pattern();
 }
 
 void append(std::vector<Finding>& findings, const std::vector<Finding>& more) {
@@ -42,17 +37,80 @@ Cell nominal_cell(const AnalysisOptions& options, Results& results, const std::v
   return cell;
 }
 
-FitResults fit_and_validate(const FitProblem& problem) {
+void require_times(const Results& results, const Cell& cell, const std::vector<FitParameter>& parameters) {
+  const bool drifts =
+      cell.drift_percent_per_hour != 0 || std::ranges::count(parameters, kDriftKey, &FitParameter::key) > 0;
+  if (drifts && !results.measured.points.front().label.hours)
+    throw Refusal("a drift needs times", Finding::problem("no_times"));
+}
+
+FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
   FitResults fit{best_fit(problem), {}, held_out_overlaps(problem)};
-  fit.comparison = compare_regions(fit.cell.cell, problem.wavelength_nm, problem.observations, {problem.model});
-  double sum = 0;
-  double count = 0;
-  for (const double overlap : fit.held_out) {
-    sum += std::isnan(overlap) ? 0 : overlap;
-    count += std::isnan(overlap) ? 0 : 1;
-  }
-  fit.held_out_mean = sum / count;
+  fit.comparison = data.compare(fit.cell.cell, {problem.model}, &MeasuredGrid::by_light, fit.on_grid);
+  Average held_out;
+  for (const double overlap : fit.held_out) held_out.add(overlap);
+  fit.held_out_mean = held_out.mean();
   return fit;
+}
+
+FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& keys, const Measurements& measured,
+                         const JudgedData& data) {
+  MapRequest request{problem.cell, problem.wavelength_nm, problem.model, keys, problem.parameters};
+  std::erase_if(request.shared, [&](const FitParameter& parameter) {
+    return std::ranges::any_of(keys, [&](MapKey key) { return kMapKeyNames[static_cast<int>(key)] == parameter.key; });
+  });
+  const MeasuredGrid& grid = *measured.grid;
+  MapRegions regions{grid.points, grid.by_light};
+  for (int region = 0; region < grid.squares.count(); ++region)
+    regions.centroids.push_back(grid.by_pixels.centroid(region));
+  MapFit found = fit_maps(request, regions, {measured.probe->points, measured.probe->by_light});
+
+  const Comparison held_out = data.by_slice(found.held_out);
+  FitResults fit{std::move(found.shared), data.by_slice(found.comparison), {}, held_out.overlap_mean};
+  std::ranges::transform(held_out.points, std::back_inserter(fit.held_out), &PointComparison::overlap_mean);
+  fit.on_grid = std::move(found.comparison);
+  fit.shape = shape_of(found.maps, grid.centroids, measured.geometry->geometry,
+                       LayerOptics(problem.cell.material, 1, problem.wavelength_nm).flat_retardance());
+  append(fit.cell.findings, describe(fit.shape, found.maps));
+  fit.maps = std::move(found.maps);
+  return fit;
+}
+
+// The best flat cell with the same freedom as the maps, to show what they add.
+double flat_overlap(FitProblem problem, const std::vector<MapKey>& keys, const JudgedData& data) {
+  std::vector<std::string> names;
+  std::ranges::transform(problem.parameters, std::back_inserter(names), &FitParameter::key);
+  if (std::ranges::count(keys, MapKey::kThickness) > 0 && std::ranges::count(names, "thickness_um") == 0)
+    names.emplace_back("thickness_um");
+  if (names.empty()) return kUnknownValue;
+  problem.parameters = fit_parameters(names, problem.cell, problem.wavelength_nm);
+  Comparison on_grid;
+  return data.compare(best_fit(problem).cell, {problem.model}, &MeasuredGrid::by_light, on_grid).overlap_mean;
+}
+
+std::vector<AccountStep> account_for(const Predictions& predicted, double flat_fit, const Measurements& measured,
+                                     const JudgedData& data) {
+  using Kind = AccountStep::Kind;
+  const bool is_calibrated = measured.analyser && measured.analyser->applied;
+  const double nominal = predicted.nominal.overlap_mean;
+  const bool has_maps = predicted.fit && predicted.fit->maps;
+  std::vector<AccountStep> steps{
+      {Kind::kNominal,
+       is_calibrated ? data.uncalibrated_overlap(predicted.nominal, predicted.nominal_on_grid) : nominal},
+      {Kind::kCalibrated, is_calibrated ? nominal : kUnknownValue},
+      {Kind::kCellFitted, flat_fit},
+      {Kind::kMapsFitted, has_maps ? predicted.fit->comparison.overlap_mean : kUnknownValue},
+      {Kind::kNoise, data.noise_overlap()}};
+  std::erase_if(steps, [](const AccountStep& step) { return std::isnan(step.overlap); });
+  return steps;
+}
+
+Diagnosis diagnose_bench(const FitProblem& problem, const AnalysisOptions& options, const Measurements& measured,
+                         const JudgedData& data) {
+  const bool rotation_found = options.find_rotation && problem.cell.plate.slices > 1 && !data.is_by_regions();
+  const std::optional<FitProblem> finer = data.probe_problem(problem.cell, problem.model);
+  return try_mistakes(problem, {vpp_per_vrms(options.waveform), measured.geometry.has_value(), rotation_found,
+                                finer ? &*finer : nullptr});
 }
 
 // Slices whose findings differ only in their numbers share one.
@@ -82,6 +140,11 @@ std::optional<Finding> judge_overlap(const Predictions& predicted) {
   constexpr double kLowish = 0.9;
   constexpr double kLow = 0.75;
   const double nominal = predicted.nominal.overlap_mean;
+  if (const auto& uneven = predicted.diagnosis.uneven; uneven && !(predicted.fit && predicted.fit->maps)) {
+    return Finding::warning("uneven_cell", {{"span_um", uneven->span_um},
+                                            {"flat_overlap", uneven->flat_overlap},
+                                            {"overlap", predicted.diagnosis.overlap_without_mistake}});
+  }
   if (!(nominal < kLowish) || !predicted.diagnosis.suspicions.empty()) return std::nullopt;
   if (predicted.fit && predicted.fit->comparison.overlap_mean >= kLowish) return std::nullopt;
   const double refitted = predicted.diagnosis.overlap_without_mistake;
@@ -94,31 +157,38 @@ std::optional<Finding> judge_overlap(const Predictions& predicted) {
 Predictions predict_and_explain(const AnalysisOptions& options, Results& results) {
   const ModelOptions& model = options.model;
   std::vector<Finding>& findings = results.findings;
-  FitProblem problem;
-  problem.observations = observations_of(results.measured);
+  const JudgedData data(results.measured, options.cell.plate, *options.wavelength_nm);
   Predictions predicted;
-  predicted.cell = problem.cell = nominal_cell(options, results, problem.observations);
-  predicted.wavelength_nm = problem.wavelength_nm = *options.wavelength_nm;
+  predicted.cell = nominal_cell(options, results, data.slices());
+  predicted.wavelength_nm = *options.wavelength_nm;
   predicted.method = model.method;
-  problem.model = model.method.model;
+  FitProblem problem = data.problem(predicted.cell, model.method.model);
+  problem.parameters = fit_parameters(model.fit, problem.cell, problem.wavelength_nm);
+  require_times(results, problem.cell, problem.parameters);
 
-  predicted.nominal = compare_regions(problem.cell, problem.wavelength_nm, problem.observations, model.method);
-  predicted.paper = compare_regions(problem.cell, problem.wavelength_nm, problem.observations,
-                                    {OpticalModel::kPaper, model.method.genetic});
+  predicted.nominal = data.compare(problem.cell, model.method, &MeasuredGrid::by_pixels, predicted.nominal_on_grid);
+  predicted.paper = data.compare(problem.cell, {OpticalModel::kPaper, model.method.genetic}, &MeasuredGrid::by_pixels,
+                                 predicted.paper_on_grid);
   append(findings, predicted.nominal.findings);
   if (std::isnan(predicted.nominal.overlap_mean)) findings.push_back(Finding::warning("no_overlap"));
 
   if (model.diagnose) {
-    const bool rotation_found = options.find_rotation && problem.cell.plate.slices > 1;
-    predicted.diagnosis =
-        try_mistakes(problem, {vpp_per_vrms(options.waveform), results.measured.geometry.has_value(), rotation_found});
+    predicted.diagnosis = diagnose_bench(problem, options, results.measured, data);
     if (const auto finding = predicted.diagnosis.finding()) findings.insert(findings.begin(), *finding);
   }
-  if (!model.fit.empty()) {
-    problem.parameters = fit_parameters(model.fit, problem.cell, problem.wavelength_nm);
-    append(findings, predicted.fit.emplace(fit_and_validate(problem)).cell.findings);
-    problem.cell = predicted.fit->cell.cell;
+  double flat_fit = kUnknownValue;
+  if (const std::vector<MapKey> mapped = map_keys(model.fit_map); !mapped.empty()) {
+    predicted.fit = fit_with_maps(problem, mapped, results.measured, data);
+    flat_fit = flat_overlap(problem, mapped, data);
+  } else if (!model.fit.empty()) {
+    flat_fit = predicted.fit.emplace(fit_and_validate(problem, data)).comparison.overlap_mean;
   }
+  if (predicted.fit) {
+    append(findings, predicted.fit->cell.findings);
+    problem.cell = predicted.fit->cell.cell;
+    problem.cell.plate.relief = predicted.cell.plate.relief;
+  }
+  predicted.account = account_for(predicted, flat_fit, results.measured, data);
   predicted.slice_fit_keys = model.fit_each_slice;
   if (!model.fit_each_slice.empty()) {
     const std::vector<CellFit> fits = fit_slices(problem, model.fit_each_slice);
@@ -135,8 +205,12 @@ void interpret(Results& results, const AnalysisOptions& options) {
   const Plate& plate = options.cell.plate;
   const std::vector<MeasuredPoint>& points = results.measured.points;
   const bool slices_known = !options.slices_unknown && std::ssize(points.front().slices) == plate.slices;
-  for (int slice = 0; slices_known && has_pattern(options) && slice < plate.slices; ++slice)
+  const bool has_twists = slices_known && has_pattern(options);
+  for (int slice = 0; has_twists && !plate.has_scaled_pattern() && slice < plate.slices; ++slice)
     results.twists.push_back(plate.of_slice(slice).twist);
+  const std::optional<MeasuredGrid>& grid = results.measured.grid;
+  for (int region = 0; has_twists && grid && region < grid->squares.count(); ++region)
+    results.region_twists.push_back(grid->by_pixels.middle(grid->view.plate, region).twist);
   if (!options.wavelength_nm) return;
 
   if (slices_known &&

@@ -4,8 +4,12 @@
 
 #include "analysis/errors.hpp"
 #include "analysis/fit/orientation.hpp"
+#include "analysis/fit/pose.hpp"
 #include "analysis/parallel.hpp"
+#include "analysis/quantile.hpp"
 #include "analysis/tomography/find_geometry.hpp"
+#include "analysis/tomography/region_places.hpp"
+#include "analysis/tomography/usable_radii.hpp"
 
 namespace twistbench {
 namespace {
@@ -35,7 +39,9 @@ class PlateLocator {
 
   MeasuredGeometry run() {
     take_survey();
-    GeometryFinding found = survey_geometry(survey_, request());
+    const GeometryRequest wanted = request();
+    GeometryFinding found = survey_geometry(survey_, wanted);
+    const std::optional<Pose> pose = pose_of_pattern(wanted, found);
     findings_.insert(findings_.end(), found.findings.begin(), found.findings.end());
     if (rival_beam_ && !given_.center) findings_.push_back(Finding::warning("rival_beam"));
     MeasuredGeometry result;
@@ -52,7 +58,10 @@ class PlateLocator {
     result.radii_found = !given_.radii;
     if (found.center_error) result.center_error = *found.center_error * scale();
     found.geometry.margin = geometry.margin / scale();
-    if (options_.find_rotation) {
+    if (pose && options_.find_rotation) {
+      geometry.rotation = pose->rotation;
+      result.rotation_error = pose->rotation_error;
+    } else if (options_.find_rotation) {
       find_rotation(found, result);
     } else {
       check_rotation(found);
@@ -62,7 +71,7 @@ class PlateLocator {
   }
 
  private:
-  bool stepped() const { return plate_.slices > 1 && !plate_.continuous; }
+  bool stepped() const { return plate_.is_stepped(); }
   // File pixels to one of the survey's.
   double scale() const { return crop_.bin * loader_.pixel_pitch(); }
 
@@ -135,16 +144,69 @@ class PlateLocator {
     request.slices = plate_.slices;
     request.stepped = stepped();
     request.patterned = plate_.slices > 1;
+    if (plate_.has_scaled_pattern()) {
+      // Its centre is found afterwards, and by other means than spokes.
+      request.stepped = false;
+      request.patterned = true;
+      if (!request.center) request.center = outline_of(request).centroid;
+    }
     request.mirror = given_.mirror;
     request.find_shifts = given_.find_shifts && settings_.size() > 1;
     request.settings = static_cast<int>(settings_.size());
     return request;
   }
 
-  std::vector<Observation> observe(const GeometryFinding& found, int bins) const {
-    Geometry geometry = found.geometry;
-    geometry.slices = bins;
-    const SliceRegions regions(geometry, crop_.size);
+  // Light that fills the frame evenly has no outline of its own.
+  BeamOutline outline_of(const GeometryRequest& request) const {
+    if (request.beam) return *request.beam;
+    const auto [width, height] = crop_.size;
+    return {{(width - 1) / 2.0, (height - 1) / 2.0},
+            std::min(width, height) / 2.0,
+            0,
+            quantile(survey_.front().intensity({}).pixels, 0.5, 1) / 2};
+  }
+
+  bool can_predict() const {
+    return options_.wavelength_nm && !options_.slices_unknown &&
+           std::ranges::any_of(labels_, [](const PointLabel& label) { return label.voltage.has_value(); });
+  }
+
+  std::optional<Pose> pose_of_pattern(const GeometryRequest& wanted, GeometryFinding& found) {
+    constexpr int kRegions = 300;
+    if (!plate_.has_scaled_pattern() || (given_.center && !options_.find_rotation)) return std::nullopt;
+    if (options_.find_rotation && !can_predict())
+      throw Refusal("only a prediction can orient this plate", Finding::problem("rotation_needs_prediction"));
+    const BeamOutline beam = outline_of(wanted);
+    const std::vector<Grain> grains = pattern_grains(survey_, found.shifts, beam);
+    PoseRequest request{
+        {plate_, found.geometry, *given_.pixel_um * scale()}, !given_.center, options_.find_rotation, grains};
+    FitProblem problem{options_.cell, options_.wavelength_nm.value_or(0)};
+    if (can_predict()) {
+      const PlateView unknown{{}, found.geometry, request.view.pixel_um};
+      const SliceRegions lit(
+          {.center = beam.centroid, .outer_radius = std::min(0.85 * beam.radius, found.geometry.outer_radius)},
+          crop_.size);
+      const Grid squares =
+          Grid(lit, unknown, std::clamp(resolving_side(lit, request.view), 2, 4), 0).sample(kRegions, kRegions * 16L);
+      problem.observations = observe(found, squares);
+      for (Observation& observation : problem.observations) {
+        for (SliceVector& vector : observation.slices) vector = {vector.s};
+      }
+      problem.regions = places_of(squares, unknown, squares.side).footprints;
+      request.measured = &problem;
+    }
+    Pose pose = find_pose(request);
+    found.findings.insert(found.findings.end(), pose.findings.begin(), pose.findings.end());
+    if (given_.center) return pose;
+    found.geometry.center = pose.center;
+    found.center_error = pose.center_error;
+    if (!given_.radii && wanted.beam)
+      found.geometry.outer_radius =
+          lit_radius(smoothed(survey_.front().intensity(found.shifts), 1.5), beam, pose.center);
+    return pose;
+  }
+
+  std::vector<Observation> observe(const GeometryFinding& found, const Regions& regions) const {
     const Background none;
     std::vector<Observation> observations;
     for (std::size_t p = 0; p < survey_.size(); ++p) {
@@ -163,15 +225,16 @@ class PlateLocator {
 
   void find_rotation(const GeometryFinding& found, MeasuredGeometry& result) {
     constexpr int kContinuousBins = 72;
-    const std::vector<Observation> observations = observe(found, plate_.continuous ? kContinuousBins : plate_.slices);
-    const bool can_predict = options_.wavelength_nm && !options_.slices_unknown && !observations.empty();
+    Geometry bins = found.geometry;
+    bins.slices = plate_.continuous ? kContinuousBins : plate_.slices;
+    const std::vector<Observation> observations = observe(found, SliceRegions(bins, crop_.size));
     if (stepped() && !found.boundary_error)
       throw Refusal("the slices' boundaries were not found",
                     Finding::problem("no_boundaries", {{"slices", plate_.slices}}));
-    if (!stepped() && !can_predict)
+    if (!stepped() && !can_predict())
       throw Refusal("only a prediction can orient this plate", Finding::problem("rotation_needs_prediction"));
     const double slice_angle = 2 * kPi / plate_.slices;
-    if (!can_predict) {
+    if (!can_predict()) {
       result.geometry.rotation =
           found.geometry.rotation - slice_angle * std::floor(found.geometry.rotation / slice_angle + 0.05);
       result.rotation_error = found.boundary_error;

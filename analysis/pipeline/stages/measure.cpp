@@ -6,6 +6,7 @@
 
 #include "analysis/errors.hpp"
 #include "analysis/pipeline/stages/check_bench.hpp"
+#include "analysis/pipeline/stages/grid_meter.hpp"
 #include "analysis/pipeline/stages/locate_plate.hpp"
 #include "analysis/pipeline/stages/previews.hpp"
 #include "analysis/pipeline/stages/quality.hpp"
@@ -43,14 +44,21 @@ Regions tiles_of(const Regions& slices, const Geometry& geometry, long pixels) {
 // Turns loaded points into measured ones, once the plate is located.
 class PointMeter {
  public:
-  PointMeter(const MeasuredGeometry& located, const PointLoader& loader, ImageSize size)
-      : regions_(in_frame_pixels(located.geometry, loader), size),
+  PointMeter(const AnalysisOptions& options, const MeasuredGeometry& located, const PointLoader& loader, ImageSize size,
+             std::size_t points)
+      : grids_(options, in_frame_pixels(located.geometry, loader), size, loader.pixel_pitch(), points),
+        regions_(grids_.slices()),
         pixels_(std::accumulate(regions_.pixels.begin(), regions_.pixels.end(), 0L)) {
     const PixelVector corner = loader.from_file({located.viewport.left, located.viewport.top});
     viewport_ = {corner.x, corner.y, located.viewport.side / loader.pixel_pitch(), located.viewport.cells};
-    if (regions_.count() < kFewestSlicesToCalibrate)
+    if (grids_.pattern_tiles() != nullptr) {
+      tiles_ = *grids_.pattern_tiles();
+    } else if (regions_.count() < kFewestSlicesToCalibrate) {
       tiles_ = tiles_of(regions_, in_frame_pixels(located.geometry, loader), pixels_);
+    }
   }
+
+  GridMeter& grids() { return grids_; }
 
   bool has_pixels() const { return pixels_ > 0; }
 
@@ -58,10 +66,10 @@ class PointMeter {
     return compute_preview(loaded.frames, *loaded.estimator, viewport_);
   }
 
-  MeasuredPoint measure(const PointLabel& label, const LoadedPoint& loaded, PointSums& sums,
-                        QualityLog& quality) const {
+  MeasuredPoint measure(const PointLabel& label, const LoadedPoint& loaded, PointSums& sums, QualityLog& quality) {
     MeasuredPoint point{label, measure_slices(loaded.frames, *loaded.estimator, regions_, sums.slices)};
     if (tiles_) measure_slices(loaded.frames, *loaded.estimator, *tiles_, sums.tiles);
+    grids_.measure(point, loaded);
     if (std::ranges::any_of(point.slices, [](const SliceVector& slice) { return slice.masked_pixels > 0; })) {
       long saturated = 0;
       for (const Frame& frame : loaded.frames) saturated = std::max(saturated, count_saturated(frame, regions_));
@@ -79,15 +87,18 @@ class PointMeter {
     return geometry;
   }
 
-  SliceRegions regions_;
+  GridMeter grids_;
+  Regions regions_;
   long pixels_;
   Viewport viewport_;
   std::optional<Regions> tiles_;
 };
 
-Viewport viewport_around(const Geometry& geometry, std::size_t points) {
+Viewport viewport_around(const Geometry& geometry, std::size_t points, const AnalysisOptions& options) {
+  // A report then holds up to two predicted pictures as well.
+  const double planes = needs_grid(options) && options.wavelength_nm ? 10 : 4;
   const double side = kViewportRadii * geometry.outer_radius;
-  const int cells = static_cast<int>(std::clamp(std::sqrt(kPreviewBytes / 4 / points), 8.0, 128.0));
+  const int cells = static_cast<int>(std::clamp(std::sqrt(kPreviewBytes / planes / points), 8.0, 128.0));
   return {geometry.center.x - side / 2, geometry.center.y - side / 2, side, cells};
 }
 
@@ -99,7 +110,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
   Measurements result;
   PointLoader loader(source, options.frames);
   MeasuredGeometry& located = result.geometry.emplace(locate_plate(series, options, loader, findings));
-  located.viewport = viewport_around(located.geometry, series.points.size());
+  located.viewport = viewport_around(located.geometry, series.points.size(), options);
 
   QualityLog quality;
   std::optional<PointMeter> meter;
@@ -126,7 +137,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
           Finding::problem("point_left_out", {{"point", point.label.describe()}, {"reason", error.what()}}));
       continue;
     }
-    if (!meter) meter.emplace(located, loader, loaded->size());
+    if (!meter) meter.emplace(options, located, loader, loaded->size(), series.points.size());
     if (!meter->has_pixels()) break;
     measured.push_back(&point);
     std::ranges::transform(point.frames, std::back_inserter(sums.emplace_back().settings), &FrameInfo::setting);
@@ -140,8 +151,9 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
   }
   if (result.points.empty()) throw Refusal("the geometry leaves no pixel in any slice", Finding::problem("no_pixels"));
 
+  std::move(meter->grids()).hand_over(result, findings);
   quality.empty_false_points(result.points, series.exposures_known);
-  const CalibrationOptions calibration{options.self_calibrate, series.analyser_calibrated};
+  const CalibrationOptions calibration{options.self_calibrate, series.analyser_calibrated, options.frames.normalized};
   const auto calibrations = check_bench(series.analyser, sums, calibration, result, quality, findings);
   for (std::size_t p = 0; p < previews.size(); ++p) {
     if (calibrations[p]) correct_preview(calibrations[p]->correction, previews[p]);
@@ -151,7 +163,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
     const LoadedPoint& loaded = loader.load(*measured[p]);
     send_maps(measured[p]->label, loaded, calibrations[p] ? calibrations[p]->estimator : *loaded.estimator);
   }
-  if (!series.dark_known) findings.push_back(Finding::warning("no_dark"));
+  if (!series.dark_known && !options.frames.normalized) findings.push_back(Finding::warning("no_dark"));
   std::ranges::move(loader.findings(), std::back_inserter(findings));
   std::ranges::move(quality.findings(), std::back_inserter(findings));
   return result;

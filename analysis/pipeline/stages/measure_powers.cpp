@@ -36,6 +36,7 @@ Measurements measure_powers(const std::vector<AnalyserSetting>& settings, const 
     result.points.back().slices.push_back(one.slices.front());
     // Without gains of their own, all rows share the same errors.
     if (one.shared_errors) result.points.back().shared_errors = one.shared_errors;
+    if (one.uncalibrate) result.points.back().uncalibrate = one.uncalibrate;
   }
   return result;
 }

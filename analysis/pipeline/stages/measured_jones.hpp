@@ -4,7 +4,7 @@
 
 namespace twistbench {
 
-// For each slice, at each voltage that was measured with two or more suitable inputs.
-std::vector<MeasuredJones> measure_jones_matrices(const Results& results);
+// For each slice and each region of the grid, at each voltage that was measured with two or more suitable inputs.
+void measure_jones_matrices(Results& results, const Plate& plate);
 
 }  // namespace twistbench

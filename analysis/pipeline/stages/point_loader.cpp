@@ -8,6 +8,7 @@
 
 #include "analysis/errors.hpp"
 #include "analysis/parallel.hpp"
+#include "analysis/quantile.hpp"
 #include "analysis/tomography/bad_pixels.hpp"
 #include "analysis/tomography/repeats.hpp"
 #include "analysis/tomography/slice_vectors.hpp"
@@ -116,7 +117,9 @@ std::vector<Finding> PointLoader::findings() const {
 }
 
 void PointLoader::read(const StoredFrame& stored, std::optional<double> saturation, Slot& slot) const {
-  Averager averager(slot, stored.name, options_.saturation, saturation);
+  // Shares of the light pile up at 1 without being saturated.
+  Averager averager(slot, stored.name,
+                    options_.normalized ? options_.saturation.value_or(kInfinity) : options_.saturation, saturation);
   source_.read(stored.id, averager);
   averager.finish();
   if (series_.analyser.mosaic) std::visit([&](const auto& mosaic) { take_apart(mosaic, slot.parts); }, slot.whole);
@@ -147,7 +150,7 @@ std::vector<Background> PointLoader::read_dark(const DarkInfo& dark) {
 void PointLoader::find_hot(const PointInfo& point) {
   const std::vector<Background> dark = read_dark(series_.darks[point.frames.front().dark]);
   hot_.resize(places());
-  for (std::size_t place = 0; place < places(); ++place) {
+  for (std::size_t place = 0; place < places() && !options_.normalized; ++place) {
     Image<float> floor;
     for (std::size_t f = 0; f < point.frames.size(); ++f) lower_to(slots_[f].part(place), floor);
     std::set<std::size_t> hot;
@@ -198,6 +201,24 @@ void PointLoader::divide_by_reference(const PointInfo& point) {
   }
 }
 
+void PointLoader::take_as_shares(const PointInfo& point) {
+  // Noise takes single pixels well past 1, but not a tenth of them this far.
+  constexpr float kLargestShare = 1.5;
+  std::vector<Stokes> passed;
+  for (std::size_t f = 0; f < loaded_.frames.size(); ++f) {
+    passed.push_back(loaded_.frames[f].passed);
+    if (const float high = quantile(light_of(loaded_.frames[f]).pixels, 0.9, 0); high > kLargestShare) {
+      throw InputError(fmt::format(
+          "{}: its values reach {:.4g}; with images.normalized they must be shares of the light, from 0 to 1",
+          point.frames[f / places()].stored.name, high));
+    }
+  }
+  loaded_.estimator = StokesEstimator::for_shares(passed);
+  std::ranges::fill(reshape_as<float>(ones_, loaded_.size()).pixels, 1);
+  loaded_.frames.push_back({.raw = &ones_, .background = &no_background_});
+  loaded_.settings.push_back(loaded_.settings.front());
+}
+
 LoadedPoint& PointLoader::load(const PointInfo& point) {
   slots_.resize(point.frames.size());
   const auto read_frame = [&](std::size_t f) { read(point.frames[f].stored, point.frames[f].saturation, slots_[f]); };
@@ -242,6 +263,10 @@ LoadedPoint& PointLoader::load(const PointInfo& point) {
       loaded_.frames.push_back(frame);
       loaded_.settings.push_back(source.setting.label);
     }
+  }
+  if (options_.normalized) {
+    take_as_shares(point);
+    return loaded_;
   }
   std::vector<AnalyserSetting> settings(point.frames.size());
   std::ranges::transform(point.frames, settings.begin(), &FrameInfo::setting);

@@ -62,6 +62,7 @@ class PointLoader {
   void find_hot(const PointInfo& point);
   const std::vector<Background>& background(std::size_t dark);
   void divide_by_reference(const PointInfo& point);
+  void take_as_shares(const PointInfo& point);
 
   const FrameSource& source_;
   const FrameSeries& series_;
@@ -74,6 +75,8 @@ class PointLoader {
   std::set<Finding> remarks_;
   std::set<std::string> unlike_repeats_;  // the frames whose repeats show different pictures
   int most_repeats_ = 1;
+  RawImage ones_;  // the S0 of frames that are shares of the light
+  Background no_background_;
   LoadedPoint loaded_;
 };
 

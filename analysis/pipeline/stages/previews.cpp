@@ -16,26 +16,25 @@ float display_peak(std::vector<float> intensities) {
 
 }  // namespace
 
+char preview_byte(double stokes_value) {
+  return static_cast<char>(std::isnan(stokes_value) ? 0
+                                                    : 1 + std::lround(127 * std::clamp(stokes_value + 1, 0.0, 2.0)));
+}
+
 std::string pack_preview(const StokesMaps& maps) {
   const float peak = display_peak(maps[0].pixels);
   std::string bytes;
   for (int k = 0; k < 4; ++k) {
-    for (const float value : maps[k].pixels) {
-      const float share = k == 0 ? value / peak : (value + 1) / 2;
-      bytes += static_cast<char>(std::isnan(share) ? 0 : 1 + std::lround(254 * std::clamp(share, 0.0F, 1.0F)));
-    }
+    for (const float value : maps[k].pixels) bytes += preview_byte(k == 0 ? 2 * value / peak - 1 : value);
   }
   return bytes;
 }
 
 void correct_preview(const StokesChange& change, StokesMaps& maps) {
   for (std::size_t i = 0; i < maps[0].pixels.size(); ++i) {
-    const Stokes s{maps[1].pixels[i], maps[2].pixels[i], maps[3].pixels[i]};
-    const Stokes shift = change.shift_of(s);
-    double gain = 1 + change.matrix[0][0];
-    for (int k = 0; k < 3; ++k) gain += std::isnan(s[k]) ? 0 : change.matrix[0][k + 1] * s[k];
+    const auto [gain, s] = change.applied_to({maps[1].pixels[i], maps[2].pixels[i], maps[3].pixels[i]});
     maps[0].pixels[i] *= static_cast<float>(gain);
-    for (int k = 0; k < 3; ++k) maps[k + 1].pixels[i] += static_cast<float>(shift[k] / gain);
+    for (int k = 0; k < 3; ++k) maps[k + 1].pixels[i] = static_cast<float>(s[k]);
   }
 }
 

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "analysis/fit/misfit.hpp"
+
+namespace twistbench {
+
+// Tables that the scans of several problems share. Any thread may call it.
+class ScanTables {
+ public:
+  std::shared_ptr<const ResponseTable> of(const Cell& cell, double wavelength_nm, Vrms at_leads, OpticalModel model);
+
+ private:
+  std::mutex mutex_;
+  std::map<std::vector<double>, std::shared_ptr<const ResponseTable>> tables_;
+};
+
+// Fits a wedge and a bow together with a problem's own parameters, across the orders of retardance. The problem must
+// have thickness_um among them, and regions that are not slices.
+class ReliefSearch {
+ public:
+  ReliefSearch(const FitProblem& problem, ScanTables& tables);
+
+  // A bounded part of the data, with the wedge and the bow as its last parameters.
+  const FitProblem& part() const { return part_; }
+  // The mean squared distance on the sphere at the scan's best place. It is coarse, but tells a hopeless problem.
+  double scan_misfit() const;
+  // From so many of the scan's valleys, the best first. Empty if no cell can be solved.
+  std::vector<LeastSquaresSolution> minima(std::size_t starts) const;
+  // The nearest minimum to these values without a wedge or a bow of its own.
+  LeastSquaresSolution flattened(const std::vector<double>& values) const;
+
+  static constexpr std::size_t kReliefParameters = 3;
+
+ private:
+  struct Valley {
+    double misfit = 0;
+    std::vector<double> values;
+  };
+  void scan(std::vector<double> values, ScanTables& tables);
+
+  FitProblem part_;
+  std::size_t thickness_index_ = 0;
+  double step_um_ = 0;
+  double reach_mm_ = 0;
+  std::vector<Valley> valleys_;  // the best first
+};
+
+}  // namespace twistbench
