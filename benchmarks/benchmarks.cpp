@@ -3,6 +3,8 @@
 #include <cstdlib>
 
 #include "analysis/fit/cell_fit.hpp"
+#include "analysis/fit/jones_estimate.hpp"
+#include "analysis/fit/map_fit.hpp"
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/nematic/genetic_solver.hpp"
 #include "analysis/pipeline/stages/check_bench.hpp"
@@ -119,6 +121,68 @@ void bench_check(benchmark::State& state) {
   }
 }
 
+struct MappedPlate {
+  std::vector<Observation> observations;
+  Footprints regions;
+};
+
+// A square of regions, 4 mm wide, at 8 voltages and 2 inputs.
+MappedPlate measure_regions(const Cell& truth, int side) {
+  Footprints::Places places;
+  for (int row = 0; row < side; ++row) {
+    for (int column = 0; column < side; ++column)
+      places.push_back({{{4000 * ((column + 0.5) / side - 0.5), 4000 * ((row + 0.51) / side - 0.5)}}});
+  }
+  MappedPlate plate{{}, Footprints(std::move(places))};
+  const std::vector<Vrms> voltages{{0.7}, {1.2}, {1.5}, {1.9}, {2.3}, {2.8}, {3.4}, {4.2}};
+  const Prediction prediction = predict_regions(truth, 632, voltages, {}, plate.regions);
+  Random random(4);
+  for (std::size_t v = 0; v < voltages.size(); ++v) {
+    for (const Stokes& input : {Stokes{1, 0, 0}, Stokes{0, 1, 0}}) {
+      Observation& observation = plate.observations.emplace_back(Observation{voltages[v], input, {}});
+      for (const StokesTransfer& transfer : prediction.transfers[v]) {
+        SliceVector& vector = observation.slices.emplace_back();
+        vector.s = transfer(input);
+        vector.pixels = 100;
+        for (double& part : vector.s) part += 0.01 * random.normal();
+      }
+    }
+  }
+  return plate;
+}
+
+// All that `--fit-map` computes: the search for the fringe, three keys in each region, and the held-out fits.
+void cell_maps(benchmark::State& state) {
+  MapRequest request{{paper_material(), 35, radians(1), 1, {}},
+                     632,
+                     OpticalModel::kExact,
+                     {MapKey::kThickness, MapKey::kTwist, MapKey::kFront}};
+  request.cell.plate.front.q = 0.5;
+  request.cell.plate.slices = 16;
+  Cell truth = request.cell;
+  truth.thickness_um = 36.4;
+  truth.plate.relief.wedge_x_um_per_mm = 0.3;
+  const MappedPlate fine = measure_regions(truth, static_cast<int>(state.range(0)));
+  const MappedPlate coarse = measure_regions(truth, 12);
+  while (state.KeepRunning()) {
+    const MapFit fit = fit_maps(request, {fine.observations, fine.regions}, {coarse.observations, coarse.regions});
+    if (std::abs(fit.shared.values.back().value - truth.thickness_um) > 0.01) state.SkipWithError("the map is wrong");
+  }
+}
+
+// 65,536 regions with two inputs each.
+void jones_maps(benchmark::State& state) {
+  Random random(5);
+  const auto any_state = [&] { return unit({random.normal(), random.normal(), random.normal()}); };
+  std::vector<std::array<StatePair, 2>> regions(65536);
+  for (auto& pairs : regions) pairs = {StatePair{{1, 0, 0}, any_state()}, StatePair{{0, 1, 0}, any_state()}};
+  while (state.KeepRunning()) {
+    for (const auto& pairs : regions) benchmark::DoNotOptimize(estimate_jones(pairs));
+  }
+}
+
+BENCHMARK(cell_maps)->Arg(64)->Arg(256)->UseRealTime();
+BENCHMARK(jones_maps)->UseRealTime();
 BENCHMARK_CAPTURE(direct_profiles, flat, 0)->UseRealTime();
 BENCHMARK_CAPTURE(direct_profiles, pretilted, 2)->UseRealTime();
 BENCHMARK(genetic_profiles)->UseRealTime();

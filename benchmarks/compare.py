@@ -24,6 +24,16 @@ def output_of(*command: object, vrms: str = "2") -> str:
     return result.stdout
 
 
+def timed(*command: object) -> tuple[float, float]:
+    """The seconds and the peak MiB that a command takes."""
+    start = time.perf_counter()
+    child = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status != 0:
+        sys.exit(f"{command[0]} failed")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
 def baseline(script: pathlib.Path, *arguments: object) -> dict[str, float]:
     """The lines of a name and seconds that a baseline prints."""
     lines = output_of(sys.executable, "-B", script, *arguments).splitlines()
@@ -58,6 +68,16 @@ def fit(options: argparse.Namespace) -> None:
     show("three-parameter fit", one_profile, ours("three_parameter_fit"), "under 320 times as long")
 
 
+def maps(options: argparse.Namespace) -> None:
+    one_profile = statistics.mean(baseline(options.director_script).values())
+    coarse, fine = ours("cell_maps/64/"), ours("cell_maps/256/")
+    show("three keys in 4096 regions", one_profile, coarse, "at most 250 times as long")
+    show("16 times the regions", coarse, fine, "at most 20 times as long")
+    _, peak_mib = timed(ROOT / "build/twistbench_benchmarks", "--benchmark_filter=cell_maps/256/")
+    print(f"peak memory: {peak_mib:.0f} MiB for 65,536 regions; the target is under 1024")
+    show("Jones maps", baseline(BASELINES / "jones.py")["jones_s"], ours("jones_maps"), "5 times faster")
+
+
 def analyse_copies(folder: pathlib.Path, points: int) -> tuple[float, float]:
     """The median seconds and the peak MiB of `analyze --no-maps` on so many links to one point."""
     images = folder / f"{points}-points"
@@ -68,18 +88,8 @@ def analyse_copies(folder: pathlib.Path, points: int) -> tuple[float, float]:
     os.link(folder / "run/darks/1-1.tif", images / "dark.tif")
     # No cell is given, since the baseline predicts nothing either.
     (images / "experiment.yaml").write_text("cell: {slices: 16}\nimages: {radius_px: [10, 1000]}")
-    seconds = []
-    peak_mib = 0.0
-    for _ in range(3):
-        start = time.perf_counter()
-        child = subprocess.Popen([PROGRAM, "analyze", images, "--out", folder / "out", "--no-maps"],
-                                 stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
-            sys.exit("analyze failed")
-        seconds.append(time.perf_counter() - start)
-        peak_mib = max(peak_mib, usage.ru_maxrss / 1024)
-    return statistics.median(seconds), peak_mib
+    runs = [timed(PROGRAM, "analyze", images, "--out", folder / "out", "--no-maps") for _ in range(3)]
+    return statistics.median(seconds for seconds, _ in runs), max(peak_mib for _, peak_mib in runs)
 
 
 def images(options: argparse.Namespace) -> None:
@@ -143,7 +153,7 @@ def sweep(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (solver, images, sweep, fit)}
+    parts = {part.__name__: part for part in (solver, images, sweep, fit, maps)}
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director.py",

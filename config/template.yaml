@@ -44,6 +44,7 @@ bench:
 analysis:
   self_calibrate: true          # undo the analyser's errors and the laser's flicker, as the frames themselves show them
   # fit: [thickness_um, pretilt_deg, voltage_gain]
+  # fit_map: [thickness_um, twist_deg]   # in each small region, to show a wedge or a badly written patch
 
 simulation:
   seed: 1

@@ -57,7 +57,11 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
     return std::lround(std::abs(regions.middle(cell.plate, slice).twist) * 1e6);
   };
   std::set<double> levels;
-  for (const Observation& observation : observations) levels.insert(observation.voltage.volts);
+  std::map<double, std::size_t> points_at;
+  for (const Observation& observation : observations) {
+    levels.insert(observation.voltage.volts);
+    ++points_at[observation.voltage.volts];
+  }
   levels = spread_over(levels, voltages);
   std::map<long, std::set<int>> slices_by_twist;
   std::set<long> sizes;
@@ -76,7 +80,10 @@ FitProblem FitProblem::thinned(std::size_t voltages, std::size_t twists) const {
   for (const Observation& observation : observations) {
     if (!levels.contains(observation.voltage.volts)) continue;
     std::multiset<Stokes>& inputs = inputs_at[observation.voltage.volts];
-    if (inputs.size() == visits * kInputsAtAVoltage || inputs.count(observation.input) == visits) continue;
+    // A few points all stay, or a hypothesis that makes two inputs alike would be rid of the one that refutes it.
+    if (points_at[observation.voltage.volts] > visits * kInputsAtAVoltage &&
+        (inputs.size() == visits * kInputsAtAVoltage || inputs.count(observation.input) == visits))
+      continue;
     inputs.insert(observation.input);
     Observation& kept = thin.observations.emplace_back(observation);
     for (int slice = 0; slice < region_count(); ++slice) {

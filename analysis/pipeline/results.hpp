@@ -92,6 +92,12 @@ struct Measurements {
   std::optional<MeasuredGrid> probe{};  // a few hundred coarse regions, for searches and the diagnosis
 };
 
+// The prediction for each slice at a voltage that was not measured.
+struct CurveStep {
+  Vpp voltage;
+  std::vector<Stokes> slices;
+};
+
 // What a report draws of one cell. Empty unless it was asked for.
 struct Illustration {
   std::vector<double> twists_deg;                       // a few sizes of twist, rising
@@ -99,6 +105,8 @@ struct Illustration {
   std::vector<std::vector<Stokes>> sectors;  // [point][sector]: the slices, or finer ones on a continuous plate
   // For each point, where the plate varies within a slice: the planes s1, s2 and s3, as in MeasuredPoint::preview.
   std::vector<std::string> pictures{};
+  // For each point, the way to it from the last point with the same input. Empty where the points lie close enough.
+  std::vector<std::vector<CurveStep>> approaches{};
 };
 
 struct FitResults {

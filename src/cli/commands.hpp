@@ -34,6 +34,7 @@ struct AnalyzeOptions {
 };
 int analyze_command(const AnalyzeOptions& options);
 
+int compare_command(const std::vector<std::string>& given, const std::string& out);
 int predict_command(const Experiment& experiment, std::optional<OpticalModel> model, std::optional<int> grid_px);
 
 struct SolveOptions {

@@ -80,6 +80,8 @@ class CommandLine {
         ->check(number_in(1, kMaxImageSide));
   }
 
+  static std::string is_folder_name(const std::string& text) { return text.empty() ? "expected a folder" : ""; }
+
   // CLI11 alone would take an empty text as 0, and nan as within any range.
   static CLI::Validator number_in(double low, double high) {
     const std::string range = CLI::detail::to_string(low) + " to " + CLI::detail::to_string(high);
@@ -148,9 +150,7 @@ class CommandLine {
                                 });
     analyze->add_option("PATH", analyze_.path, "The run, folder or CSV")->required();
     analyze->add_option("--config", analyze_.config, "The experiment file (default: experiment.yaml in the folder)");
-    analyze->add_option("--out", analyze_.out, "The folder for the results")
-        ->required()
-        ->check([](const std::string& text) { return text.empty() ? "expected a folder" : ""; });
+    analyze->add_option("--out", analyze_.out, "The folder for the results")->required()->check(is_folder_name);
     add_model(analyze);
     analyze->add_option("--fit", analyze_.fit, "Keys of cell to fit (default: thickness_um,pretilt_deg,voltage_gain)")
         ->delimiter(',')
@@ -219,6 +219,10 @@ class CommandLine {
     add_grid(predict);
     add_model(predict);
     add_threads(predict);
+    CLI::App* compare = command("compare", "Overlay the results of several analyses", "runs/cold runs/warm --out both",
+                                [this] { return compare_command(compared_, file_); });
+    compare->add_option("RESULTS", compared_, "Two or more runs or folders of results")->required()->expected(2, -1);
+    compare->add_option("--out", file_, "The folder for the comparison")->required()->check(is_folder_name);
     command("reproduce", "Recompute the paper's figures and numbers", "--out paper",
             [this] { return reproduce_command(file_); })
         ->add_option("--out", file_, "The folder for the plots and tables")
@@ -231,6 +235,7 @@ class CommandLine {
   CLI::App app_{"Measures and predicts the polarization behind a twisted-nematic plate.", "twistbench"};
   std::function<int()> action_;
   std::string file_;
+  std::vector<std::string> compared_;
   std::string address_;
   std::string shutter_position_;
   double exposure_ms_ = 10;

@@ -12,6 +12,7 @@ struct Origin {
   std::string simulated_sample;
   std::vector<std::pair<std::string, std::string>> provenance;
   std::vector<std::string> notes;  // how they were read
+  std::string name{};              // of the run, folder or file
 };
 
 }  // namespace twistbench

@@ -6,21 +6,51 @@
 #include <cmath>
 
 #include "src/report/map_panels.hpp"
+#include "src/report/region_figures.hpp"
 #include "src/results/summary.hpp"
 
 namespace twistbench {
 namespace {
 
-std::vector<std::string> input_labels(const Outcome& results) {
-  std::vector<std::string> labels;
-  for (const MeasuredPoint& point : results.measured.points) {
-    if (std::ranges::count(labels, point.label.input.label) == 0) labels.push_back(point.label.input.label);
+// The cell that the figures draw: the fitted one if there is any.
+struct ShownCell {
+  const char* name;
+  const Comparison& comparison;
+  const Illustration& illustration;
+};
+
+std::optional<ShownCell> shown_cell(const Outcome& results) {
+  const auto& predicted = results.predicted;
+  if (!predicted) return std::nullopt;
+  if (predicted->fit) return ShownCell{"fitted", predicted->fit->comparison, predicted->fit->illustration};
+  return ShownCell{"nominal", predicted->nominal, predicted->illustration};
+}
+
+std::string dots_and_lines(const std::optional<ShownCell>& cell) {
+  return cell ? fmt::format("Dots: measured. Lines: the {} cell", cell->name) : "Measured";
+}
+
+// A sweep that goes up and down several times has several branches of each name.
+void add_once_to_legend(Series series, Plot& plot) {
+  series.description = series.name;
+  if (std::ranges::count(plot.series, series.name, &Series::name) > 0) series.name.clear();
+  plot.series.push_back(std::move(series));
+}
+
+Series predicted_curve(const Outcome& results, const ShownCell& cell, const Branch& branch, std::size_t slice, int k) {
+  Series curve{"", k, branch.is_falling ? Stroke::kDashed : Stroke::kLine};
+  curve.description = fmt::format("{} s{}{}", cell.name, k + 1, branch.suffix);
+  for (const std::size_t p : branch.points) {
+    for (const CurveStep& step : cell.illustration.approaches[p]) curve.add(step.voltage.volts, step.slices[slice][k]);
+    curve.add(results.measured.points[p].label.voltage->vpp.volts,
+              cell.comparison.points[p].slices[slice].predicted[k]);
   }
-  return labels;
+  return curve;
 }
 
 Plot stokes_against_twist(const Outcome& results, std::size_t p) {
-  Plot plot{"Dots: measured. Lines: predicted", results.twists.empty() ? "slice" : "twist (°)", "Stokes parameter"};
+  const std::optional<ShownCell> cell = shown_cell(results);
+  Plot plot{dots_and_lines(cell), results.twists.empty() ? "slice" : "twist (°)", "Stokes parameter"};
   const std::vector<SliceVector>& slices = results.measured.points[p].slices;
   for (int k = 0; k < 3; ++k) {
     Series measured{fmt::format("s{}", k + 1), k, Stroke::kDots};
@@ -28,7 +58,7 @@ Plot stokes_against_twist(const Outcome& results, std::size_t p) {
     for (std::size_t i = 0; i < slices.size(); ++i) {
       const double x = results.twists.empty() ? i : degrees(results.twists[i]);
       measured.add(x, slices[i].s[k], slices[i].error(k));
-      if (results.predicted) predicted.add(x, results.predicted->nominal.points[p].slices[i].predicted[k]);
+      if (cell) predicted.add(x, cell->comparison.points[p].slices[i].predicted[k]);
     }
     std::ranges::sort(predicted.points);
     plot.series.insert(plot.series.end(), {measured, predicted});
@@ -63,45 +93,79 @@ std::vector<Panel> map_panels(const Outcome& results, std::size_t p) {
     panels.push_back(
         preview_map(fmt::format("measured s{}", k), preview.substr(k * plane, plane), located.viewport.cells));
   panels.push_back(stokes_colour_bar());
-  for (int k = 0; k < 3 && results.predicted && !results.predicted->illustration.sectors.empty(); ++k) {
+  const std::optional<ShownCell> cell = shown_cell(results);
+  for (int k = 0; k < 3 && cell; ++k) {
+    const std::string title = fmt::format("{} cell's s{}", cell->name, k + 1);
+    if (!cell->illustration.pictures.empty()) {
+      panels.push_back(preview_map(title, std::string_view(cell->illustration.pictures[p]).substr(k * plane, plane),
+                                   located.viewport.cells));
+      continue;
+    }
     std::vector<double> values;
-    for (const Stokes& sector : results.predicted->illustration.sectors[p]) values.push_back(sector[k]);
-    panels.push_back(sector_map(fmt::format("predicted s{}", k + 1), values, located.geometry));
+    for (const Stokes& sector : cell->illustration.sectors[p]) values.push_back(sector[k]);
+    panels.push_back(sector_map(title, values, located.geometry));
   }
+  return panels;
+}
+
+// A panel for each input, of a few slices that are spread around the plate.
+std::vector<Panel> voltage_panels(const Outcome& results, int& columns) {
+  constexpr std::size_t kMostSlices = 16;
+  const std::size_t slices = results.measured.points.front().slices.size();
+  std::vector<std::string> inputs;
+  for (const Branch& branch : branches_of(results)) {
+    if (branch.points.size() > 1 && std::ranges::count(inputs, branch.input) == 0) inputs.push_back(branch.input);
+  }
+  std::vector<Panel> panels;
+  for (const std::string& input : inputs) {
+    for (std::size_t slice = 0; slice < slices; slice += 1 + (slices - 1) / kMostSlices)
+      panels.push_back(stokes_against_voltage(results, slice, input).draw(560, 380));
+  }
+  columns = slices > 1 ? 4 : 2;
   return panels;
 }
 
 }  // namespace
 
+std::vector<Branch> branches_of(const Outcome& results) {
+  std::vector<SweepStep> steps;
+  steps.reserve(results.measured.points.size());
+  for (const MeasuredPoint& point : results.measured.points)
+    steps.push_back({point.label.input.label, point.label.voltage ? point.label.voltage->vpp.volts : kUnknownValue});
+  return branches_of(steps);
+}
+
 Plot overlap_plot(const Outcome& results) {
-  Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)", "mean overlap of the slices"};
-  const std::vector<std::string> inputs = input_labels(results);
-  const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour, Stroke stroke) {
-    for (std::size_t i = 0; i < inputs.size(); ++i) {
-      Series series{inputs.size() > 1 ? fmt::format("{}, {}", name, inputs[i]) : name,
-                    inputs.size() > 1 ? static_cast<int>(i) : colour, stroke};
-      for (std::size_t p = 0; p < comparison.points.size(); ++p) {
-        const PointLabel& label = results.measured.points[p].label;
+  const Predictions& predicted = *results.predicted;
+  Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)",
+            predicted.cell.plate.needs_scale() ? "mean overlap of the regions" : "mean overlap of the slices"};
+  const std::vector<Branch> branches = branches_of(results);
+  const bool has_inputs = branches.back().input_number > 0;
+  const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour, bool has_dots) {
+    for (const Branch& branch : branches) {
+      const Stroke plain = branch.is_falling ? Stroke::kDashed : Stroke::kLine;
+      const Stroke marked = branch.is_falling ? Stroke::kRingsAndDashes : Stroke::kDotsAndLine;
+      Series series{name + branch.suffix, has_inputs ? 3 * branch.input_number + colour : colour,
+                    has_dots ? marked : plain};
+      for (const std::size_t p : branch.points) {
         const PointComparison& point = comparison.points[p];
-        if (label.input.label == inputs[i])
-          series.add(label.voltage->vpp.volts, point.overlap_mean,
-                     stroke == Stroke::kDotsAndLine ? point.overlap_sem : 0);
+        series.add(results.measured.points[p].label.voltage->vpp.volts, point.overlap_mean,
+                   has_dots ? point.overlap_sem : 0);
       }
-      plot.series.push_back(series);
+      add_once_to_legend(std::move(series), plot);
     }
   };
-  const Predictions& predicted = *results.predicted;
-  if (predicted.method.model != OpticalModel::kPaper) add_series(predicted.paper, "paper's model", 1, Stroke::kDashed);
-  add_series(predicted.nominal, "nominal cell", 0, Stroke::kDotsAndLine);
-  if (predicted.fit) add_series(predicted.fit->comparison, "fitted cell", 2, Stroke::kLine);
+  if (predicted.method.model != OpticalModel::kPaper) add_series(predicted.paper, "paper's model", 1, false);
+  add_series(predicted.nominal, "nominal cell", 0, true);
+  if (predicted.fit) add_series(predicted.fit->comparison, "fitted cell", 2, true);
   return plot;
 }
 
-std::map<std::string, Plot> fit_plots(const Outcome& results) {
-  std::map<std::string, Plot> plots;
-  if (!results.predicted) return plots;
+std::vector<Figure> fit_figures(const Outcome& results) {
+  std::vector<Figure> figures;
+  if (!results.predicted) return figures;
   const Predictions& predicted = *results.predicted;
-  if (predicted.fit) plots["fit_residuals"] = residual_plot(results);
+  if (predicted.fit) figures.push_back(Figure::of("fit_residuals", residual_plot(results)));
   for (std::size_t i = 0; i < predicted.slice_fit_keys.size(); ++i) {
     const bool is_twist = predicted.slice_fit_keys[i] == "twist_deg";
     Series series{"", 0, Stroke::kDots};
@@ -110,41 +174,41 @@ std::map<std::string, Plot> fit_plots(const Outcome& results) {
       const FittedValue& fitted = predicted.slice_fits[slice][i];
       series.add(slice, fitted.value - (is_twist ? fitted.nominal : 0), fitted.error);
     }
-    plots["slice_" + predicted.slice_fit_keys[i]] = {
-        "Each slice fitted alone", "slice", is_twist ? "twist minus the cell's (°)" : "thickness (µm)", {series}};
+    figures.push_back(Figure::of(
+        "slice_" + predicted.slice_fit_keys[i],
+        {"Each slice fitted alone", "slice", is_twist ? "twist minus the cell's (°)" : "thickness (µm)", {series}}));
   }
-  if (results.jones.empty()) return plots;
+  if (results.jones.empty()) return figures;
   Series nominal{"nominal cell", 0, Stroke::kDots};
   Series fitted{predicted.fit ? "fitted cell" : "", 2, Stroke::kDots};
   for (const MeasuredJones& measured : results.jones) {
     nominal.add(measured.voltage->vpp.volts, measured.fidelity);
     fitted.add(measured.voltage->vpp.volts, measured.fitted_fidelity);
   }
-  plots["process_fidelity"] = {
-      "Each slice's measured Jones matrix", "voltage at the cell (Vpp)", "process fidelity", {nominal, fitted}};
-  return plots;
+  figures.push_back(Figure::of(
+      "process_fidelity",
+      {"Each slice's measured Jones matrix", "voltage at the cell (Vpp)", "process fidelity", {nominal, fitted}}));
+  return figures;
 }
 
-Plot stokes_against_voltage(const Outcome& results) {
-  const Comparison* comparison = results.predicted ? &results.predicted->nominal : nullptr;
-  std::string title = comparison != nullptr ? "Dots: measured. Lines: the nominal cell" : "Measured";
-  if (comparison != nullptr && results.predicted->fit) {
-    comparison = &results.predicted->fit->comparison;
-    title = "Dots: measured. Lines: the fitted cell";
-  }
-  Plot plot{title, "voltage at the cell (Vpp)", "Stokes parameter"};
-  for (const std::string& input : input_labels(results)) {
+Plot stokes_against_voltage(const Outcome& results, std::size_t slice, const std::string& input) {
+  const std::vector<MeasuredPoint>& points = results.measured.points;
+  const std::optional<ShownCell> cell = shown_cell(results);
+  const std::string where = points.front().slices.size() > 1 ? fmt::format("Slice {}, input", slice) : "Input";
+  Plot plot{fmt::format("{} {}. {}", where, input, dots_and_lines(cell)), "voltage at the cell (Vpp)",
+            "Stokes parameter"};
+  for (Branch& branch : branches_of(results)) {
+    if (branch.input != input) continue;
+    if (branch.suffix.starts_with(", input "))
+      branch.suffix.erase(0, std::string_view(", input ").size() + input.size());
     for (int k = 0; k < 3; ++k) {
-      Series measured{plot.series.size() < 6 ? fmt::format("s{}", k + 1) : "", k, Stroke::kDots};
-      Series predicted{"", k, Stroke::kLine};
-      for (std::size_t p = 0; p < results.measured.points.size(); ++p) {
-        const MeasuredPoint& point = results.measured.points[p];
-        if (point.label.input.label != input || !point.label.voltage) continue;
-        measured.add(point.label.voltage->vpp.volts, point.slices[0].s[k], point.slices[0].error(k));
-        if (comparison != nullptr)
-          predicted.add(point.label.voltage->vpp.volts, comparison->points[p].slices[0].predicted[k]);
-      }
-      plot.series.insert(plot.series.end(), {measured, predicted});
+      Series measured{fmt::format("s{}{}", k + 1, branch.suffix), k,
+                      branch.is_falling ? Stroke::kRings : Stroke::kDots};
+      for (const std::size_t p : branch.points)
+        measured.add(points[p].label.voltage->vpp.volts, points[p].slices[slice].s[k],
+                     points[p].slices[slice].error(k));
+      add_once_to_legend(std::move(measured), plot);
+      if (cell) plot.series.push_back(predicted_curve(results, *cell, branch, slice, k));
     }
   }
   return plot;
@@ -158,8 +222,16 @@ void save_figures(const Outcome& results, ResultsFolder& folder, bool each_point
   };
   const bool sliced = measured.points.front().slices.size() > 1;
   if (results.predicted) save("overlap", {overlap_plot(results).draw(560, 380)}, 1, "");
-  if (!sliced && measured.points.size() > 1) save("stokes", {stokes_against_voltage(results).draw(560, 380)}, 1, "");
-  for (const auto& [name, plot] : fit_plots(results)) save(name, {plot.draw(560, 380)}, 1, "");
+  int columns = 1;
+  if (const std::vector<Panel> panels = voltage_panels(results, columns); !panels.empty())
+    save("stokes", panels, columns, "");
+  for (const Figure& figure : fit_figures(results)) save(figure.name, {figure.panel}, 1, "");
+  for (const auto& [name, figures] :
+       {std::pair{"cell_maps", cell_map_figures(results)}, {"jones_maps", jones_map_figures(results, 6)}}) {
+    std::vector<Panel> panels(figures.size());
+    std::ranges::transform(figures, panels.begin(), &Figure::panel);
+    if (!panels.empty()) save(name, panels, panels.size() > 4 ? 4 : 2, "");
+  }
   if (!each_point) return;
 
   for (std::size_t p = 0; p < measured.points.size(); ++p) {

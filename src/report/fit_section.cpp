@@ -42,9 +42,8 @@ std::string fit_part(const Outcome& results) {
                    {"overlap on voltages that it was not shown", fixed(fitted.held_out_mean, 6)},
                    {"rms residual", significant(fit.rms_residual, 2)}};
   if (!std::isnan(fit.reduced_chi_squared)) quality.push_back({"reduced χ²", significant(fit.reduced_chi_squared, 3)});
-  return fmt::format(
-      R"(<div class="row">{}{}{}</div><p class="quiet">For the residuals of each slice, choose the fitted cell as the prediction above.</p>)",
-      html_table(fit_rows(fit), "fit"), html_table(correlations), html_table(quality));
+  return fmt::format(R"(<div class="row">{}{}{}</div>)", fit.values.empty() ? "" : html_table(fit_rows(fit), "fit"),
+                     fit.values.size() < 2 ? "" : html_table(correlations), html_table(quality));
 }
 
 }  // namespace
@@ -52,15 +51,9 @@ std::string fit_part(const Outcome& results) {
 std::string fit_section(const Outcome& results) {
   if (!results.predicted) return "";
   std::string html = "<section><h2>Why the overlap is not 1</h2>" + diagnosis_part(results.predicted->diagnosis);
-  html += results.predicted->fit
-              ? fit_part(results)
-              : R"(<p class="quiet">To fit the cell, analyse with --fit thickness_um,pretilt_deg,voltage_gain.</p>)";
+  html += results.predicted->fit ? fit_part(results) : R"(<p class="quiet">To fit the cell, analyse with --fit.</p>)";
   html += R"(<div class="row">)";
-  std::map<std::string, Plot> plots = fit_plots(results);
-  const std::vector<MeasuredPoint>& points = results.measured.points;
-  if (points.size() > 1 && points.front().slices.size() == 1) plots["curves"] = stokes_against_voltage(results);
-  for (const auto& [name, plot] : plots)
-    html += fmt::format("<figure>{}</figure>", svg_figure({plot.draw(550, 320)}, 1));
+  for (const Figure& figure : fit_figures(results)) html += html_figure(figure, results.origin.simulated);
   return html + "</div></section>";
 }
 

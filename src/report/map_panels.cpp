@@ -16,13 +16,13 @@ namespace {
 constexpr int kSide = 170;
 constexpr int kTop = 22;
 
-std::string css(const Rgb& colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
-
 Panel titled(const std::string& title, const std::string& drawing) {
   return {svg_text(kSide / 2.0 + 5, 16, title) + drawing, kSide + 10, kTop + kSide + 4};
 }
 
 }  // namespace
+
+std::string css(const Rgb& colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
 
 Rgb colour_at(std::span<const Rgb> scale, double share) {
   if (std::isnan(share)) return {200, 200, 200};
@@ -55,34 +55,42 @@ Panel sector_map(const std::string& title, std::span<const double> values, const
                                              5 + kSide / 2, kTop + kSide / 2, outer));
 }
 
+std::string png_address(int side, const std::function<Rgb(std::size_t cell)>& colour_of) {
+  CodecImage picture{Image<std::uint16_t>(3 * side, side), 3, 8};
+  for (std::size_t i = 0; i < picture.samples.pixels.size() / 3; ++i)
+    std::ranges::copy(colour_of(i), &picture.samples.pixels[3 * i]);
+  return "data:image/png;base64," + base64(encode_image(picture, ".png"));
+}
+
 Panel preview_map(const std::string& title, std::string_view plane, int cells) {
-  CodecImage picture{Image<std::uint16_t>(3 * cells, cells), 3, 8};
-  for (std::size_t i = 0; i < plane.size(); ++i) {
+  const std::string address = png_address(cells, [&](std::size_t i) {
     const int level = static_cast<unsigned char>(plane[i]);
-    std::ranges::copy(colour_at(kDivergingScale, level == 0 ? kUnknownValue : (level - 1) / 254.0),
-                      &picture.samples.pixels[3 * i]);
-  }
+    return colour_at(kDivergingScale, level == 0 ? kUnknownValue : (level - 1) / 254.0);
+  });
   // Only the disc that was analysed is shown.
   return titled(
       title,
       fmt::format(
           R"x(<clipPath id="disc"><circle cx="{0}" cy="{1}" r="{2:.1f}"/></clipPath><image x="5" y="{3}" width="{4}" height="{4}" )x"
-          R"x(clip-path="url(#disc)" href="data:image/png;base64,{5}"/><circle cx="{0}" cy="{1}" r="{2:.1f}" fill="none" stroke="#999"/>)x",
-          5 + kSide / 2, kTop + kSide / 2, kSide / kViewportRadii, kTop, kSide, base64(encode_image(picture, ".png"))));
+          R"x(clip-path="url(#disc)" href="{5}"/><circle cx="{0}" cy="{1}" r="{2:.1f}" fill="none" stroke="#999"/>)x",
+          5 + kSide / 2, kTop + kSide / 2, kSide / kViewportRadii, kTop, kSide, address));
 }
 
-Panel stokes_colour_bar() {
+std::string colour_bar(const ColourRange& range, double left, double top, double height) {
   constexpr int kSteps = 50;
-  constexpr double kHeight = 150;
   std::string svg;
   for (int i = 0; i < kSteps; ++i) {
-    svg += fmt::format(R"(<rect x="4" y="{:.1f}" width="14" height="{:.1f}" fill="{}"/>)",
-                       kTop + 10 + kHeight * i / kSteps, kHeight / kSteps + 0.5,
-                       css(colour_at(kDivergingScale, 1 - (i + 0.5) / kSteps)));
+    svg += fmt::format(R"(<rect x="{}" y="{:.1f}" width="14" height="{:.1f}" fill="{}"/>)", left,
+                       top + height * i / kSteps, height / kSteps + 0.5,
+                       css(colour_at(range.scale, 1 - (i + 0.5) / kSteps)));
   }
-  for (const int tick : {-1, 0, 1})
-    svg += svg_text(22, kTop + 14 + kHeight * (1 - tick) / 2, std::to_string(tick), "start");
-  return {svg, 48, kTop + kSide + 4};
+  for (const double tick : ticks_between(range.low, range.high)) {
+    svg += svg_text(left + 18, top + 4 + height * (range.high - tick) / (range.high - range.low),
+                    fmt::format("{:.7g}", tick), "start");
+  }
+  return svg;
 }
+
+Panel stokes_colour_bar() { return {colour_bar({kDivergingScale, -1, 1}, 4, kTop + 10, 150), 52, kTop + kSide + 4}; }
 
 }  // namespace twistbench

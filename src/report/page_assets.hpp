@@ -8,5 +8,7 @@ namespace twistbench {
 std::string_view page_style();
 std::string_view page_explorer();
 std::string_view page_scripts();
+// Gives each figure the buttons that save it. The other scripts need it first.
+std::string_view page_saving_script();
 
 }  // namespace twistbench

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "src/report/figures.hpp"
 #include "src/report/map_panels.hpp"
 #include "src/report/markup.hpp"
 #include "src/text/json.hpp"
@@ -35,6 +36,14 @@ Json packed_vectors(const Range& items, ToVector to_vector, double full_scale = 
   return packer.json();
 }
 
+Json approach_json(const std::vector<CurveStep>& steps) {
+  Json json = Json::array();
+  for (const CurveStep& step : steps)
+    json.push_back({{"vpp", std::round(step.voltage.volts * 1e5) / 1e5},
+                    {"slices", packed_vectors(step.slices, std::identity())}});
+  return json;
+}
+
 Json model_json(const char* name, const Cell& cell, const Comparison& comparison, const Illustration& drawn) {
   const bool has_finer_sectors = cell.plate.continuous && !drawn.sectors.empty();
   Json points = Json::array();
@@ -50,6 +59,8 @@ Json model_json(const char* name, const Cell& cell, const Comparison& comparison
                       {"sem", point.overlap_sem},
                       {"slices", packed_vectors(point.slices, &SliceComparison::predicted)},
                       {"sectors", has_finer_sectors ? packed_vectors(drawn.sectors[p], std::identity()) : Json()},
+                      {"picture", drawn.pictures.empty() ? Json() : Json(base64(drawn.pictures[p]))},
+                      {"approach", approach_json(drawn.approaches[p])},
                       {"director", director.json()}});
   }
   return {{"name", name},
@@ -101,7 +112,11 @@ std::string page_data(const Outcome& results) {
   std::ranges::transform(results.twists, twists_deg.begin(), degrees);
   std::vector<std::string> palette(7);
   for (int i = 0; i < std::ssize(palette); ++i) palette[i] = series_colour(i);
-  const Json data{{"simulated", results.origin.simulated},
+  Json branches = Json::array();
+  for (const Branch& branch : branches_of(results))
+    branches.push_back({{"input", branch.input}, {"falling", branch.is_falling}, {"points", branch.points}});
+  const Json data{{"branches", branches},
+                  {"simulated", results.origin.simulated},
                   {"inProgress", results.origin.in_progress},
                   {"geometry", measured.geometry ? geometry_json(*measured.geometry) : Json()},
                   {"twists", twists_deg},

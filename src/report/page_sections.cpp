@@ -9,7 +9,9 @@
 #include "src/platform/installation.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/markup.hpp"
+#include "src/report/region_figures.hpp"
 #include "src/results/result_tables.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -80,29 +82,64 @@ void add_self_calibration(const AnalyserCheck& check, TextRows& rows) {
 }  // namespace
 
 std::string html_table(const TextRows& rows, const std::string& id) {
-  std::string html = id.empty() ? "<table>" : fmt::format(R"(<table id="{}">)", id);
+  std::string html = R"(<div class="scroll">)" + (id.empty() ? "<table>" : fmt::format(R"(<table id="{}">)", id));
   for (const std::vector<std::string>& row : rows) {
     const char* tag = &row == rows.data() ? "th" : "td";
     html += "<tr>";
     for (const std::string& cell : row) html += fmt::format("<{0}>{1}</{0}>", tag, escape_markup(cell));
     html += "</tr>\n";
   }
-  return html + "</table>";
+  return html + "</table></div>";
+}
+
+std::string html_figure(const Figure& figure, bool is_simulated, const std::string& id) {
+  Panel panel = figure.panel;
+  if (is_simulated)
+    panel.svg += svg_text(panel.width - 2, panel.height - 3, "simulated", "end", R"(font-size="10" fill="#888")");
+  return fmt::format(R"(<figure{} data-name="{}" data-csv="{}">{}</figure>)", id.empty() ? "" : " id=\"" + id + '"',
+                     escape_markup(figure.name), escape_markup(figure.csv), svg_figure({panel}, 1));
+}
+
+std::string maps_section(const Outcome& results) {
+  const auto row_of = [&](const std::vector<Figure>& figures) {
+    std::string html = R"(<div class="row">)";
+    for (const Figure& figure : figures) html += html_figure(figure, results.origin.simulated);
+    return html + "</div>";
+  };
+  std::string html;
+  if (const std::vector<Figure> figures = cell_map_figures(results); !figures.empty()) {
+    const FitResults& fit = *results.predicted->fit;
+    html += fmt::format(
+        R"(<section id="cell-maps"><h2>Maps of the cell</h2><p>{}</p>{}<p class="quiet">Grey is not determined.</p></section>)",
+        escape_markup(join(word_all(describe(fit.shape, *fit.maps), Finding::Severity::kNote), " ")), row_of(figures));
+  }
+  if (const std::vector<Figure> figures = jones_map_figures(results, 1); !figures.empty()) {
+    html += fmt::format(
+        R"(<section id="jones-maps"><h2>The plate as a retarder</h2>{}<p class="quiet">From each region's Jones matrix, )"
+        "with no model of the cell. jones_maps.csv has every voltage.</p></section>",
+        row_of(figures));
+  }
+  return html;
 }
 
 std::string overview_section(const Outcome& results) {
   const Origin& origin = results.origin;
+  const std::vector<MeasuredPoint>& points = results.measured.points;
   std::string plot;
+  std::string account;
   if (results.predicted) {
-    plot = svg_figure({overlap_plot(results).draw(560, 380)}, 1);
-  } else if (results.measured.points.size() > 1 && results.measured.points.front().slices.size() == 1) {
-    plot = svg_figure({stokes_against_voltage(results).draw(560, 380)}, 1);
+    plot = html_figure(Figure::of("overlap", overlap_plot(results)), origin.simulated, "overview-plot");
+    if (results.predicted->account.size() > 1)
+      account = html_table(account_rows(results.predicted->account), "account");
+  } else if (points.size() > 1 && points.front().slices.size() == 1 && points.front().label.voltage) {
+    plot = html_figure(Figure::of("stokes", stokes_against_voltage(results, 0, points.front().label.input.label)),
+                       origin.simulated, "overview-plot");
   }
   return fmt::format(
-      R"(<header><h1>twistbench report</h1>{}{}</header><p id="verdict">{}</p>{}<div class="row" id="overview"><div class="scroll">{}</div><figure id="overview-plot">{}</figure></div>)",
-      origin.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
+      R"(<header><h1>{}</h1>{}{}</header><p id="verdict">{}</p>{}{}<div class="row" id="overview">{}{}</div>)",
+      escape_markup(origin.name), origin.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
       origin.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
-      verdict(results), warning_list(results), html_table(overlap_rows(results), "overlaps"), plot);
+      verdict(results), account, warning_list(results), html_table(overlap_rows(results), "overlaps"), plot);
 }
 
 std::string source_section(const Outcome& results) {

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "src/report/markup.hpp"
+#include "src/text/table.hpp"
 
 namespace twistbench {
 namespace {
@@ -29,14 +30,7 @@ class Axis {
 
   double operator()(double value) const { return from_ + (to_ - from_) * (value - low_) / (high_ - low_); }
 
-  std::vector<double> ticks() const {
-    const double decade = std::pow(10.0, std::floor(std::log10((high_ - low_) / 7)));
-    double step = decade;
-    for (const double factor : {2.0, 5.0, 10.0}) step = (high_ - low_) / step > 7 ? factor * decade : step;
-    std::vector<double> values;
-    for (auto i = static_cast<long long>(std::ceil(low_ / step)); i * step <= high_; ++i) values.push_back(i * step);
-    return values;
-  }
+  std::vector<double> ticks() const { return ticks_between(low_, high_); }
 
  private:
   double low_ = std::numeric_limits<double>::infinity();
@@ -49,10 +43,18 @@ std::string line(double x1, double y1, double x2, double y2, const std::string& 
   return fmt::format(R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" stroke="{}"{}/>)", x1, y1, x2, y2, colour, attributes);
 }
 
-const char* dash(const Series& series) { return series.stroke == Stroke::kDashed ? R"( stroke-dasharray="5 3")" : ""; }
-bool has_dots(const Series& series) { return series.stroke == Stroke::kDots || series.stroke == Stroke::kDotsAndLine; }
-std::string dot(double x, double y, const std::string& colour) {
-  return fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.8" fill="{}"/>)", x, y, colour);
+const char* dash(const Series& series) {
+  const bool is_dashed = series.stroke == Stroke::kDashed || series.stroke == Stroke::kRingsAndDashes;
+  return is_dashed ? R"( stroke-dasharray="5 3")" : "";
+}
+
+bool has_line(const Series& series) { return series.stroke != Stroke::kDots && series.stroke != Stroke::kRings; }
+
+std::string marker(const Series& series, double x, double y) {
+  if (series.stroke == Stroke::kLine || series.stroke == Stroke::kDashed) return "";
+  const bool is_filled = series.stroke == Stroke::kDots || series.stroke == Stroke::kDotsAndLine;
+  return fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" {}="{}"/>)", x, y,
+                     is_filled ? R"(r="2.8" fill)" : R"(r="4.2" fill="none" stroke)", series_colour(series.colour));
 }
 
 std::string draw_series(const Series& series, const Axis& x, const Axis& y) {
@@ -61,10 +63,10 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y) {
   std::string marks;
   for (const auto& [px, py, error] : series.points) {
     path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', x(px), y(py));
-    if (has_dots(series)) marks += dot(x(px), y(py), colour);
+    marks += marker(series, x(px), y(py));
     if (error > 0) marks += line(x(px), y(py - error), x(px), y(py + error), colour);
   }
-  if (series.stroke == Stroke::kDots || path.empty()) return marks;
+  if (!has_line(series) || path.empty()) return marks;
   return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.5"{}/>{})", path, colour, dash(series),
                      marks);
 }
@@ -81,8 +83,8 @@ int draw_legend(const std::vector<Series>& all, int width, int top, std::string&
       x = 60;
     }
     const double y = top + 16 * rows - 8;
-    if (series.stroke != Stroke::kDots) svg += line(x, y, x + 20, y, series_colour(series.colour), dash(series));
-    if (has_dots(series)) svg += dot(x + 10, y, series_colour(series.colour));
+    if (has_line(series)) svg += line(x, y, x + 20, y, series_colour(series.colour), dash(series));
+    svg += marker(series, x + 10, y);
     svg += svg_text(x + 24, y + 4, series.name, "start");
     x += length;
   }
@@ -90,6 +92,15 @@ int draw_legend(const std::vector<Series>& all, int width, int top, std::string&
 }
 
 }  // namespace
+
+std::vector<double> ticks_between(double low, double high) {
+  const double decade = std::pow(10.0, std::floor(std::log10((high - low) / 7)));
+  double step = decade;
+  for (const double factor : {2.0, 5.0, 10.0}) step = (high - low) / step > 7 ? factor * decade : step;
+  std::vector<double> values;
+  for (auto i = static_cast<long long>(std::ceil(low / step)); i * step <= high; ++i) values.push_back(i * step);
+  return values;
+}
 
 std::string series_colour(int index) {
   constexpr std::array kColours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
@@ -132,6 +143,19 @@ Panel Plot::draw(int width, int height) const {
   svg += svg_text(-(top + bottom) / 2, 13, y_label, "middle", "transform=\"rotate(-90)\"");
   for (const Series& one : shown) svg += draw_series(one, x, y);
   return {svg, width, height};
+}
+
+std::string Plot::csv() const {
+  std::string text = fmt::format("series,{},{},error\n", csv_cell(x_label), csv_cell(y_label));
+  for (const Series& one : series) {
+    const std::string name = csv_cell(one.description.empty() ? one.name : one.description);
+    for (const auto& [x, y, error] : one.points) {
+      if (std::isfinite(x + y))
+        text += fmt::format("{},{},{},{}\n", name, significant(x, 8), significant(y, 8),
+                            error > 0 ? significant(error, 3) : "");
+    }
+  }
+  return text;
 }
 
 std::string svg_figure(const std::vector<Panel>& panels, int columns, const std::string& heading) {

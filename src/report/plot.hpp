@@ -15,13 +15,14 @@ struct Panel {
   int height = 0;
 };
 
-enum class Stroke { kLine, kDashed, kDots, kDotsAndLine };
+enum class Stroke { kLine, kDashed, kDots, kDotsAndLine, kRings, kRingsAndDashes };
 
 struct Series {
   std::string name;  // empty: not in the legend
   int colour = 0;
   Stroke stroke = Stroke::kLine;
   std::vector<std::array<double, 3>> points{};  // x, y and y's error; those with a NaN y are left out
+  std::string description{};                    // for the CSV, where the name does not say it all
 
   void add(double x, double y, double error = 0) { points.push_back({x, y, error}); }
 };
@@ -34,7 +35,21 @@ struct Plot {
   std::optional<std::array<double, 2>> x_range{};  // points outside it are left out
 
   Panel draw(int width = 460, int height = 340) const;
+  // A row for each point of each series.
+  std::string csv() const;
 };
+
+// A panel that stands alone, with the numbers behind it.
+struct Figure {
+  std::string name;  // of its file
+  Panel panel;
+  std::string csv;
+
+  static Figure of(std::string name, const Plot& plot) { return {std::move(name), plot.draw(560, 380), plot.csv()}; }
+};
+
+// At most seven round numbers.
+std::vector<double> ticks_between(double low, double high);
 
 // Okabe and Ito's palette, which colour-blind readers can tell apart.
 std::string series_colour(int index);

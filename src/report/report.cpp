@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "src/report/fit_section.hpp"
+#include "src/report/markup.hpp"
 #include "src/report/page_assets.hpp"
 #include "src/report/page_data.hpp"
 #include "src/report/page_sections.hpp"
@@ -13,30 +14,33 @@ namespace {
 constexpr std::string_view kGallery =
     R"(<section id="all-points"><h2>Every point</h2><div class="row" id="gallery"></div></section>)";
 
+}  // namespace
+
 // The policy lets nothing be fetched, whatever a user's text might hold.
-std::string page(std::string_view head, std::string_view body) {
+std::string html_page(std::string_view name, std::string_view body, std::string_view head) {
   return fmt::format(R"(<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,"><title>twistbench report</title>{}<style>{}</style></head>
+<link rel="icon" href="data:,"><title>{}{}twistbench report</title>{}<style>{}</style></head>
 <body>{}</body></html>
 )",
-                     head, page_style(), body);
+                     escape_markup(name), name.empty() ? "" : " – ", head, page_style(), body);
 }
 
-}  // namespace
-
 std::string report_html(const Outcome& results) {
-  return page("", fmt::format(R"({}{}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
-{}</script>)",
-                              overview_section(results), page_explorer(), fit_section(results), kGallery,
-                              source_section(results), page_data(results), page_scripts()));
+  return html_page(
+      results.origin.name,
+      fmt::format(R"({}{}{}{}{}{}<script type="application/json" id="data">{}</script><script>"use strict";
+{}{}</script>)",
+                  overview_section(results), maps_section(results), page_explorer(), fit_section(results), kGallery,
+                  source_section(results), page_data(results), page_saving_script(), page_scripts()));
 }
 
 std::string waiting_report_html() {
-  return page(R"(<meta http-equiv="refresh" content="3">)",
-              "<header><h1>twistbench report</h1></header><p>No point of this sweep has been analysed yet. This page "
-              "reloads by itself.</p>");
+  return html_page("",
+                   "<header><h1>twistbench report</h1></header><p>No point of this sweep has been analysed yet. This "
+                   "page reloads by itself.</p>",
+                   R"(<meta http-equiv="refresh" content="3">)");
 }
 
 }  // namespace twistbench

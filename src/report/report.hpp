@@ -4,6 +4,9 @@
 
 namespace twistbench {
 
+// A whole page with the report's style. `name` goes into its title.
+std::string html_page(std::string_view name, std::string_view body, std::string_view head = "");
+
 // One HTML file that needs no network.
 std::string report_html(const Outcome& results);
 

@@ -77,7 +77,7 @@ void beta_figure(Reproduction& paper) {
         i == 0 ? "β is 0 without twist" : "nine voltages from threshold to 7 V; the paper does not list its own");
   }
   plot.series.push_back(at_threshold);
-  paper.save("beta_vs_voltage", "The integration parameter β", {plot.draw(640, 420)}, 1, csv);
+  paper.save("beta_vs_voltage", "1", "The integration parameter β", {plot.draw(640, 420)}, 1, csv);
 
   const Curves at_45 = table_curves(material, kPi / 4);
   const SeriesCoefficients ours = fit_beta_series(material, kPi / 4, at_45.beta);
@@ -86,6 +86,20 @@ void beta_figure(Reproduction& paper) {
                 fmt::format("{:.6g}", ours[i]), std::abs(ours[i] / kPublishedBetaSeries[i] - 1) < 0.01,
                 "the four are strongly correlated and depend on the voltages fitted");
   }
+}
+
+// Close up the curves are nearly parallel, so one of them can be taken from all.
+Plot tilt_zoom(const Material& material, const char* title, double low, double high, bool is_relative) {
+  Plot plot{title, "voltage (V rms)", is_relative ? "maximum tilt minus that at 45° (°)" : "maximum tilt (°)"};
+  for (int i = 0; i < std::ssize(kPaperTwistsDeg); ++i) {
+    Series& line = plot.series.emplace_back(Series{fmt::format("{}°", kPaperTwistsDeg[i]), i});
+    for (int step = 0; step <= 20; ++step) {
+      const double volts = std::lerp(low, high, step / 20.0);
+      line.add(volts,
+               tilt_deg(material, kPaperTwistsDeg[i], volts) - (is_relative ? tilt_deg(material, 45, volts) : 0));
+    }
+  }
+  return plot;
 }
 
 void tilt_figure(Reproduction& paper) {
@@ -104,16 +118,24 @@ void tilt_figure(Reproduction& paper) {
     paper.claim(fmt::format("θm at 1.2 V and {}° (degrees)", kPaperTwistsDeg[i]), "about 30.9",
                 fmt::format("{:.2f}", at_crossing), std::abs(at_crossing - 30.9) < 1);
   }
-  const Plot onset{"Threshold", whole.x_label, whole.y_label, whole.series, {{0.96, 1.08}}};
-  const Plot crossing{"Crossing", whole.x_label, whole.y_label, whole.series, {{1.14, 1.34}}};
-  paper.save("max_tilt_vs_voltage", "The maximum tilt θm", {whole.draw(), onset.draw(), crossing.draw()}, 3, csv);
-
+  Plot onset{"Threshold", whole.x_label, whole.y_label, whole.series, {{0.96, 1.08}}};
+  Series& analytic = onset.series.emplace_back(Series{"analytic V_T, 0° to 90°", 6, Stroke::kRingsAndDashes});
+  for (const double twist_deg : kPaperTwistsDeg) analytic.add(threshold(material, radians(twist_deg)).volts, 0);
   double volts = 1.1;
-  while (tilt_deg(material, 90, volts) < tilt_deg(material, 0, volts)) volts += 1e-4;
-  paper.claim("Where the 0° and 90° curves of θm cross", "about 1.2 V, 30.9°",
-              fmt::format("{:.3f} V, {:.1f}°", volts, tilt_deg(material, 0, volts)),
-              std::abs(tilt_deg(material, 0, volts) - 30.9) < 1,
-              "the curves have no common point; at 1.2 V they only lie close");
+  while (tilt_deg(material, 90, volts) < tilt_deg(material, 0, volts)) volts += 1e-5;
+
+  std::vector<double> tilts(kPaperTwistsDeg.size());
+  std::ranges::transform(kPaperTwistsDeg, tilts.begin(),
+                         [&](double twist_deg) { return tilt_deg(material, twist_deg, volts); });
+  paper.save("max_tilt_vs_voltage", "2", "The maximum tilt θm",
+             {whole.draw(), onset.draw(), tilt_zoom(material, "Crossing", 1.14, 1.34, false).draw(),
+              tilt_zoom(material, "Crossing, close up", volts - 0.01, volts + 0.01, true).draw()},
+             2, csv);
+  paper.claim(
+      "Where the curves of θm cross", "about 1.2 V, 30.9°", fmt::format("{:.3f} V, {:.1f}°", volts, tilts[0]),
+      std::abs(tilts[0] - 30.9) < 1,
+      fmt::format("there all five lie within {:.3f}° of each other; at 1.2 V they are near 30.9° but have not yet met",
+                  std::ranges::max(tilts) - std::ranges::min(tilts)));
   const double ratio =
       square(std::tan(radians(tilt_deg(material, 90, 7))) / std::tan(radians(tilt_deg(material, 0, 7))));
   const double relation = square(std::tan(high_voltage_max_tilt(kPi / 2, kPi / 4)));
@@ -147,7 +169,7 @@ void tilt_fit_figure(Reproduction& paper) {
     }
     panels.push_back(plot.draw());
   }
-  paper.save("max_tilt_fits", "The closed form of θm (lines) and the solved values (dots)", panels, 3, csv);
+  paper.save("max_tilt_fits", "3", "The closed form of θm (lines) and the solved values (dots)", panels, 3, csv);
 }
 
 void genetic_claims(Reproduction& paper) {

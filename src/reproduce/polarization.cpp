@@ -55,9 +55,9 @@ void twist_scaling_figure(Reproduction& paper) {
       return StokesTransfer::of(scaled.at({0, radians(twist_deg)}))(kHorizontal);
     };
     Panel& panel = panels.emplace_back(empty_sphere(fmt::format("{} Vpp", vpp)));
-    std::vector<Stokes> line;
-    for (int twist_deg = -90; twist_deg <= 90; ++twist_deg) line.push_back(scaled_state(twist_deg));
-    panel.svg += curve_on_sphere(line, series_colour(0));
+    const auto colour_of = [](double twist_deg) { return css(colour_at(kSequentialScale, (twist_deg + 90) / 180)); };
+    for (int twist_deg = -90; twist_deg < 90; ++twist_deg)
+      panel.svg += curve_on_sphere({scaled_state(twist_deg), scaled_state(twist_deg + 1)}, colour_of(twist_deg + 0.5));
     double mean = 0;
     for (int step = -4; step <= 4; ++step) {
       const double twist_deg = 22.5 * step;
@@ -66,17 +66,18 @@ void twist_scaling_figure(Reproduction& paper) {
       const Stokes full = StokesTransfer::of(layered_jones(own, optics, OpticalModel::kPaper))(kHorizontal);
       const Stokes approximate = scaled_state(twist_deg);
       mean += overlap(full, approximate) / 9;
-      panel.svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5" fill="{}"/>)", on_page(full)[0],
-                               on_page(full)[1], series_colour(1));
+      panel.svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4.5" fill="{}" stroke="#333"/>)", on_page(full)[0],
+                               on_page(full)[1], colour_of(twist_deg));
       csv += fmt::format("{},{},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f},{:.7f}\n", vpp, twist_deg, full[0], full[1],
                          full[2], approximate[0], approximate[1], approximate[2], overlap(full, approximate));
     }
     paper.claim(fmt::format("Twist-scaling overlap at {} V", vpp), "over 0.99", fmt::format("{:.4f}", mean),
                 mean > 0.99, "with the volts read as peak-to-peak");
   }
-  paper.save("twist_scaling",
+  panels.push_back({colour_bar({kSequentialScale, -90, 90}, 14, 70, 230) + svg_text(30, 58, "twist (°)"), 70, 345});
+  paper.save("twist_scaling", "6",
              "The 45° profile scaled to each twist (lines) against each twist's own profile (dots), for H input",
-             panels, 3, csv);
+             panels, 4, csv);
 }
 
 struct MeasuredOverlap {
@@ -84,7 +85,7 @@ struct MeasuredOverlap {
   const char* published;
 };
 
-void maps_figure(Reproduction& paper, const Cell& cell, const char* plate, const std::string& name,
+void maps_figure(Reproduction& paper, const Cell& cell, const char* plate, const std::string& name, const char* figure,
                  const std::array<MeasuredOverlap, 3>& points) {
   std::vector<Panel> panels;
   std::string csv = "model,vpp,slice,twist_deg,s1,s2,s3\n";
@@ -114,18 +115,19 @@ void maps_figure(Reproduction& paper, const Cell& cell, const char* plate, const
                                         "model overlaps the exact one by {:.3f}",
                                         between_models)});
   }
-  paper.save(name, fmt::format("Predicted Stokes maps of {} for H input, under both models", plate), panels, 7, csv);
+  paper.save(name, figure, fmt::format("Predicted Stokes maps of {} for H input, under both models", plate), panels, 7,
+             csv);
 }
 
 }  // namespace
 
 void reproduce_polarization(Reproduction& paper) {
   twist_scaling_figure(paper);
-  maps_figure(paper, paper.cell, "DP(0,1/2)", "maps_dp_0_half",
+  maps_figure(paper, paper.cell, "DP(0,1/2)", "maps_dp_0_half", "8a",
               {{{6, "0.93 ± 0.02"}, {9, "0.980 ± 0.003"}, {12, "0.927 ± 0.004"}}});
   Cell reversed = paper.cell;
   std::swap(reversed.plate.front, reversed.plate.back);
-  maps_figure(paper, reversed, "DP(1/2,0)", "maps_dp_half_0",
+  maps_figure(paper, reversed, "DP(1/2,0)", "maps_dp_half_0", "8b",
               {{{3.4, "0.997 ± 0.001"}, {5.6, "0.95 ± 0.01"}, {8.2, "0.992 ± 0.003"}}});
 }
 

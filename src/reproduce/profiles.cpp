@@ -40,7 +40,7 @@ void reproduce_profiles(Reproduction& paper) {
   for (const double volts : {1.0, 1.061, 1.2, 1.5, 2.0, 3.0, 4.2})
     cases.emplace_back(fmt::format("{} V", volts), DirectorCase{kPi / 4, {volts}});
   add_row(paper.cell, "45° of twist", cases, panels, csv);
-  paper.save("profiles_by_voltage", "The director and the retardance through the cell", panels, 3, csv);
+  paper.save("profiles_by_voltage", "4", "The director and the retardance through the cell", panels, 3, csv);
 
   panels.clear();
   csv = kHeader;
@@ -50,7 +50,7 @@ void reproduce_profiles(Reproduction& paper) {
       cases.emplace_back(fmt::format("{}°", twist_deg), DirectorCase{radians(twist_deg), {volts}});
     add_row(paper.cell, fmt::format("{} V rms", volts), cases, panels, csv);
   }
-  paper.save("profiles_by_twist", "The director and the retardance for several twists", panels, 3, csv);
+  paper.save("profiles_by_twist", "5", "The director and the retardance for several twists", panels, 3, csv);
 }
 
 }  // namespace twistbench

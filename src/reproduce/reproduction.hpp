@@ -4,6 +4,8 @@
 #include "src/platform/files.hpp"
 #include "src/report/plot.hpp"
 
+#include <map>
+
 // Recomputes the figures of Sit, Di Colandrea, D'Errico and Karimi, Phys. Rev. E 109, 054705 (2024).
 namespace twistbench {
 
@@ -25,17 +27,19 @@ struct Reproduction {
   Cell cell;  // the paper's DP(0,1/2)
   fs::path out;
   std::vector<Claim> claims{};
+  std::map<std::string, std::string> figure_rows{};  // Markdown, by the figure's number
 
   void claim(std::string quantity, std::string published, std::string ours, bool agrees, std::string note = "");
-  void save(const std::string& name, const std::string& heading, const std::vector<Panel>& panels, int columns,
-            const std::string& csv) const;
+  // `figure` is its number in the paper.
+  void save(const std::string& name, const std::string& figure, const std::string& heading,
+            const std::vector<Panel>& panels, int columns, const std::string& csv);
 };
 
 void reproduce_midplane(Reproduction& paper);
 void reproduce_profiles(Reproduction& paper);
 void reproduce_polarization(Reproduction& paper);
 
-// Writes everything to `out`, and returns the table of claims as Markdown.
+// Writes everything to `out`, and returns the tables of figures and claims as Markdown.
 std::string reproduce_paper(const fs::path& out);
 
 }  // namespace twistbench

@@ -62,9 +62,9 @@ void add_simulated(ColumnTable& table, const Outcome& results) {
   table.add("simulated", [text = results.origin.simulated ? "true" : "false"](std::size_t) { return text; });
 }
 
-double mean_dop(const MeasuredPoint& point) {
+double mean_dop(const std::vector<SliceVector>& vectors) {
   Average dop;
-  for (const SliceVector& slice : point.slices) dop.add(length(slice.s));
+  for (const SliceVector& slice : vectors) dop.add(length(slice.s));
   return dop.mean();
 }
 
@@ -240,10 +240,12 @@ TextRows overlap_rows(const Outcome& results) {
       if (!fit->held_out.empty()) table.add("held out", [&](std::size_t p) { return fixed(fit->held_out[p], 5); });
     }
   }
-  for (int k = 0; k < 3 && points.front().slices.size() == 1; ++k) {
+  // The mean over a lens or a grating says nothing of it.
+  const Parts parts{&results, results.measured.grid && results.measured.grid->view.plate.needs_scale()};
+  for (int k = 0; k < 3 && parts.count() == 1; ++k) {
     table.add(fmt::format("s{}", k + 1), [&, k](std::size_t p) { return fixed(points[p].slices[0].s[k], 4); });
   }
-  table.add("dop", [&](std::size_t p) { return fixed(mean_dop(points[p]), 4); });
+  table.add("dop", [&, parts](std::size_t p) { return fixed(mean_dop(parts.vectors(p)), 4); });
   return table.text_rows();
 }
 

@@ -35,7 +35,8 @@ const std::map<std::string, std::string_view>& openings() {
       {"regions.csv", "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,"},
       {"jones_maps.csv", "vpp,vrms,slice,twist_deg,j11_re,"},
       {"cell_maps.csv", "column_px,row_px,"},
-      {"cell_maps.tif", ""}};
+      {"cell_maps.tif", ""},
+      {"compared.csv", "result,vpp,input,slice,"}};
   return by_name;
 }
 
@@ -56,9 +57,9 @@ bool has_our_mark(const fs::path& folder, const std::string& name) {
   if (name.starts_with("maps/")) return read_file_end(path, 1024).find(kMapMark) != std::string::npos;
   if (name == "cell_maps.tif") return read_file_end(path, 1024).find(kCellMapMark) != std::string::npos;
   if (name.starts_with("figures/")) return read_file_end(path, 64).ends_with(kFigureMark);
-  const std::string start = read_file_start(path, 1024);
-  if (name == "report.html" && (start.find("<title>twistbench report</title>") == std::string::npos ||
-                                read_file_end(path, 15) != "</body></html>\n"))
+  const std::string start = read_file_start(path, 4096);
+  if (name == "report.html" &&
+      (start.find("twistbench report</title>") == std::string::npos || read_file_end(path, 15) != "</body></html>\n"))
     return false;
   return start.starts_with(openings().at(name));
 }

@@ -11,6 +11,9 @@ namespace twistbench {
 std::string fixed(double value, int decimals);
 std::string significant(double value, int digits = 10);
 
+// In quotes if it needs them.
+std::string csv_cell(std::string_view text);
+
 // The first row is the heading.
 using TextRows = std::vector<std::vector<std::string>>;
 

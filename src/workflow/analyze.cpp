@@ -43,8 +43,10 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
   for (const std::string& key : analysis.fit_each_slice)
     names.insert({"slice_fits.csv", "figures/slice_" + key + ".svg"});
   for (const Point& point : points) {
-    if (point.label.input.label != points.front().label.input.label)
-      names.insert({has_grid ? "jones_maps.csv" : "jones.csv", "jones.csv", "figures/process_fidelity.svg"});
+    if (point.label.input.label != points.front().label.input.label) {
+      names.insert({"jones.csv", "figures/process_fidelity.svg"});
+      if (has_grid) names.insert({"jones_maps.csv", "figures/jones_maps.svg"});
+    }
     const std::string stem = fs::path(map_file_name(point.label)).stem();
     if (analysis.maps)
       names.insert(
@@ -134,6 +136,7 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
   });
   Origin& origin = results.origin;
   origin.in_progress = in_progress;
+  origin.name = fs::weakly_canonical(input).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
   if (!is_run_folder(input)) origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");
   for (Finding& finding : results.findings) {

@@ -1,4 +1,5 @@
 """Drives the report in headless Chromium."""
+import csv
 import json
 import os
 import pathlib
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from xml.etree import ElementTree
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
@@ -74,9 +76,51 @@ class ReportTest(unittest.TestCase):
         sphere = self.browser.find_element(By.CSS_SELECTOR, "#sphere canvas")
         webdriver.ActionChains(self.browser).drag_and_drop_by_offset(sphere, 60, 25).perform()
         self.assertTrue(self.picture("sphere") != unturned)
-        Select(self.browser.find_element(By.ID, "model")).select_by_visible_text("fitted cell")
         self.assertIn("fitted cell", self.text("heatmap"))
+        Select(self.browser.find_element(By.ID, "model")).select_by_visible_text("nominal cell")
+        self.assertIn("nominal cell", self.text("heatmap"))
         self.assert_quiet()
+
+    def test_every_figure_saves_and_the_page_fits_a_phone(self):
+        (self.folder / "e.yaml").write_text(
+            CELL.replace("632", "632, inputs: [H, D]") + "sweep: {vpp: [3, 5, 8], and_back: true, settle_s: 0}\n"
+            "analysis: {fit_map: [thickness_um], diagnose: false}\n"
+            "simulation: {relaxation: false, cell: {relief: {wedge_x_um_per_mm: 0.2}}}")
+        self.twistbench("sweep", "e.yaml", "--simulate", "--out", "plate 7")
+        saved = self.folder / "saved"
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(saved)})
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                     {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False})
+        self.show("plate 7/results/report.html")
+        self.assertIn("plate 7", self.browser.title)
+        self.assertIn("with the maps fitted", self.text("account"))
+        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 390)
+
+        Select(self.browser.find_element(By.ID, "slice")).select_by_index(5)
+        figures = self.browser.find_elements(By.CSS_SELECTOR, "figure:not(#gallery figure)")
+        for count, figure in enumerate(figures, 1):
+            for button in figure.find_elements(By.TAG_NAME, "button"):
+                self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
+                button.click()
+            WebDriverWait(self.browser, 60, 0.05).until(
+                lambda _: all(len(list(saved.glob(f"plate_7_*.{kind}"))) == count for kind in ("svg", "png", "csv")))
+        for picture in saved.glob("*.svg"):
+            width = float(ElementTree.parse(picture).getroot().get("width"))
+            self.assertEqual(int.from_bytes(picture.with_suffix(".png").read_bytes()[16:20], "big"), 4 * width)
+
+        def rows(path):
+            return list(csv.DictReader(path.read_text().splitlines()))
+
+        drawn = rows(saved / "plate_7_stokes_against_voltage_slice5_inD_fitted_cell.csv")
+        dots = [row for row in drawn if row["series"] == "measured"]
+        table = [row for row in rows(self.folder / "plate 7/results/slices.csv")
+                 if row["slice"] == "5" and row["input"] == "D"]
+        self.assertEqual([row["branch"] for row in dots], ["up"] * 3 + ["down"] * (len(table) - 3))
+        for dot, row in zip(dots, table):
+            self.assertAlmostEqual(float(dot["s3"]), float(row["s3"]), delta=1e-4)
+        curve = [float(row["s3"]) for row in drawn if row["series"] == "fitted cell"]
+        self.assertLess(max(abs(after - before) for before, after in zip(curve, curve[1:])), 0.7)
+        self.assertEqual(self.browser.get_log("browser"), [])
 
     def test_a_table_without_a_cell_has_a_report(self):
         (self.folder / "table.csv").write_text("vpp,s1,s2,s3\n1,1,0,\n2,0,1,0\n")

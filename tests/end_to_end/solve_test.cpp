@@ -45,7 +45,7 @@ TEST_CASE("bad arguments get status 2, and every command has help with an exampl
     CHECK(outcome.out.empty());
   }
   for (const char* command : {"sweep", "analyze", "predict", "solve", "simulate", "check", "calibrate", "reproduce",
-                              "init", "simulated-frame", "simulated-shutter"}) {
+                              "compare", "init", "simulated-frame", "simulated-shutter"}) {
     CHECK_THAT(lab.succeed({command, "--help"}).out, mentions(std::string("Example:\n  twistbench ") + command));
   }
   CHECK_THAT(lab.succeed({"--version"}).out, mentions("twistbench 0."));
@@ -78,7 +78,8 @@ TEST_CASE("reproduce finds the paper's numbers, and says where it does not") {
     CHECK_NEAR(ours("1.2 V and " + twist), 30.9, 0.7);
   }
   for (const std::string volts : {"3", "8", "11.31"}) CHECK(ours("Twist-scaling overlap at " + volts) > 0.99);
-  CHECK_THAT(table, mentions("1.262 V, 35.7° | differs"));
+  CHECK_THAT(table, mentions("1.262 V, 35.7° | differs | there all five lie within 0.0"));
+  CHECK_THAT(table, mentions("| Fig. 6 | twist_scaling.svg |") && mentions("\"Agrees\" means"));
   CHECK(std::distance(fs::directory_iterator(lab / "paper"), {}) == 18);
 }
 

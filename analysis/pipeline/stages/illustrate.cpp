@@ -7,6 +7,7 @@
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/parallel.hpp"
 #include "analysis/pipeline/stages/previews.hpp"
+#include "analysis/pipeline/stages/voltage_curves.hpp"
 
 namespace twistbench {
 namespace {
@@ -90,6 +91,7 @@ Illustration illustration_of(const Cell& cell, const Results& results, const Cel
       illustration.sectors[p].push_back(response.mean_over(slice_samples(drawn.plate, sector),
                                                            label.hours.value_or(0))(cell.entering(label.input.vector)));
   });
+  illustration.approaches = voltage_curves(cell, results, maps);
   return illustration;
 }
 

@@ -26,6 +26,16 @@ function overlapOf(measured, predicted) {
   return (1 + dot / Math.hypot(...measured) / Math.hypot(...predicted)) / 2;
 }
 
+/**
+ * From -1 to 1. `x` and `y` are shares of the viewport.
+ * @param {Uint8Array} planes @param {number} plane @param {number} x @param {number} y @returns {number}
+ */
+function planeValue(planes, plane, x, y) {
+  const cells = data.geometry.cells;
+  const level = planes[(plane * cells + Math.floor(y * cells)) * cells + Math.floor(x * cells)];
+  return level ? (level - 1) / 127 - 1 : NaN;
+}
+
 /** One point, with one model's prediction if there is any. */
 class PointView {
   /** @param {number} index @param {number} modelIndex */
@@ -39,6 +49,36 @@ class PointView {
     this.predicted = this.compared && unpack(this.compared.slices);
     this.sectors = this.compared?.sectors ? unpack(this.compared.sectors) : this.predicted;
     this.preview = bytesOf(point.preview);
+    this.picture = this.compared?.picture && bytesOf(this.compared.picture);
+    this.fileName = [
+      `point${point.number}`, point.vpp === null ? "" : `${+ point.vpp.toPrecision(6)}Vpp`, `in${point.input}`,
+      this.model?.name
+    ].filter(Boolean).join("_");
+  }
+
+  /** @returns {(string | number)[][]} */
+  sliceRows() {
+    const heading =
+        "slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err" + (this.predicted ? ",pred_s1,pred_s2,pred_s3" : "");
+    return [
+      [heading],
+      ...this.measured.map(
+          (s, i) => [i, data.twists[i] ?? NaN, ...s, ...this.errors[i], ...(this.predicted?.[i] ?? [])])
+    ];
+  }
+
+  /** @returns {(string | number)[][]} the cells of the maps that hold a measurement */
+  mapRows() {
+    const {cells, left, top, side} = data.geometry;
+    /** @type {(string | number)[][]} */
+    const rows = [["column_px,row_px,relative_s0,s1,s2,s3" + (this.predicted ? ",pred_s1,pred_s2,pred_s3" : "")]];
+    for (let i = 0; i < cells * cells; i++) {
+      const [x, y] = [((i % cells) + 0.5) / cells, (Math.floor(i / cells) + 0.5) / cells];
+      const measured = [0, 1, 2, 3].map((plane) => this.measuredAt(plane, x, y));
+      const predicted = this.predicted ? [1, 2, 3].map((plane) => this.predictedAt(plane, x, y)) : [];
+      if (!measured.every(Number.isNaN)) rows.push([left + x * side, top + y * side, ...measured, ...predicted]);
+    }
+    return rows;
   }
 
   get overlapText() {
@@ -52,14 +92,13 @@ class PointView {
    * @param {number} plane @param {number} x @param {number} y @returns {number}
    */
   measuredAt(plane, x, y) {
-    const cells = data.geometry.cells;
-    const level = this.preview[(plane * cells + Math.floor(y * cells)) * cells + Math.floor(x * cells)];
-    if (!level) return NaN;
-    return plane === 0 ? (level - 1) / 254 : (level - 1) / 127 - 1;
+    const value = planeValue(this.preview, plane, x, y);
+    return plane === 0 ? (value + 1) / 2 : value;
   }
 
   /** @param {number} plane @param {number} x @param {number} y @returns {number} */
   predictedAt(plane, x, y) {
+    if (this.picture) return planeValue(this.picture, plane - 1, x, y);
     const turns = (mirrored(Math.atan2(0.5 - y, x - 0.5)) - data.geometry.rotation) / (2 * Math.PI);
     return this.sectors[Math.floor((turns - Math.floor(turns)) * this.sectors.length) % this.sectors.length][plane - 1];
   }

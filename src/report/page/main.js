@@ -6,7 +6,8 @@ const control = (/** @type {string} */ id) => /** @type {HTMLSelectElement} */ (
 const remembered = location.hash.slice(1).split(",").map(parseFloat);
 const choice = {
   point: remembered[0] in data.points ? remembered[0] : Math.floor(data.points.length / 2),
-  model: remembered[1] in data.models ? remembered[1] : 0,
+  model: remembered[1] in data.models ? remembered[1] : Math.max(data.models.length - 1, 0),
+  slice: remembered[4] in unpack(data.points[0].s) ? remembered[4] : 0,
   yaw: Number.isFinite(remembered[2]) ? remembered[2] : 0.6,
   pitch: Number.isFinite(remembered[3]) ? remembered[3] : 0.35,
 };
@@ -24,7 +25,7 @@ function fillSelect(id, names, chosen) {
 
 function remember() {
   history.replaceState(
-      null, "", `#${choice.point},${choice.model},${choice.yaw.toFixed(2)},${choice.pitch.toFixed(2)}`);
+      null, "", `#${choice.point},${choice.model},${choice.yaw.toFixed(2)},${choice.pitch.toFixed(2)},${choice.slice}`);
 }
 
 function showPoint() {
@@ -45,13 +46,18 @@ function showPoint() {
   element("chosen-overlap").textContent = view.overlapText;
   if (data.geometry) {
     drawMaps(
-        element("maps"), view, 165, 3,
+        element("maps"), view, Math.floor((widthOnPage(581) - 86) / 3), 3,
         `Stokes maps at ${view.title}. Grey is not measured.` +
             (view.predicted ? " The difference is measured minus predicted." : ""));
     drawEllipses(element("ellipses"), view);
   }
   drawSphere(element("sphere"), view, choice);
   drawStokes(element("stokes"), view);
+  element("by-voltage").hidden = indices.length < 2 || indices.some((index) => data.points[index].vpp === null);
+  const nameOfSlice = (/** @type {number} */ slice) =>
+      slice in data.twists ? `${slice} (twist ${+ data.twists[slice].toFixed(1)}°)` : `${slice}`;
+  fillSelect("slice", view.measured.length > 1 ? [...view.measured.keys()].map(nameOfSlice) : [], choice.slice);
+  if (!element("by-voltage").hidden) drawSweep(element("sweep"), input, choice.slice, choice.model);
   element("by-slice").hidden = !view.model;
   if (!view.model) return;
   drawDirector(element("tilt"), view, true);
@@ -96,6 +102,10 @@ control("model").onchange = () => {
   choice.model = +control("model").value;
   choosePoint(choice.point);
   if (!element("all-points").hidden) fillGallery();
+};
+control("slice").onchange = () => {
+  choice.slice = +control("slice").value;
+  choosePoint(choice.point);
 };
 tableRows.forEach((row, index) => (row.onclick = () => choosePoint(index)));
 

@@ -13,7 +13,7 @@ function paint(sheet, left, top, side, cells, colourOf) {
   }
   const canvas = Object.assign(document.createElement("canvas"), {width: cells, height: cells});
   canvas.getContext("2d")?.putImageData(image, 0, 0);
-  sheet.pen.drawImage(canvas, left, top, side, side);
+  sheet.picture(canvas, left, top, side);
 }
 
 /**
@@ -22,7 +22,7 @@ function paint(sheet, left, top, side, cells, colourOf) {
  */
 function stokesMap(sheet, left, top, side, limit, valueAt) {
   const {inner, outer} = data.geometry;
-  paint(sheet, left, top, side, side, (x, y) => {
+  paint(sheet, left, top, side, side > 100 ? 2 * side : side, (x, y) => {
     const radius = Math.hypot(x - 0.5, y - 0.5);
     return radius < inner || radius > outer ? null : colourAt(data.colours.diverging, (valueAt(x, y) / limit + 1) / 2);
   });
@@ -49,7 +49,9 @@ function drawMaps(figure, view, side, rowCount, caption) {
     },
   ];
   rows.length = view.predicted ? rowCount : 1;
-  const sheet = new Sheet(figure, 20 + 3 * side + 66, 30 + rows.length * side, caption, rowCount === 3 ? 2 : 1);
+  const sheet = new Sheet(
+      figure, 20 + 3 * side + 66, 30 + rows.length * side,
+      {name: `maps_${view.fileName}`, caption, rows: () => view.mapRows()}, rowCount === 3 ? 2 : 1);
   rows.forEach(({name, limit, value}, row) => {
     const top = 18 + row * side;
     sheet.text(name, 10, top + side / 2, {upright: true});
@@ -84,30 +86,35 @@ function drawGeometry(sheet, place, slices) {
 /** @param {HTMLElement} figure @param {PointView} view */
 function drawEllipses(figure, view) {
   const {left, top, side, cells, outer} = data.geometry;
-  const size = 400;
-  const sheet = new Sheet(
-      figure, size + 126, size + 50,
-      "Polarization over the intensity: orange is right-handed, blue left-handed, white nearly linear. Yellow: the centre, radii and slices used.");
+  const size = widthOnPage(526) - 126;
+  const sheet = new Sheet(figure, size + 126, size + 50, {
+    name: `ellipses_${view.fileName}`,
+    caption: "Polarization over the intensity: orange is right-handed, blue left-handed, white nearly linear. " +
+        "Yellow: the centre, radii and slices used.",
+    rows: () => view.mapRows()
+  });
   const place = (/** @type {number} */ x, /** @type {number} */ y) => [56 + x * size, 8 + y * size];
   const grey = [[0, 0, 0], [150, 150, 150]];
   paint(sheet, 56, 8, size, cells, (x, y) => colourAt(grey, view.measuredAt(0, x, y) || 0));
-  sheet.axes(
-      [56, 8, 56 + size, 8 + size], [left, left + side], [top + side, top], ["column (px)", "row (px)"], "transparent");
+  sheet.axes([56, 8, 56 + size, 8 + size], [left, left + side], [top + side, top], ["column (px)", "row (px)"], "");
   sheet.colourBar(size + 80, 8, size, grey, 0, 1, "intensity (relative)");
   drawGeometry(sheet, place, view.measured.length);
-  const count = 19;
+  const count = Math.round(size / 21);
   for (let i = 0; i < count * count; i++) {
     const [x, y] = [((i % count) + 0.5) / count, (Math.floor(i / count) + 0.5) / count];
     const [s1, s2, s3] = [1, 2, 3].map((k) => view.measuredAt(k, x, y));
     if (Math.hypot(x - 0.5, y - 0.5) > outer || Number.isNaN(s1 + s2)) continue;
     const ellipticity = Math.atan2(s3 || 0, Math.hypot(s1, s2)) / 2;
     const [px, py] = place(x, y);
-    sheet.pen.strokeStyle = Math.abs(s3) > 0.1 ? (s3 > 0 ? "#ffb14e" : "#6fc8ff") : "#fff";
-    sheet.pen.lineWidth = 1.3;
-    sheet.pen.beginPath();
-    sheet.pen.ellipse(
-        px, py, 9 * Math.cos(ellipticity), 9 * Math.abs(Math.sin(ellipticity)), -mirrored(Math.atan2(s2, s1) / 2), 0,
-        2 * Math.PI);
-    sheet.pen.stroke();
+    const azimuth = -mirrored(Math.atan2(s2, s1) / 2);
+    const outline = Array.from({length: 25}, (_, step) => {
+      const along = 9 * Math.cos(ellipticity) * Math.cos((step * Math.PI) / 12);
+      const across = 9 * Math.sin(ellipticity) * Math.sin((step * Math.PI) / 12);
+      return [
+        px + along * Math.cos(azimuth) - across * Math.sin(azimuth),
+        py + along * Math.sin(azimuth) + across * Math.cos(azimuth)
+      ];
+    });
+    sheet.line(outline, Math.abs(s3) > 0.1 ? (s3 > 0 ? "#ffb14e" : "#6fc8ff") : "#fff", 1.3);
   }
 }

@@ -2,12 +2,15 @@
 
 /** @param {HTMLElement} figure @param {PointView} view @param {{yaw: number, pitch: number}} turn */
 function drawSphere(figure, view, {yaw, pitch}) {
-  const size = 440;
-  const radius = 175;
-  const sheet = new Sheet(
-      figure, size + 60, size,
-      `Poincaré sphere: each measured slice (dot)${view.predicted ? " is joined to its prediction (ring)" : ""}. ` +
-          "Drag it or use the arrow keys to turn it.");
+  const size = widthOnPage(500) - 60;
+  const radius = size / 2 - 45;
+  const sheet = new Sheet(figure, size + 60, size, {
+    name: `sphere_${view.fileName}`,
+    caption:
+        `Poincaré sphere: each measured slice (dot)${view.predicted ? " is joined to its prediction (ring)" : ""}. ` +
+        "Drag it or use the arrow keys to turn it.",
+    rows: () => view.sliceRows()
+  });
   /**
    * Screen position, and height towards the viewer.
    * @param {number[]} s @returns {number[]}

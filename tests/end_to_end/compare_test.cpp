@@ -1,0 +1,40 @@
+#include "support/catch.hpp"
+#include "support/program.hpp"
+#include "support/support.hpp"
+
+namespace twistbench::testing {
+
+TEST_CASE("compare overlays runs and old results, and spares what is not its own") {
+  const Lab lab;
+  for (const auto& [name, thickness] : {std::pair{"thin", "34"}, {"thick", "36"}}) {
+    lab.sweep(paper_cell() + "analysis: {maps: false, fit: [thickness_um]}\n" +
+              quick_sweep("3, 6, 9", std::string("cell: {thickness_um: ") + thickness + "}"));
+    fs::rename(lab / "run", lab / name);
+  }
+  const std::string old = TEST_DATA "/results-0.1";
+  const std::string table = lab.succeed({"compare", "thin", "thick/results", old, "--out", "both"}).out;
+  CHECK_THAT(table, mentions("thin") && mentions("thick ") && mentions("results-0.1") && mentions("thickness_um"));
+  const Table rows = read_csv(lab / "both/compared.csv");
+  const Table thick = read_csv(lab / "thick/results/slices.csv");
+  CHECK(rows.at(48 + 21).text("result") == "thick");
+  CHECK(rows.at(48 + 21)["s2"] == thick.at(21)["s2"]);
+  CHECK_THAT(read_file(lab / "both/figures/overlap.svg", 1 << 20), mentions(">thin<") && mentions(">thick<"));
+  lab.succeed({"compare", "thin", "thick", "--out", "both"});
+  CHECK(fs::exists(lab / "both/figures/slice_15_s3.svg"));
+
+  const auto refusal = [&](const std::string& second, const std::string& out) {
+    const Outcome outcome = lab.run({"compare", "thin", second, "--out", out});
+    CHECK(outcome.status == 2);
+    return outcome.err;
+  };
+  CHECK_THAT(refusal("thick", "thin/results"), mentions("holds the results"));
+  CHECK_THAT(refusal("thin/results", "out"), mentions("twice"));
+  CHECK_THAT(refusal("thick/points", "out"), mentions("no summary.json"));
+  lab.write("mine/report.html", "mine");
+  CHECK_THAT(refusal("thick", "mine"), mentions("not overwritten"));
+  const std::string slices = read_file(lab / "thick/results/slices.csv", 1 << 20);
+  lab.write("thick/results/slices.csv", slices.substr(0, slices.rfind('\n', slices.size() / 2)));
+  CHECK_THAT(refusal("thick", "out"), mentions("rows are missing"));
+}
+
+}  // namespace twistbench::testing
