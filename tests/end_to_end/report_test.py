@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 from xml.etree import ElementTree
 
@@ -102,6 +103,8 @@ class ReportTest(unittest.TestCase):
             for button in figure.find_elements(By.TAG_NAME, "button"):
                 self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
                 button.click()
+            # Chromium drops downloads beyond ten a second.
+            time.sleep(0.4)
             WebDriverWait(self.browser, 60, 0.05).until(
                 lambda _: all(len(list(saved.glob(f"plate_7_*.{kind}"))) == count for kind in ("svg", "png", "csv")))
         for picture in saved.glob("*.svg"):

@@ -46,7 +46,7 @@ void require_times(const Results& results, const Cell& cell, const std::vector<F
 
 FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
   FitResults fit{best_fit(problem), {}, held_out_overlaps(problem)};
-  fit.comparison = data.compare(fit.cell.cell, {problem.model}, &MeasuredGrid::by_light, fit.on_grid);
+  fit.comparison = data.judge(fit.cell.cell, {problem.model}, &MeasuredGrid::by_light, fit.on_grid);
   Average held_out;
   for (const double overlap : fit.held_out) held_out.add(overlap);
   fit.held_out_mean = held_out.mean();
@@ -85,7 +85,7 @@ double flat_overlap(FitProblem problem, const std::vector<MapKey>& keys, const J
   if (names.empty()) return kUnknownValue;
   problem.parameters = fit_parameters(names, problem.cell, problem.wavelength_nm);
   Comparison on_grid;
-  return data.compare(best_fit(problem).cell, {problem.model}, &MeasuredGrid::by_light, on_grid).overlap_mean;
+  return data.judge(best_fit(problem).cell, {problem.model}, &MeasuredGrid::by_light, on_grid).overlap_mean;
 }
 
 std::vector<AccountStep> account_for(const Predictions& predicted, double flat_fit, const Measurements& measured,
@@ -166,9 +166,9 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   problem.parameters = fit_parameters(model.fit, problem.cell, problem.wavelength_nm);
   require_times(results, problem.cell, problem.parameters);
 
-  predicted.nominal = data.compare(problem.cell, model.method, &MeasuredGrid::by_pixels, predicted.nominal_on_grid);
-  predicted.paper = data.compare(problem.cell, {OpticalModel::kPaper, model.method.genetic}, &MeasuredGrid::by_pixels,
-                                 predicted.paper_on_grid);
+  predicted.nominal = data.judge(problem.cell, model.method, &MeasuredGrid::by_pixels, predicted.nominal_on_grid);
+  predicted.paper = data.judge(problem.cell, {OpticalModel::kPaper, model.method.genetic}, &MeasuredGrid::by_pixels,
+                               predicted.paper_on_grid);
   append(findings, predicted.nominal.findings);
   if (std::isnan(predicted.nominal.overlap_mean)) findings.push_back(Finding::warning("no_overlap"));
 

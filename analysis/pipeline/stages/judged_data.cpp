@@ -23,8 +23,8 @@ std::optional<FitProblem> JudgedData::probe_problem(const Cell& cell, OpticalMod
   return FitProblem{cell, wavelength_nm_, model, {}, measured_.probe->points, measured_.probe->by_light};
 }
 
-Comparison JudgedData::compare(const Cell& cell, const PredictionMethod& method, Footprints MeasuredGrid::* places,
-                               Comparison& on_grid) const {
+Comparison JudgedData::judge(const Cell& cell, const PredictionMethod& method, Footprints MeasuredGrid::* places,
+                             Comparison& on_grid) const {
   if (measured_.grid)
     on_grid = compare_regions(cell, wavelength_nm_, measured_.grid->points, method, *measured_.grid.*places);
   return is_by_regions_ ? by_slice(on_grid) : compare_regions(cell, wavelength_nm_, slices_, method);

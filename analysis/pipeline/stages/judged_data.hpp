@@ -22,8 +22,8 @@ class JudgedData {
   std::optional<FitProblem> probe_problem(const Cell& cell, OpticalModel model) const;
 
   // Returns the slices' comparison, and fills in the grid's.
-  Comparison compare(const Cell& cell, const PredictionMethod& method, Footprints MeasuredGrid::* places,
-                     Comparison& on_grid) const;
+  Comparison judge(const Cell& cell, const PredictionMethod& method, Footprints MeasuredGrid::* places,
+                   Comparison& on_grid) const;
   // Each slice's prediction from those of its regions, by their light.
   Comparison by_slice(const Comparison& on_grid) const;
 

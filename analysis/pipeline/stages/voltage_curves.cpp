@@ -38,7 +38,7 @@ std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const M
 }  // namespace
 
 std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Results& results, const CellMaps* maps) {
-  constexpr int kStepsOfCurve = 160;
+  constexpr int kStepsOfCurve = 240;
   constexpr int kMostVectors = 12000;
   const std::vector<MeasuredPoint>& points = results.measured.points;
   std::vector<const PointLabel*> previous;
