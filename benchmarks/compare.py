@@ -4,6 +4,7 @@ import datetime
 import json
 import os
 import pathlib
+import shutil
 import statistics
 import subprocess
 import sys
@@ -63,6 +64,14 @@ def solver(options: argparse.Namespace) -> None:
     show("direct profiles, 2° of pretilt", sum(tilted.values()), ours("pretilted", ",".join(tilted)), "50 times faster")
 
 
+def command_line(options: argparse.Namespace) -> None:
+    flat = baseline(options.director_script)
+    twists = ",".join(str(44 + step / 2500) for step in range(5000))
+    command = (PROGRAM, "solve", "--twist", twists, "--vrms", ",".join(flat), "--profile", "--layers", 10)
+    seconds = statistics.median(timed(*command)[0] for _ in range(3))
+    show("solve --profile --layers 10", sum(flat.values()), seconds / 5000, "1000 times faster")
+
+
 def fit(options: argparse.Namespace) -> None:
     one_profile = statistics.mean(baseline(options.director_script).values())
     show("three-parameter fit", one_profile, ours("three_parameter_fit"), "under 320 times as long")
@@ -78,18 +87,32 @@ def maps(options: argparse.Namespace) -> None:
     show("Jones maps", baseline(BASELINES / "jones.py")["jones_s"], ours("jones_maps"), "5 times faster")
 
 
-def analyse_copies(folder: pathlib.Path, points: int) -> tuple[float, float]:
-    """The median seconds and the peak MiB of `analyze --no-maps` on so many links to one point."""
-    images = folder / f"{points}-points"
+def analyse_copies(folder: pathlib.Path, points: int, *flags: str) -> tuple[float, float]:
+    """The median seconds and the peak MiB of `analyze` on so many links to one point."""
+    images = pathlib.Path(tempfile.mkdtemp(dir=folder))
     for point in range(points):
         (images / f"{point + 1}Vpp").mkdir(parents=True)
         for frame in (folder / "run/points/00001").iterdir():
             os.link(frame, images / f"{point + 1}Vpp" / frame.name)
     os.link(folder / "run/darks/1-1.tif", images / "dark.tif")
     # No cell is given, since the baseline predicts nothing either.
-    (images / "experiment.yaml").write_text("cell: {slices: 16}\nimages: {radius_px: [10, 1000]}")
-    runs = [timed(PROGRAM, "analyze", images, "--out", folder / "out", "--no-maps") for _ in range(3)]
+    (images / "experiment.yaml").write_text(
+        "cell: {slices: 16}\nimages: {center_px: [1224, 1024], radius_px: [10, 1000]}")
+    runs = []
+    for _ in range(3):
+        runs.append(timed(PROGRAM, "analyze", images, "--out", folder / "out", *flags))
+        shutil.rmtree(folder / "out")
     return statistics.median(seconds for seconds, _ in runs), max(peak_mib for _, peak_mib in runs)
+
+
+def plain_writing(folder: pathlib.Path, files: int, size: int) -> float:
+    """The seconds that the system takes just to accept so many files."""
+    content = bytes([1]) * size
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        start = time.perf_counter()
+        for number in range(files):
+            pathlib.Path(name, str(number)).write_bytes(content)
+        return time.perf_counter() - start
 
 
 def images(options: argparse.Namespace) -> None:
@@ -97,11 +120,17 @@ def images(options: argparse.Namespace) -> None:
         folder = pathlib.Path(name)
         (folder / "large.yaml").write_text(
             CELL + "sweep: {vpp: [6], settle_s: 0}\nbench: {camera: {exposure_ms: 10}}\nanalysis: {maps: false}\n"
-            "simulation: {relaxation: false, camera: {size_px: [2448, 2048]}, beam: {wedge_shift_px: 3}}")
+            "simulation: {relaxation: false, camera: {size_px: [2448, 2048]}, "
+            "beam: {wedge_shift_px: 2.5, plate_center_px: [1224, 1024]}}")
         output_of(PROGRAM, "sweep", folder / "large.yaml", "--simulate", "--out", folder / "run")
         numpy = baseline(options.slices_script, *(folder / f"run/points/00001/{state}.tif" for state in "HVDARL"))
         show("frames to maps", numpy["maps_s"], ours("frames_to_maps"), "5 times faster")
-        few, many = analyse_copies(folder, 10), analyse_copies(folder, 100)
+        for name, flags, target in (("40 points, no maps", ["--no-maps"], 5), ("40 points with maps", [], 2)):
+            seconds, peak_mib = analyse_copies(folder, 40, *flags)
+            show(name, 40 * numpy["files_to_slices_s"], seconds, f"{target} times faster")
+            print(f"peak memory: {peak_mib:.0f} MiB; the target is under 400")
+        show("the same, against writing as much", plain_writing(folder, 40, 2448 * 2048 * 16), seconds, "none")
+        few, many = analyse_copies(folder, 10, "--no-maps"), analyse_copies(folder, 100, "--no-maps")
         show("each further point", numpy["files_to_slices_s"], (many[0] - few[0]) / 90, "4 times faster")
         point_s, check_s = (many[0] - few[0]) / 90, ours("bench_check") / 100
         show("a point with its self-calibration", point_s - check_s, point_s, "at most 1.15 times as long")
@@ -153,7 +182,7 @@ def sweep(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (solver, images, sweep, fit, maps)}
+    parts = {part.__name__: part for part in (solver, command_line, images, sweep, fit, maps)}
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director.py",

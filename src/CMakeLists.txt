@@ -4,7 +4,8 @@ find_package(TIFF 4.5 REQUIRED)
 pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 find_path(TWISTBENCH_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
-twistbench_layer(application EXCLUDE cli/main.cpp images/codec_module.cpp)
+file(GLOB module_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} images/modules/*.cpp)
+twistbench_layer(application EXCLUDE cli/main.cpp ${module_sources})
 target_link_libraries(twistbench_application
                       PUBLIC twistbench::analysis twistbench::drivers twistbench::simulators fmt::fmt
                       PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml ${CMAKE_DL_LIBS})
@@ -36,10 +37,27 @@ set_source_files_properties(platform/installation.cpp PROPERTIES COMPILE_DEFINIT
   "TWISTBENCH_VERSION=\"${PROJECT_VERSION}\";TWISTBENCH_DATA_FROM_PROGRAM=\"${data_from_program}\";TWISTBENCH_MODULES_FROM_PROGRAM=\"${modules_from_program}\"")
 
 twistbench_find_opencv(core imgcodecs)
-twistbench_module(codecs images/codec_module.cpp application)
+twistbench_module(codecs images/modules/codecs.cpp application)
 target_link_libraries(twistbench_codecs PRIVATE twistbench_opencv::core twistbench_opencv::imgcodecs)
 
 add_executable(twistbench cli/main.cpp)
 twistbench_configure(twistbench)
 target_link_libraries(twistbench PRIVATE twistbench::application CLI11::CLI11)
 add_dependencies(twistbench twistbench_codecs twistbench_video)
+
+# Each reader of a container is built only if its library is installed.
+function(container_module name package)
+  pkg_check_modules(${name} QUIET IMPORTED_TARGET ${package})
+  if(NOT ${name}_FOUND)
+    message(WARNING "${package} was not found, so twistbench will not read files of that format")
+    return()
+  endif()
+  twistbench_module(${name} images/modules/${name}.cpp application)
+  target_link_libraries(twistbench_${name} PRIVATE PkgConfig::${name})
+  add_dependencies(twistbench twistbench_${name})
+  install(TARGETS twistbench_${name} LIBRARY DESTINATION lib/twistbench)
+endfunction()
+container_module(matlab matio)
+container_module(hdf5 hdf5)
+container_module(fits cfitsio)
+container_module(zip libzip)

@@ -14,6 +14,10 @@ struct AnalysisObserver {
   std::function<void(std::size_t done, std::size_t points)> on_progress{};
   // Full-size maps are computed only for this, and are valid only during the call.
   std::function<void(const PointLabel&, const StokesMaps&)> on_maps{};
+  // In its place, for a caller that keeps the maps: it may swap them for any others, whose storage is then reused.
+  std::function<void(const PointLabel&, StokesMaps&)> take_maps{};
+
+  bool wants_maps() const { return on_maps || take_maps; }
 };
 
 // Throws InputError for options that would be refused, so that this shows before a long measurement.

@@ -34,6 +34,9 @@ struct GeometryOptions {
   bool find_shifts = true;
   Mirror mirror = Mirror::kNone;
   std::optional<double> pixel_um{};  // on the plate; needed only for a plate that has lengths in its description
+  // The plate's centre behind each analyser setting, by its label or, with none, in their order. They replace `center`
+  // and any search for shifts.
+  std::vector<std::pair<std::string, PixelVector>> setting_centers{};
 };
 
 // What is done with the model of the cell.
@@ -45,6 +48,12 @@ struct ModelOptions {
   std::vector<std::string> fit_map{};  // keys that each region of the grid has its own value of
 
   bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty() || !fit_map.empty(); }
+};
+
+// Makes the Stokes maps smaller.
+struct MapOptions {
+  int bin = 1;        // so many pixels a side are joined
+  bool crop = false;  // to the square around the outer radius
 };
 
 struct AnalysisOptions {
@@ -62,6 +71,7 @@ struct AnalysisOptions {
   // Also measure squares of this side. Without it, maps and patterns that vary within a slice get one chosen for them.
   std::optional<int> grid_px{};
   std::size_t max_region_rows = 2'000'000;  // regions × points
+  MapOptions maps{};
 };
 
 }  // namespace twistbench

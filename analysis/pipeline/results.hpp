@@ -9,6 +9,7 @@
 #include "analysis/pipeline/frame_source.hpp"
 #include "analysis/tomography/grid.hpp"
 #include "analysis/tomography/stokes_maps.hpp"
+#include "analysis/tomography/survey.hpp"
 
 namespace twistbench {
 
@@ -90,6 +91,7 @@ struct Measurements {
   std::optional<AnalyserCheck> analyser{};   // absent for a table of Stokes vectors
   std::optional<MeasuredGrid> grid{};
   std::optional<MeasuredGrid> probe{};  // a few hundred coarse regions, for searches and the diagnosis
+  std::optional<Crop> map_window{};     // of the Stokes maps, if they are binned or cropped
 };
 
 // The prediction for each slice at a voltage that was not measured.

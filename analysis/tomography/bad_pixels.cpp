@@ -72,6 +72,63 @@ Texture sample_texture(const Image<Value>& image, float top) {
   return texture;
 }
 
+// Without noise, a ceiling shows in how the light leaves it: at full slope at once. A flat top is rounded, or a step.
+template <class Value>
+bool leaves_at_full_slope(const Image<Value>& image, const std::vector<float>& row_tops, float top) {
+  constexpr int kFewestEdges = 6;
+  int edges = 0;
+  int steep = 0;
+  for (int y = 0; y < image.height; ++y) {
+    const Value* row = image.row(y);
+    for (int x = 3; row_tops[y] == top && x + 3 < image.width; ++x) {
+      for (const int way : {-1, 1}) {
+        if (row[x] != top || row[x - way] != top || !(row[x + way] < top)) continue;
+        const float near = static_cast<float>(row[x + way]) - row[x + 2 * way];
+        const float far = static_cast<float>(row[x + 2 * way]) - row[x + 3 * way];
+        ++edges;
+        steep +=
+            near > top / 1000 && far > 0.5F * near && far < 1.6F * near && top - row[x + way] < 1.6F * near ? 1 : 0;
+      }
+    }
+  }
+  return edges >= kFewestEdges && steep > 0.6 * edges;
+}
+
+// A hot pixel has dark neighbours.
+template <class Value>
+bool peak_is_of_light(const Image<Value>& image, const std::vector<float>& row_tops, float top) {
+  const auto y = static_cast<int>(std::ranges::find(row_tops, top) - row_tops.begin());
+  const auto x = static_cast<int>(std::find(image.row(y), image.row(y) + image.width, top) - image.row(y));
+  return image.at(x > 0 ? x - 1 : 1, y) > top / 2 && image.at(x, y > 0 ? y - 1 : 1) > top / 2;
+}
+
+// Packing puts the noisy low bits of one pixel into the high bits of every third or fifth value, and not of the others.
+bool looks_packed(const Image<std::uint16_t>& image, float top) {
+  constexpr int kFewestPeriods = 8;
+  int rows = 0;
+  int packed = 0;
+  for (int y = 0; y < image.height; y += 1 + image.height / 16, ++rows) {
+    packed += std::ranges::any_of(
+                  std::array{3, 5},
+                  [&](int period) {
+                    // Medians, since hot pixels are rough too.
+                    const int periods = std::min(image.width / period - 1, 60);
+                    std::vector<float> roughness(period);
+                    for (int phase = 0; phase < period && periods >= kFewestPeriods; ++phase) {
+                      std::vector<float> steps(periods);
+                      for (int i = 0; i < periods; ++i)
+                        steps[i] = std::abs(image.at(i * period + phase + period, y) - image.at(i * period + phase, y));
+                      roughness[phase] = quantile(std::move(steps), 0.5, 0);
+                    }
+                    const auto [smoothest, roughest] = std::ranges::minmax(roughness);
+                    return roughest > 8 * (smoothest + 1) && roughest > top / 50;
+                  })
+                  ? 1
+                  : 0;
+  }
+  return 5 * packed > 2 * rows;
+}
+
 float typical_noise(const Image<float>& image) {
   std::vector<float> steps;
   for (std::size_t i = 1; i < image.pixels.size(); i += 1 + image.pixels.size() / 20000) {
@@ -90,14 +147,24 @@ CountLevels inspect_counts(const RawImage& image) {
   const Texture texture = std::visit([&](const auto& typed) { return sample_texture(typed, top); }, image);
   CountLevels levels;
   if (texture.noisy() && texture.whole_numbers) levels.unused_low_bits = std::countr_zero(texture.bits);
-  if (!(top > 0) || !(is_full_scale(top) || texture.noisy())) return levels;
+  if (!(top > 0) || row_tops.size() < 2 || size_of(image).width < 2) return levels;
+  if (const auto* counts = std::get_if<Image<std::uint16_t>>(&image)) levels.is_packed = looks_packed(*counts, top);
   const long at_top = count_at_least(image, row_tops, top);
   // A pile-up needs so many pixels, and so many times those one step lower. A converter's own ceiling needs less proof.
-  const long needed = is_full_scale(top) ? 3 : 50;
-  if (at_top < needed) return levels;
   const float step = texture.whole_numbers ? std::ldexp(1.0F, levels.unused_low_bits.value_or(0)) : top / 1000;
-  if (at_top > (is_full_scale(top) ? 2 : 5) * (count_at_least(image, row_tops, top - step) - at_top))
-    levels.saturation = top;
+  const bool piles_up = at_top >= (is_full_scale(top) ? 3 : 8) &&
+                        at_top > (is_full_scale(top) ? 2 : 5) * (count_at_least(image, row_tops, top - step) - at_top);
+  std::visit(
+      [&](const auto& typed) {
+        if (piles_up &&
+            (is_full_scale(top) || (texture.noisy() && at_top >= 50) || leaves_at_full_slope(typed, row_tops, top) ||
+             (texture.noisy() && peak_is_of_light(typed, row_tops, top)))) {
+          levels.saturation = top;
+        } else if ((is_full_scale(top) || top == 1 || top == 100) && peak_is_of_light(typed, row_tops, top)) {
+          levels.round_peak = top;
+        }
+      },
+      image);
   return levels;
 }
 
@@ -130,9 +197,11 @@ long count_saturated(const Frame& frame, const Regions& regions) {
   return std::visit(
       [&](const auto& image) {
         long count = 0;
-        for (int y = 0; y < image.height; ++y) {
-          for (const Span& span : regions.rows[y]) {
-            for (int x = span.begin; x < span.end; ++x) {
+        const auto columns = static_cast<int>(std::lround(frame.shift.x));
+        const auto rows = static_cast<int>(std::lround(frame.shift.y));
+        for (int y = std::max(rows, 0); y < std::min(image.height, image.height + rows); ++y) {
+          for (const Span& span : regions.rows[y - rows]) {
+            for (int x = std::max(span.begin + columns, 0); x < std::min(span.end + columns, image.width); ++x) {
               if (image.at(x, y) >= frame.saturation && (dark.empty() || !std::isnan(dark.at(x, y)))) ++count;
             }
           }

@@ -13,6 +13,10 @@ struct CountLevels {
   std::optional<float> saturation;
   // How many low bits are 0 in every pixel of a noisy frame: 4 if 12 bits are stored high.
   std::optional<int> unused_low_bits;
+  // Its maximum, if the light itself just reaches a round one such as 1 or 255, as it does in a frame that was scaled.
+  std::optional<float> round_peak{};
+  // It looks like a camera's packed bytes, taken for pixels.
+  bool is_packed = false;
 };
 
 CountLevels inspect_counts(const RawImage& image);

@@ -38,6 +38,10 @@ class RowReader {
   std::vector<float> lower_;
 };
 
+// The sum of what RowReader would read, several times faster: the stretch is moved, and not the pixels. NaN if any of
+// it is masked or missing.
+double sum_of_row(const Frame& frame, int y, int begin, int end);
+
 // A whole frame as light, in the common picture's coordinates.
 Image<float> light_of(const Frame& frame);
 

@@ -155,6 +155,12 @@ class Registration {
 
 }  // namespace
 
+double unlikeness(std::span<const SurveyPoint> points, Likeness likeness, PixelVector center, double radius,
+                  const std::vector<PixelVector>& shifts) {
+  const NormalEquations system = Registration(points, {center, radius, 2, likeness}).equations(shifts);
+  return system.misfit() / system.light;
+}
+
 std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points, Likeness likeness, PixelVector center,
                                              double radius, const std::vector<PixelVector>& start,
                                              const std::vector<bool>& held) {

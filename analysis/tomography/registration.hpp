@@ -24,4 +24,8 @@ std::optional<ShiftEstimate> register_frames(std::span<const SurveyPoint> points
                                              double radius, const std::vector<PixelVector>& start,
                                              const std::vector<bool>& held);
 
+// The share of the frames' squared light that these shifts leave without the likeness.
+double unlikeness(std::span<const SurveyPoint> points, Likeness likeness, PixelVector center, double radius,
+                  const std::vector<PixelVector>& shifts);
+
 }  // namespace twistbench

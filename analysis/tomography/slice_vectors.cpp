@@ -37,6 +37,53 @@ TWISTBENCH_VECTORIZED double masked_sum(const float* values, const float* mask, 
   return sum;
 }
 
+constexpr int kShortSpan = 48;
+
+class RowSummer {
+ public:
+  explicit RowSummer(std::span<const Frame> frames)
+      : frames_(frames),
+        light_(size_of(*frames.front().raw).width, static_cast<int>(frames.size()) + 1),
+        sums_(frames.size() + 1) {}
+
+  // False, with nothing added, if any frame masks a pixel of the span.
+  bool add_whole(int y, const Span& span, Totals& totals) {
+    for (std::size_t f = 0; f < frames_.size(); ++f) {
+      sums_[f] = sum_of_row(frames_[f], y, span.begin, span.end);
+      if (std::isnan(sums_[f])) return false;
+    }
+    sums_.back() = span.end - span.begin;
+    for (int f = 0; f < light_.height; ++f) total_of(span, f, totals) += sums_[f];
+    return true;
+  }
+
+  void add_masked(int y, std::span<const Span> spans, Totals& totals) {
+    const int begin = spans.front().begin;
+    const int count = spans.back().end - begin;
+    float* mask = light_.row(light_.height - 1);
+    std::fill_n(mask, count, 1.0F);
+    for (int f = 0; f + 1 < light_.height; ++f) {
+      reader_.read(frames_[f], y, begin, begin + count, light_.row(f));
+      add_to_mask(light_.row(f), count, mask);
+    }
+    for (const Span& span : spans) {
+      for (int f = 0; f < light_.height; ++f)
+        total_of(span, f, totals) +=
+            masked_sum(light_.row(f) + (span.begin - begin), mask + (span.begin - begin), span.end - span.begin);
+    }
+  }
+
+ private:
+  double& total_of(const Span& span, int f, Totals& totals) const {
+    return totals.sums[static_cast<std::size_t>(span.slice - totals.first) * light_.height + f];
+  }
+
+  std::span<const Frame> frames_;
+  Image<float> light_;
+  std::vector<double> sums_;
+  RowReader reader_;
+};
+
 Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, int bottom) {
   Totals totals{regions.count(), {}};
   int last = -1;
@@ -47,25 +94,19 @@ Totals sum_rows(std::span<const Frame> frames, const Regions& regions, int top, 
     }
   }
   totals.sums.resize(std::max(last + 1 - totals.first, 0) * (frames.size() + 1));
-  const int width = size_of(*frames.front().raw).width;
-  Image<float> light(width, static_cast<int>(frames.size()) + 1);
-  float* mask = light.row(light.height - 1);
-  RowReader reader;
+  RowSummer summer(frames);
   for (int y = top; y < bottom; ++y) {
-    const std::vector<Span>& spans = regions.rows[y];
-    if (spans.empty()) continue;
-    const int begin = spans.front().begin;
-    const int count = spans.back().end - begin;
-    std::fill_n(mask, count, 1.0F);
-    for (int f = 0; f + 1 < light.height; ++f) {
-      reader.read(frames[f], y, begin, begin + count, light.row(f));
-      add_to_mask(light.row(f), count, mask);
-    }
-    for (const Span& span : spans) {
-      for (int f = 0; f < light.height; ++f) {
-        totals.sums[static_cast<std::size_t>(span.slice - totals.first) * light.height + f] +=
-            masked_sum(light.row(f) + (span.begin - begin), mask + (span.begin - begin), span.end - span.begin);
-      }
+    const std::span<const Span> spans = regions.rows[y];
+    for (std::size_t first = 0; first < spans.size();) {
+      // Short spans that lie close are read in one piece.
+      std::size_t end = first + 1;
+      const auto is_short = [&](std::size_t i) { return spans[i].end - spans[i].begin < kShortSpan; };
+      while (is_short(first) && end < spans.size() && is_short(end) &&
+             spans[end].begin - spans[end - 1].end < kShortSpan)
+        ++end;
+      if (is_short(first) || !summer.add_whole(y, spans[first], totals))
+        summer.add_masked(y, spans.subspan(first, end - first), totals);
+      first = end;
     }
   }
   return totals;

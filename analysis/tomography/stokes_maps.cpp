@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/parallel.hpp"
+#include "analysis/tomography/survey.hpp"
 #include "analysis/vectorized.hpp"
 
 namespace twistbench {
@@ -93,6 +94,67 @@ TWISTBENCH_VECTORIZED void fuse_row(std::span<const PlainRow> rows, int width, c
   }
 }
 
+// A frame with any shift. Each row of the sensor is turned into light once, and serves two of the maps.
+class MovedFrame {
+ public:
+  MovedFrame(const Frame& frame, int width, int top) : whole_(frame), upper_(width + 1), lower_(width + 1), row_(top) {
+    whole_.shift = {std::floor(frame.shift.x), std::floor(frame.shift.y)};
+    right = static_cast<float>(frame.shift.x - whole_.shift.x);
+    down = static_cast<float>(frame.shift.y - whole_.shift.y);
+    RowReader().read(whole_, row_, 0, width + 1, lower_.data());
+  }
+
+  void advance() {
+    std::swap(upper_, lower_);
+    RowReader().read(whole_, ++row_, 0, static_cast<int>(lower_.size()), lower_.data());
+  }
+  // A neighbour without weight must not mask a pixel.
+  const float* corner(int x, int y) const {
+    return right == 0 && down == 0 ? upper_.data() : (y == 0 ? upper_ : lower_).data() + x;
+  }
+
+  float right = 0;
+  float down = 0;
+
+ private:
+  Frame whole_;
+  std::vector<float> upper_;
+  std::vector<float> lower_;
+  int row_;
+};
+
+TWISTBENCH_VECTORIZED void add_moved(const MovedFrame& frame, int begin, const std::array<float, 4> weight, int count,
+                                     Sums& sums) {
+  const std::array corners{frame.corner(0, 0) + begin, frame.corner(1, 0) + begin, frame.corner(0, 1) + begin,
+                           frame.corner(1, 1) + begin};
+  const float right = frame.right;
+  const float down = frame.down;
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const float above = corners[0][i] + right * (corners[1][i] - corners[0][i]);
+    const float below = corners[2][i] + right * (corners[3][i] - corners[2][i]);
+    const float light = above + down * (below - above);
+    for (int k = 0; k < 4; ++k) sums[k][i] += weight[k] * light;
+  }
+}
+
+void combine_moved_rows(std::span<const Frame> frames, const StokesEstimator& estimator, int top, int bottom,
+                        StokesMaps& maps) {
+  const std::vector<std::array<float, 4>> weights = float_weights(estimator);
+  const int width = maps[0].width;
+  std::vector<MovedFrame> moved;
+  for (const Frame& frame : frames) moved.emplace_back(frame, width, top);
+  for (int y = top; y < bottom; ++y) {
+    for (MovedFrame& frame : moved) frame.advance();
+    for (int x = 0; x < width; x += kStretch) {
+      const int count = std::min(kStretch, width - x);
+      alignas(64) Sums sums{};
+      for (std::size_t f = 0; f < moved.size(); ++f) add_moved(moved[f], x, weights[f], count, sums);
+      normalise(sums, count, {maps[0].row(y) + x, maps[1].row(y) + x, maps[2].row(y) + x, maps[3].row(y) + x});
+    }
+  }
+}
+
 bool can_fuse(std::span<const Frame> frames) {
   return (frames.size() == 4 || frames.size() == 6) && std::ranges::all_of(frames, [&](const Frame& frame) {
            return std::holds_alternative<Image<std::uint16_t>>(*frame.raw) && frame.shift == PixelVector{} &&
@@ -152,25 +214,44 @@ void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& e
     const int bottom = std::min(top + kBandRows, size.height);
     if (can_fuse(frames)) {
       fuse_rows(frames, estimator, top, bottom, maps);
-      return;
-    }
-    StretchReader reader(frames, estimator);
-    for (int y = top; y < bottom; ++y) {
-      for (int x = 0; x < size.width; x += kStretch) {
-        const int count = std::min(kStretch, size.width - x);
-        normalise(reader.read(y, x, count), count,
-                  {maps[0].row(y) + x, maps[1].row(y) + x, maps[2].row(y) + x, maps[3].row(y) + x});
-      }
+    } else {
+      combine_moved_rows(frames, estimator, top, bottom, maps);
     }
   });
+}
+
+StokesMaps cropped(const StokesMaps& maps, const Crop& crop) {
+  StokesMaps small;
+  small.fill(Image<float>(crop.size.width, crop.size.height));
+  parallel_for(crop.size.height, [&](std::size_t row) {
+    const int y = static_cast<int>(row);
+    const int bottom = std::min(crop.top + (y + 1) * crop.bin, maps[0].height);
+    for (int x = 0; x < crop.size.width; ++x) {
+      const int right = std::min(crop.left + (x + 1) * crop.bin, maps[0].width);
+      std::array<float, 4> sums{};
+      float used = 0;
+      for (int line = crop.top + y * crop.bin; line < bottom; ++line) {
+        for (int column = crop.left + x * crop.bin; column < right; ++column) {
+          const float light = maps[0].at(column, line);
+          if (std::isnan(light)) continue;
+          ++used;
+          sums[0] += light;
+          for (int k = 1; k < 4 && light != 0; ++k) sums[k] += light * maps[k].at(column, line);
+        }
+      }
+      for (int k = 0; k < 4; ++k) small[k].at(x, y) = sums[k] / (k == 0 ? used : sums[0]);
+    }
+  });
+  return small;
 }
 
 StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator& estimator, const Viewport& view) {
   StokesMaps preview;
   preview.fill(Image<float>(view.cells, view.cells, kMasked));
   const double step = view.side / view.cells;
-  StretchReader reader(frames, estimator);
-  for (int row = 0; row < view.cells; ++row) {
+  parallel_for(view.cells, [&](std::size_t index) {
+    const int row = static_cast<int>(index);
+    StretchReader reader(frames, estimator);
     const auto [top, bottom] = cell_extent(view.top, step, row);
     for (int column = 0; column < view.cells; ++column) {
       const auto [left, right] = cell_extent(view.left, step, column);
@@ -187,7 +268,7 @@ StokesMaps compute_preview(std::span<const Frame> frames, const StokesEstimator&
       preview[0].at(column, row) = total[0] / used;
       for (int k = 1; k < 4 && total[0] > 0; ++k) preview[k].at(column, row) = total[k] / total[0];
     }
-  }
+  });
   return preview;
 }
 

@@ -11,6 +11,10 @@ using StokesMaps = std::array<Image<float>, 4>;
 // Reuses the storage of `maps`.
 void compute_stokes_maps(std::span<const Frame> frames, const StokesEstimator& estimator, StokesMaps& maps);
 
+struct Crop;
+// A part of the maps, with each bin's vector from its summed light.
+StokesMaps cropped(const StokesMaps& maps, const Crop& crop);
+
 // A square of `side` pixels with its top-left corner at (left, top), shown in cells x cells.
 struct Viewport {
   double left = 0;

@@ -1,11 +1,26 @@
 #include "analysis/tomography/survey.hpp"
 
+#include "analysis/vectorized.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 
 namespace twistbench {
+
+namespace {
+
+TWISTBENCH_VECTORIZED void add_known(const float* values, int count, float* sums, float* counts) {
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const float value = values[i];
+    sums[i] += std::isnan(value) ? 0.0F : value;
+    counts[i] += std::isnan(value) ? 0.0F : 1.0F;
+  }
+}
+
+}  // namespace
 
 Crop Crop::around(PixelVector center, double reach, ImageSize image, int longest_side) {
   const auto clip = [](double value, int size) { return static_cast<int>(std::clamp<double>(value, 0, size)); };
@@ -36,10 +51,7 @@ Image<float> Crop::take(const Frame& frame) const {
     std::vector<float> counts(row.size());
     for (int line = 0; line < bin; ++line) {
       reader.read(frame, top + y * bin + line, left, left + size.width * bin, row.data());
-      for (std::size_t i = 0; i < row.size(); ++i) {
-        sums[i] += std::isnan(row[i]) ? 0 : row[i];
-        counts[i] += std::isnan(row[i]) ? 0.0F : 1.0F;
-      }
+      add_known(row.data(), static_cast<int>(row.size()), sums.data(), counts.data());
     }
     for (int x = 0; x < size.width; ++x) {
       float sum = 0;

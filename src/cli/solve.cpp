@@ -47,8 +47,10 @@ std::vector<double> retardance_along(const Material& material, const DirectorCas
                                      const SolveOptions& options, const GeneticSettings& settings) {
   const LayerOptics optics(material, options.thickness_um, options.wavelength_nm);
   // Each depth costs the genetic algorithm a search, so it stays near the paper's number.
-  const int wanted = options.genetic ? kPaperLayers : 32 * exact_layer_count(material, cell.voltage, optics);
-  const int finer = std::min((wanted + options.layers - 1) / options.layers, kMaxLayers / options.layers);
+  const int wanted = options.genetic ? kPaperLayers : 2 * exact_layer_count(material, cell.voltage, optics);
+  int finer = std::min((wanted + options.layers - 1) / options.layers, kMaxLayers / options.layers);
+  const bool extrapolates = !options.genetic && 2 * options.layers <= kMaxLayers;
+  if (extrapolates) finer = std::max(finer / 2, 1) * 2;
   if (options.model == OpticalModel::kPaper || finer == 1)
     return accumulated_retardance(profile, optics, options.model);
   const int layers = options.layers * finer;
@@ -57,6 +59,15 @@ std::vector<double> retardance_along(const Material& material, const DirectorCas
   const std::vector<double> fine = accumulated_retardance(director.profile, optics, options.model);
   std::vector<double> sums(options.layers + 1);
   for (int i = 0; i <= options.layers; ++i) sums[i] = fine[i * finer];
+  if (!extrapolates) return sums;
+  // The trapezoid rule errs as the step squared, so a sum with half the layers shows its error (Richardson).
+  DirectorProfile halved;
+  for (int i = 0; i <= layers; i += 2) {
+    halved.tilt.push_back(director.profile.tilt[i]);
+    halved.phi.push_back(director.profile.phi[i]);
+  }
+  const std::vector<double> coarse = accumulated_retardance(halved, optics, options.model);
+  for (int i = 0; i <= options.layers; ++i) sums[i] += (sums[i] - coarse[i * finer / 2]) / 3;
   return sums;
 }
 

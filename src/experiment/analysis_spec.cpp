@@ -24,6 +24,8 @@ AnalysisSpec read_analysis(const YamlNode& node) {
                   {"grid_px", integer(analysis.grid_px, {1, kMaxImageSide})},
                   {"self_calibrate", flag(analysis.self_calibrate)},
                   {"diagnose", flag(analysis.diagnose)},
+                  {"maps_bin", integer(analysis.map_options.bin, {1, 64})},
+                  {"maps_crop", flag(analysis.map_options.crop)},
                   {"maps", flag(analysis.maps)}});
   if (!genetic) return analysis;
   analysis.method.genetic = settings;

@@ -10,6 +10,7 @@ struct AnalysisSpec : ModelOptions {
   bool maps = true;
   bool self_calibrate = false;
   std::optional<int> grid_px{};
+  MapOptions map_options{};
 };
 
 AnalysisSpec read_analysis(const YamlNode& node);

@@ -103,7 +103,7 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
 void read_dark(const YamlNode& node, DarkSpec& dark, const fs::path& folder) {
   read_map(node, {{"close_shutter", texts(dark.close_shutter)},
                   {"open_shutter", texts(dark.open_shutter)},
-                  {"file", [&](const YamlNode& value) { dark.stored_file = folder / as_text(value); }},
+                  {"file", [&](const YamlNode& value) { dark.stored_file = folder / as_path(value); }},
                   {"exposure_ms",
                    [&](const YamlNode& value) { dark.stored_exposure_s = as_number(value, {0.001, 60000}) / 1e3; }}});
   const bool shutter = !dark.close_shutter.empty();
@@ -141,7 +141,7 @@ void read_bench(const YamlNode& node, const fs::path& folder, BenchSpec& bench) 
                      if (value.is_map()) {
                        bench.calibration.in_place = value;
                      } else {
-                       bench.calibration = {folder / as_text(value), true, {}};
+                       bench.calibration = {folder / as_path(value), true, {}};
                      }
                    }}});
 }

@@ -14,7 +14,7 @@ namespace {
 using namespace fields;
 
 Material named_material(const YamlNode& node, NamedFiles& files) {
-  const std::string name = as_text(node);
+  const std::string name = as_path(node);
   const std::string copy = node.path + ".yaml";
   fs::path file;
   try {
@@ -32,7 +32,7 @@ Material named_material(const YamlNode& node, NamedFiles& files) {
 // A section of plain numbers that may also name a map.
 void read_with_map(const YamlNode& node, std::string_view prefix, Cell& cell, PlateMap& map, NamedFiles& files) {
   const auto read_file_key = [&](const YamlNode& value) {
-    const fs::path named = as_text(value);
+    const fs::path named = as_path(value);
     const std::string copy = value.path + (named.has_extension() ? named.extension().string() : ".dat");
     const fs::path file = files.used[copy] = files.copy_of(copy).value_or(files.folder / named);
     try {

@@ -52,7 +52,8 @@ AnalysisOptions Experiment::analysis_options() const {
                           .model = static_cast<const ModelOptions&>(analysis),
                           .illustrate = true,
                           .self_calibrate = analysis.self_calibrate,
-                          .grid_px = analysis.grid_px};
+                          .grid_px = analysis.grid_px,
+                          .maps = analysis.map_options};
   require_scale();
   // A cell whose slices are unknown needs no wavelength to be told that it has no prediction.
   if (cell.material_given) options.wavelength_nm = wavelength_nm.value_or(kUnknownValue);

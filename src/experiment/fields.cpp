@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "src/experiment/units.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench::fields {
@@ -29,10 +30,18 @@ void require_keys(const YamlNode& node, std::initializer_list<std::string_view> 
   }
 }
 
+bool is_numeric(const YamlNode& node) { return node.is_scalar() && number_for_key(node.text, node.path, true); }
+
+std::string as_path(const YamlNode& node) {
+  std::string path = as_text(node);
+  std::ranges::replace(path, '\\', '/');
+  return path;
+}
+
 double as_number(const YamlNode& node, Range range) {
-  const std::optional<double> value = node.is_scalar() ? parse_number(trim(node.text)) : std::nullopt;
+  const std::optional<double> value = node.is_scalar() ? number_for_key(node.text, node.path) : std::nullopt;
   if (!value || *value < range.low || *value > range.high) {
-    const bool has_comma = !value && node.is_scalar() && parse_number(node.text, true);
+    const bool has_comma = !value && is_numeric(node);
     node.expected(
         fmt::format("a number from {} to {}{}", range.low, range.high, has_comma ? ", with a decimal point" : ""));
   }
@@ -40,7 +49,7 @@ double as_number(const YamlNode& node, Range range) {
 }
 
 long long as_integer(const YamlNode& node, Range range) {
-  const std::optional<double> value = node.is_scalar() ? parse_number(trim(node.text)) : std::nullopt;
+  const std::optional<double> value = node.is_scalar() ? number_for_key(node.text, node.path) : std::nullopt;
   if (!value || *value < range.low || *value > range.high || *value != std::floor(*value)) {
     node.expected(fmt::format("a whole number from {} to {}", range.low, range.high));
   }
@@ -89,7 +98,7 @@ std::size_t index_of_word(const YamlNode& node, const std::vector<std::string>& 
 
 Reader number_or_auto(std::optional<double>& target, Range range, double unit) {
   return [&target, range, unit](const YamlNode& node) {
-    if (!node.is("auto") && !parse_number(trim(node.text), true)) node.expected("auto or a number");
+    if (!node.is("auto") && !is_numeric(node)) node.expected("auto or a number");
     target = node.is("auto") ? std::nullopt : std::optional(as_number(node, range) * unit);
   };
 }

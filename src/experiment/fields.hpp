@@ -33,7 +33,12 @@ inline constexpr Range kAnyAngleDeg{-720, 720};
 inline constexpr Range kChance{0, 1};
 inline constexpr Range kPixelUm{0.01, 1e5};
 
+// A unit may follow a number, if it measures what the key does.
 double as_number(const YamlNode& node, Range range);
+// Whether it is meant as a number, even if it is refused as one.
+bool is_numeric(const YamlNode& node);
+// With either kind of slash between its folders.
+std::string as_path(const YamlNode& node);
 long long as_integer(const YamlNode& node, Range range);
 bool as_flag(const YamlNode& node);
 std::string as_text(const YamlNode& node);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <bit>
 #include <set>
 
 #include "src/experiment/bench_spec.hpp"
@@ -41,10 +42,10 @@ void read_pages(const YamlNode& node, ImageSpec& images) {
 }
 
 void read_dark(const YamlNode& node, ImageSpec& images) {
-  if (node.is_scalar() && parse_number(trim(node.text), true)) {
+  if (is_numeric(node)) {
     images.dark_level = as_number(node, {-1e12, 1e12});
   } else {
-    images.dark_files = as_text(node);
+    images.dark_files = as_path(node);
   }
 }
 
@@ -58,6 +59,46 @@ void read_reference(const YamlNode& node, ImageSpec& images) {
   read_map(node, {{"center_px", [&](const YamlNode& value) { disc.center = as_position(value); }},
                   {"radius_px", number(disc.radius, {1, kLength.high})}});
   require_keys(node, {"center_px", "radius_px"});
+}
+
+RawLayout read_raw_layout(const YamlNode& node) {
+  using Kind = SampleType::Kind;
+  using Packing = RawLayout::Packing;
+  RawLayout layout;
+  std::pair<SampleType, Packing> format;
+  std::endian order = std::endian::little;
+  read_map(node,
+           {{"size_px",
+             [&](const YamlNode& value) {
+               as_pair(value, {2, kMaxImageSide}, "[columns, rows]");
+               layout.size = {static_cast<int>(as_integer(value.children[0], kLength)),
+                              static_cast<int>(as_integer(value.children[1], kLength))};
+             }},
+            {"type", choice<std::pair<SampleType, Packing>>(format,
+                                                            {"uint8", "uint16", "uint32", "int16", "int32", "float32",
+                                                             "float64", "mono10p", "mono12p", "mono12packed"},
+                                                            {{{Kind::kUnsigned, 8}, {}},
+                                                             {{Kind::kUnsigned, 16}, {}},
+                                                             {{Kind::kUnsigned, 32}, {}},
+                                                             {{Kind::kSigned, 16}, {}},
+                                                             {{Kind::kSigned, 32}, {}},
+                                                             {{Kind::kFloat, 32}, {}},
+                                                             {{Kind::kFloat, 64}, {}},
+                                                             {{Kind::kUnsigned, 16}, Packing::kMono10p},
+                                                             {{Kind::kUnsigned, 16}, Packing::kMono12p},
+                                                             {{Kind::kUnsigned, 16}, Packing::kMono12Packed}})},
+            {"byte_order", choice<std::endian>(order, {"little", "big"}, {std::endian::little, std::endian::big})},
+            {"header_bytes", integer(layout.header_bytes, {0, 1e9})}});
+  require_keys(node, {"size_px", "type"});
+  std::tie(layout.type, layout.packing) = format;
+  if (layout.packing != Packing::kNone && order == std::endian::big) node.refuse("a packed type has no byte_order");
+  layout.type.swap_bytes = order != std::endian::native;
+  return layout;
+}
+
+void read_centers(const YamlNode& node, GeometryOptions& geometry) {
+  if (node.children.empty()) node.expected("a [column, row] for each analyser setting, by its state or in their order");
+  for (const YamlNode& item : node.children) geometry.setting_centers.push_back({item.key, as_position(item)});
 }
 
 void require_one_scheme(const YamlNode& node, const ImageSpec& images) {
@@ -96,8 +137,14 @@ ImageSpec read_images(const YamlNode& node) {
             {"polarizer_deg", [&](const YamlNode& value) { images.polarizer_angles = as_angles(value); }},
             {"retardance_deg", angle(images.retardance, {0, 360})},
             {"mosaic_deg", [&](const YamlNode& value) { images.mosaic = read_mosaic(value); }},
-            {"channel", choice<ColourChannel>(images.channel, {"red", "green", "blue"},
+            {"channel", choice<ColourChannel>(images.files.channel, {"red", "green", "blue"},
                                               {ColourChannel::kRed, ColourChannel::kGreen, ColourChannel::kBlue})},
+            {"array",
+             [&](const YamlNode& value) {
+               for (const YamlNode* item : as_items(value)) images.files.arrays.push_back(as_text(*item));
+             }},
+            {"raw", [&](const YamlNode& value) { images.files.raw = read_raw_layout(value); }},
+            {"centers_px", [&](const YamlNode& value) { read_centers(value, images.geometry); }},
             {"dark", [&](const YamlNode& value) { read_dark(value, images); }},
             {"center_px", [&](const YamlNode& value) { images.geometry.center = as_position(value); }},
             {"radius_px", [&](const YamlNode& value) { read_radii(value, images); }},
@@ -111,6 +158,8 @@ ImageSpec read_images(const YamlNode& node) {
             {"saturation_counts", number_or_auto(images.frames.saturation, {1e-12, 1e12})},
             {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
   require_one_scheme(node, images);
+  if (images.geometry.center && !images.geometry.setting_centers.empty())
+    node.refuse("expected center_px or centers_px, not both");
   if (images.frames.normalized && images.frames.reference)
     node.refuse("normalized frames are already shares of the light, and need no reference");
   return images;

@@ -21,7 +21,7 @@ struct ImageSpec {
   std::vector<double> polarizer_angles;
   double retardance = kPi / 2;
   std::optional<MosaicAngles> mosaic;
-  std::optional<ColourChannel> channel;
+  ImageOptions files;
   std::optional<double> dark_level;
   std::string dark_files;
 

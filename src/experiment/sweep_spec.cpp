@@ -59,7 +59,10 @@ SweepSpec read_sweep(const YamlNode& node) {
             {"settle_tolerance", number(sweep.settle_tolerance, {1e-5, 0.5})},
             {"and_back", flag(sweep.and_back)},
             {"repeats", integer(sweep.repeats, {1, kMaxPoints})},
-            {"notes", text(sweep.notes)},
+            {"notes",
+             [&](const YamlNode& value) {
+               if (value.kind != YamlNode::Kind::kEmpty && !value.is("")) sweep.notes = as_text(value);
+             }},
             {"temperature_c", number(sweep.temperature_c, {-273, 500})}});
   return sweep;
 }

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <regex>
 #include <sstream>
 
 #include "analysis/errors.hpp"
@@ -135,6 +136,26 @@ void assign_paths(YamlNode& node) {
   }
 }
 
+// In double quotes YAML takes a backslash as an escape, so "darks\new.tif" would hold a line feed. Only the escapes of
+// letters beyond ASCII are kept in a path. The text keeps its length.
+void straighten_quoted_paths(std::string& text) {
+  static const std::regex path_key(R"x(\b(pattern|dark|file|material|map|calibration)"? *: *$)x");
+  static const std::regex letter(R"(^(x[A-F][0-9A-F]|u[0-9a-fA-F]{4}))");
+  for (std::size_t at = text.find('\\'); at != std::string::npos; at = text.find('\\', at + 1)) {
+    constexpr std::size_t kLongestPath = 1000;
+    const std::size_t from = at - std::min(at, kLongestPath);
+    const std::size_t quote = std::string_view(text).substr(from, at - from).find_last_of("\"\n");
+    if (quote == std::string::npos || text[from + quote] != '"') continue;
+    const std::size_t key = from + quote - std::min<std::size_t>(from + quote, 24);
+    if (!std::regex_search(text.substr(key, from + quote - key), path_key)) continue;
+    if (text[at + 1] == '\\') {
+      ++at;
+    } else if (!std::regex_search(text.substr(at + 1, 5), letter)) {
+      text[at] = '/';
+    }
+  }
+}
+
 void emit(YAML::Emitter& out, const YamlNode& node, int depth) {
   if (node.is_scalar()) {
     out << node.text;
@@ -190,7 +211,8 @@ void YamlNode::expected(std::string_view what) const {
 }
 
 YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
-  const std::string text = decode_text(std::move(bytes));
+  std::string text = decode_text(std::move(bytes));
+  straighten_quoted_paths(text);
   if (text.find('\0') != std::string::npos) throw InputError(file_name + ": expected YAML text, found binary data");
   std::istringstream stream(text);
   TreeBuilder builder(file_name);

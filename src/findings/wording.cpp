@@ -30,6 +30,48 @@ const Wording& wording_of(const Finding& finding) {
       {"tiff_thumbnails", {"TIFF pages that are marked as thumbnails were left out"}},
       {"tiff_palette", {"a TIFF's palette was taken as a display table, and its indices as the counts"}},
       {"tiff_white_is_zero", {"a TIFF says that 0 is white, so its counts were inverted"}},
+      {"palette",
+       {"an image's palette is a table for display, inverted or in false colour, so its indices were taken as the "
+        "counts. To be sure, save the frames as plain grey"}},
+      {"false_colour",
+       {"an image is in false colour, so none of its channels is proportional to the light and the Stokes values are "
+        "wrong; save the frames as grey, without a colour map"}},
+      {"significant_bits",
+       {"The PNG files say that {bits} bits are significant, so the counts were shifted down to those."}},
+      {"matrix_labels", {"The labels of the matrices' rows or columns were left out."}},
+      {"pixel_list",
+       {"The tables list a position and a value for each pixel. The smallest x and y were put at the top left."}},
+      {"raw_pages",
+       {"a raw file holds {count} frames of the size and type in images.raw, which were averaged; if it is one frame, "
+        "correct those"}},
+      {"frames_autoscaled",
+       {"every frame of a point peaks at exactly {peak}, so each seems scaled to its own maximum. The Stokes values "
+        "are then wrong; save the frames without autoscaling. Points: {points_bracketed}",
+        "", 4}},
+      {"unequal_sizes", {"The frames differ in size, and were laid over each other by their light."}},
+      {"dark_as_level",
+       {"the dark frame cannot be laid over frames that were cropped differently, so its median was subtracted; crop "
+        "all alike to have it subtracted pixel by pixel"}},
+      {"doubtful_voltage",
+       {"{file} was read as {volts:.6g} V by images.pattern, but {doubt}; if that is wrong, change the pattern or the "
+        "names"}},
+      {"frames_without_voltage",
+       {"these look like frames, but no voltage could be read in their names, so they were left out: {files}. If they "
+        "belong to the sweep, name them like the others",
+        "", 4}},
+      {"folder_may_be_input",
+       {"the folder {folder} is named like a polarization, but the input was taken as {input}. If it is the input, "
+        "name it in{folder}, or set light.inputs"}},
+      {"unsteady_series",
+       {"the polarization in {file} varies by {spread:.2g} rms, so its mean may stand for no one state; export a "
+        "stretch in which it is steady"}},
+      {"frames_misaligned",
+       {"the light lies in different places behind different analyser settings, and no shift makes the frames agree, "
+        "so the Stokes values may be wrong; give each setting's centre with images.centers_px"}},
+      {"centers_do_not_fit", {"expected a centre for each of: {settings}", "images.centers_px", 24}},
+      {"beam_is_patterned",
+       {"the degree of polarization is {dop:.2f} for the whole beam, but {local:.2f} from place to place, so the "
+        "polarization varies across it. If the plate has slices, give cell.slices; otherwise use --grid"}},
       {"no_dark",
        {"no dark level is given, so none was subtracted and the vectors may be too short; set images.dark to a file or "
         "a number of counts"}},

@@ -14,8 +14,8 @@ namespace {
 // PGM and PPM. OpenCV would rescale some of them to 255 and drop all images but the first.
 class NetpbmFile : public ImageFile {
  public:
-  NetpbmFile(const fs::path& path, std::string bytes, Channel channel)
-      : ImageFile(path, channel), bytes_(std::move(bytes)) {
+  NetpbmFile(const fs::path& path, std::string bytes, const ImageOptions& options)
+      : ImageFile(path, options), bytes_(std::move(bytes)) {
     for (std::string_view rest = bytes_; skip_blanks(rest), !rest.empty();) {
       if (std::ssize(pages_) == kMaxPages) refuse(fmt::format("over the limit of {} pages", kMaxPages));
       pages_.push_back(take_page(rest));
@@ -40,6 +40,7 @@ class NetpbmFile : public ImageFile {
       }
       take_grey(row.data(), page.channels, grey.width, grey.row(y));
     }
+    check_colours();
   }
 
  private:
@@ -103,8 +104,8 @@ class NetpbmFile : public ImageFile {
 
 }  // namespace
 
-std::unique_ptr<ImageFile> open_netpbm(const fs::path& path, std::string bytes, Channel channel) {
-  return std::make_unique<NetpbmFile>(path, std::move(bytes), channel);
+std::unique_ptr<ImageFile> open_netpbm(const fs::path& path, std::string bytes, const ImageOptions& options) {
+  return std::make_unique<NetpbmFile>(path, std::move(bytes), options);
 }
 
 }  // namespace twistbench

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "src/images/formats.hpp"
+#include "src/images/matrix_layout.hpp"
 #include "src/limits.hpp"
 #include "src/text/delimited.hpp"
 #include "src/text/text.hpp"
@@ -29,8 +30,7 @@ bool looks_grouped(std::string_view cell) {
 // One image row a line. Lines above the first row that are not all numbers are a heading.
 class TextMatrixFile : public ImageFile {
  public:
-  TextMatrixFile(const fs::path& path, std::string bytes)
-      : ImageFile(path, std::nullopt), text_(decode_text(std::move(bytes))) {}
+  TextMatrixFile(const fs::path& path, std::string bytes) : ImageFile(path, {}), text_(decode_text(std::move(bytes))) {}
 
   void read(int /*page*/, RawImage& image) override {
     Image<float> matrix;
@@ -44,7 +44,17 @@ class TextMatrixFile : public ImageFile {
     if (grouped_ > 0 && fractional_ == grouped_ && small_whole_ > 0 && large_whole_ == 0) {
       refuse("its numbers could have thousands separators or three decimals; save them without separators");
     }
-    refuse_index_labels(matrix);
+    if (remove_labels(matrix, text_rows_)) findings.insert(Finding::note("matrix_labels"));
+    if (!text_rows_.empty()) refuse(first_text_);
+    if (matrix.width == 3 && matrix.height > 3) {
+      try {
+        matrix = image_from_list(matrix, heading_);
+      } catch (const InputError& error) {
+        refuse(error.what());
+      }
+      findings.insert(Finding::note("pixel_list"));
+    }
+    checked_size(matrix.width, matrix.height);
     image = std::move(matrix);
   }
 
@@ -56,11 +66,13 @@ class TextMatrixFile : public ImageFile {
       const auto count = static_cast<std::size_t>(std::ranges::count_if(
           cells_, [](std::string_view cell) { return !cell.ends_with(',') && parse_pixel(cell).has_value(); }));
       separator_ = separator;
-      if (count == cells_.size() && count >= 2) return true;
+      const bool has_label = count >= 4 && count + 1 == cells_.size() && !parse_pixel(cells_.front());
+      if ((count == cells_.size() && count >= 2) || has_label) return true;
       if (2 * count > cells_.size()) numbers = std::max(numbers, count);
     }
     // Skipping a damaged first row as a heading would shift the whole picture.
-    if (numbers >= 4) refuse(fmt::format("line {}: expected only numbers, without row or column labels", number));
+    if (numbers >= 4) refuse(fmt::format("line {}: expected only numbers", number));
+    if (!trim(line).empty()) heading_ = line;
     return false;
   }
 
@@ -72,7 +84,14 @@ class TextMatrixFile : public ImageFile {
       refuse(fmt::format("line {} has {} values; expected {}, as on the lines before. Is the file truncated?", number,
                          cells_.size(), matrix.width));
     }
-    checked_size(matrix.width, ++matrix.height);
+    // A list of pixels has a row for each.
+    if (++matrix.height > kMaxImagePixels || matrix.width > 4) checked_size(matrix.width, matrix.height);
+    if (!parse_pixel(cells_.front())) {
+      if (text_rows_.empty())
+        first_text_ = fmt::format("line {}: expected a number, found '{}'", number, cells_.front().substr(0, 40));
+      text_rows_.push_back(matrix.height - 1);
+      cells_.front() = "nan";
+    }
     for (const std::string_view cell : cells_) {
       const std::optional<float> value = parse_pixel(cell);
       if (!value) refuse(fmt::format("line {}: expected a number, found '{}'", number, cell.substr(0, 40)));
@@ -86,20 +105,10 @@ class TextMatrixFile : public ImageFile {
     }
   }
 
-  // pandas and spreadsheets number the columns and rows unless told not to.
-  void refuse_index_labels(const Image<float>& matrix) const {
-    const auto counts_up = [](int length, auto value_at) {
-      bool counting = length >= 8 && (value_at(0) == 0 || value_at(0) == 1);
-      for (int i = 1; counting && i < length; ++i) counting = value_at(i) == value_at(0) + i;
-      return counting;
-    };
-    if (counts_up(matrix.width, [&](int x) { return matrix.at(x, 0); }) ||
-        counts_up(matrix.height, [&](int y) { return matrix.at(0, y); })) {
-      refuse("its first row or column counts 0, 1, 2, ..., like labels; save the matrix without them");
-    }
-  }
-
   std::string text_;
+  std::string_view heading_;
+  std::vector<int> text_rows_;  // those that start with a label, or with damage
+  std::string first_text_;
   std::vector<std::string_view> cells_;
   char separator_ = kBlanks;
   long fractional_ = 0;

@@ -27,7 +27,7 @@ struct Layout {
 class TiffFile : public ImageFile {
  public:
   // Without a memory map ("m") or chopping ("c"), a plain strip is read straight into the image.
-  TiffFile(const fs::path& path, Channel channel) : ImageFile(path, channel), handle_(path, "rmc") {
+  TiffFile(const fs::path& path, const ImageOptions& options) : ImageFile(path, options), handle_(path, "rmc") {
     if (file() == nullptr) refuse_damaged();
     int directories = 0;
     do {
@@ -37,24 +37,34 @@ class TiffFile : public ImageFile {
       } else {
         pages_.push_back(TIFFCurrentDirOffset(file()));
       }
-      if (directories == 1) announced_pages_ = imagej_page_count();
+      if (directories > 1) continue;
+      read_imagej_description();
+      planes_ = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
     } while (TIFFReadDirectory(file()) != 0);
     if (!handle_.error().empty() || pages_.empty()) refuse_damaged();
     if (announced_pages_ > directories) {
       refuse(fmt::format("ImageJ announces {} pages, of which only {} are in TIFF's own form; save the stack in parts",
                          announced_pages_, directories));
     }
+    // tifffile saves three or four frames as the colours of one page.
+    if (!takes_channels_as_pages(planes_, pages_.size())) planes_ = 1;
   }
 
-  int pages() const override { return static_cast<int>(pages_.size()); }
+  int pages() const override { return static_cast<int>(pages_.size()) * planes_; }
 
   void read(int page, RawImage& image) override {
-    if (TIFFSetSubDirectory(file(), pages_.at(page)) == 0) refuse_damaged();
+    if (TIFFSetSubDirectory(file(), pages_.at(page / planes_)) == 0) refuse_damaged();
     const Layout layout = read_layout();
-    if (layout.type.fits_counts()) {
-      read_page(layout, reshape_as<std::uint16_t>(image, layout.size));
+    if (planes_ > 1 && layout.channels != planes_) refuse("its pages have different numbers of channels");
+    if (layout.type.fits_counts() && !has_signed_offset_) {
+      read_page(layout, page % planes_, reshape_as<std::uint16_t>(image, layout.size));
+    } else if (layout.type.fits_counts()) {
+      Image<std::uint16_t> stored(layout.size.width, layout.size.height);
+      read_page(layout, page % planes_, stored);
+      std::ranges::transform(stored.pixels, reshape_as<float>(image, layout.size).pixels.begin(),
+                             [](float count) { return count - 32768; });
     } else {
-      read_page(layout, reshape_as<float>(image, layout.size));
+      read_page(layout, page % planes_, reshape_as<float>(image, layout.size));
     }
   }
 
@@ -71,13 +81,17 @@ class TiffFile : public ImageFile {
     return fallback;
   }
 
-  long imagej_page_count() const {
+  void read_imagej_description() {
     const char* description = nullptr;
     TIFFGetField(file(), TIFFTAG_IMAGEDESCRIPTION, &description);
-    const char* entry = description != nullptr && std::strncmp(description, "ImageJ", 6) == 0
-                            ? std::strstr(description, "\nimages=")
-                            : nullptr;
-    return entry != nullptr ? std::strtol(entry + 8, nullptr, 10) : 0;
+    is_from_imagej_ = description != nullptr && std::strncmp(description, "ImageJ", 6) == 0;
+    const auto entry = [&](const char* key) {
+      const char* found = is_from_imagej_ ? std::strstr(description, key) : nullptr;
+      return found != nullptr ? std::strtol(found + std::strlen(key), nullptr, 10) : 0;
+    };
+    announced_pages_ = entry("\nimages=");
+    // ImageJ has no signed type, and stores such counts 32768 higher.
+    has_signed_offset_ = entry("\nc0=") == -32768 && entry("\nc1=") == 1;
   }
 
   std::uint16_t photometric() const { return field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK); }
@@ -167,16 +181,21 @@ class TiffFile : public ImageFile {
   }
 
   template <class Value>
-  void read_page(const Layout& layout, Image<Value>& image) {
+  void read_page(const Layout& layout, int plane, Image<Value>& image) {
     if (layout.channels == 1) {
       read_samples(layout, image.pixels.data());
     } else {
       Image<Value> samples(image.width * layout.channels, image.height);
       read_samples(layout, samples.pixels.data());
-      for (int y = 0; y < image.height; ++y) take_grey(samples.row(y), layout.channels, image.width, image.row(y));
+      for (std::size_t i = 0; planes_ > 1 && i < image.pixels.size(); ++i)
+        image.pixels[i] = samples.pixels[i * planes_ + plane];
+      for (int y = 0; planes_ == 1 && y < image.height; ++y)
+        take_grey(samples.row(y), layout.channels, image.width, image.row(y));
+      check_colours();
     }
     if (photometric() == PHOTOMETRIC_PALETTE) findings.insert(Finding::warning("tiff_palette"));
-    if (photometric() == PHOTOMETRIC_MINISWHITE) {
+    // ImageJ says this of an inverted display, and leaves the counts as they are.
+    if (photometric() == PHOTOMETRIC_MINISWHITE && !is_from_imagej_) {
       if (!layout.type.fits_counts()) refuse("it says that 0 is white, which has no meaning for its type of sample");
       findings.insert(Finding::warning("tiff_white_is_zero"));
       for (Value& value : image.pixels) value = static_cast<Value>((1 << layout.type.bits) - 1 - value);
@@ -197,12 +216,15 @@ class TiffFile : public ImageFile {
   TiffHandle handle_;
   std::vector<std::uint64_t> pages_;
   long announced_pages_ = 0;
+  int planes_ = 1;  // of each page, that count as pages
+  bool is_from_imagej_ = false;
+  bool has_signed_offset_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<ImageFile> open_tiff(const fs::path& path, Channel channel) {
-  return std::make_unique<TiffFile>(path, channel);
+std::unique_ptr<ImageFile> open_tiff(const fs::path& path, const ImageOptions& options) {
+  return std::make_unique<TiffFile>(path, options);
 }
 
 }  // namespace twistbench

@@ -23,8 +23,12 @@ std::size_t Capture::add_dark(const std::vector<fs::path>& files, double level) 
 
 void Capture::read(std::size_t id, RepeatSink& sink) const {
   const FrameFiles& frame = frames_[id];
+  ImageOptions options = image_options;
+  options.stack_pages = frame.page ? frame.stack_pages : 0;
+  // A dark is not one of the named settings.
+  if (!frame.page && options.arrays.size() > 1) options.arrays.clear();
   for (const fs::path& path : frame.files) {
-    const auto file = ImageFile::open(path, channel);
+    const auto file = ImageFile::open(path, options);
     if (frame.page && file->pages() % std::max(frame.stack_pages, 1) != 0) {
       throw InputError(
           fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. For one file a setting, put "

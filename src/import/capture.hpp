@@ -24,7 +24,7 @@ class Capture : public FrameSource {
   void read(std::size_t id, RepeatSink& sink) const override;
 
   Origin origin;
-  std::optional<ColourChannel> channel;
+  ImageOptions image_options;
 
  private:
   std::vector<FrameFiles> frames_;

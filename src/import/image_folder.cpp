@@ -6,6 +6,7 @@
 #include <set>
 
 #include "analysis/errors.hpp"
+#include "analysis/quantile.hpp"
 #include "analysis/tomography/analyser.hpp"
 #include "src/experiment/input_state.hpp"
 #include "src/findings/wording.hpp"
@@ -22,24 +23,6 @@ struct Group {
   PointLabel label;
   std::vector<NameReading> files;
 };
-
-PointLabel label_of(const NameReading& file, const ImportOptions& options) {
-  PointLabel label{0, std::nullopt, options.inputs.front()};
-  if (file.volts > kMaxVrms)
-    throw InputError(fmt::format("{}: {} V is over the limit of {} V", file.path, *file.volts, kMaxVrms));
-  if (file.volts) {
-    const Waveform waveform = options.waveform;
-    label.voltage = file.unit == VoltageUnit::kVpp ? Voltage::of(Vpp{*file.volts}, waveform)
-                                                   : Voltage::of(Vrms{*file.volts}, waveform);
-  }
-  if (!file.input.empty()) {
-    label.input = *parse_input_state(file.input);
-  } else if (options.inputs.size() > 1) {
-    refuse_key("light.inputs",
-               fmt::format("there are several, but {} names none; put {{input}} in images.pattern", file.path));
-  }
-  return label;
-}
 
 std::vector<Group> group_into_points(const std::vector<NameReading>& files, const ImportOptions& options) {
   std::map<std::tuple<double, std::ptrdiff_t, std::string>, Group> groups;
@@ -176,6 +159,27 @@ class SettingAssigner {
   std::vector<AnalyserSetting> settings_;
 };
 
+// A dark level or a saturation that makes sense only for a PNG's counts as they are stored was meant for those.
+bool is_given_in_stored_counts(const Capture& capture, const ImageSpec& images) {
+  if (!(images.dark_level > 0) && !images.frames.saturation) return false;
+  for (const FrameInfo& frame : capture.series.points.front().frames) {
+    const fs::path& path = capture.files_of(frame.stored).files.front();
+    if (fold(path.extension().string()) != ".png") return false;
+    try {
+      const auto file = ImageFile::open(path, images.files);
+      const auto bits = std::ranges::find(file->findings, "significant_bits", &Finding::code);
+      if (bits == file->findings.end()) return false;
+      if (images.frames.saturation > std::exp2(std::get<double>(bits->values.at("bits")))) return true;
+      RawImage image;
+      file->read(0, image);
+      if (images.dark_level > 2 * quantile(std::get<Image<std::uint16_t>>(image).pixels, 0.1, 0) + 8) return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+  return false;
+}
+
 void describe_reading(const fs::path& folder, const FolderListing& listing, const ImportOptions& options,
                       Capture& capture) {
   std::vector<std::string>& notes = capture.origin.notes;
@@ -216,6 +220,7 @@ Capture read_image_folder(const fs::path& folder, const ImportOptions& options) 
 
   Capture capture;
   FrameSeries& series = capture.series;
+  series.findings = listing.findings;
   series.analyser = {options.images.waveplate_angles.empty() ? 0 : options.images.retardance, options.images.mosaic};
   capture.series.dark_known = !listing.darks.empty() || options.images.dark_level;
   std::vector<NameReading> darks(listing.darks.size());
@@ -239,6 +244,8 @@ Capture read_image_folder(const fs::path& folder, const ImportOptions& options) 
                      join_some(word_all(series.findings, Finding::Severity::kProblem), 3));
   if (assigner.settings().size() == 5 && assigner.settings()[0].named)
     series.findings.push_back(Finding::warning("five_projections"));
+  capture.image_options = options.images.files;
+  capture.image_options.keeps_stored_counts = is_given_in_stored_counts(capture, options.images);
   capture.origin.provenance.emplace_back("Folder of images", folder.string());
   describe_reading(folder, listing, options, capture);
   return capture;

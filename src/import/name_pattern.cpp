@@ -39,10 +39,7 @@ class NamePattern::Matcher {
   // A star may not take a bite out of a word or a number: extra.png does not end in the state A.
   bool cuts_a_run(std::size_t at) const {
     if (at == 0 || at >= name_.size()) return false;
-    const char before = name_[at - 1];
-    const bool after_decimal_mark =
-        at >= 2 && (before == '.' || before == ',' || before == 'p') && is_digit(name_[at - 2]);
-    return is_letter(name_[at]) ? is_letter(before) : is_digit(name_[at]) && (is_digit(before) || after_decimal_mark);
+    return (is_letter(name_[at]) && is_letter(name_[at - 1])) || is_inside_number(name_, at);
   }
 
   bool match_word(std::size_t part, std::size_t at, const std::vector<StateWord>& words, std::string& field) {
@@ -60,22 +57,48 @@ class NamePattern::Matcher {
 
   bool match_number(std::size_t part, std::size_t at) {
     if (is_star(part - 1) && cuts_a_run(at)) return false;
-    const Kind kind = pattern_.parts_[part].kind;
-    std::optional<double>& field = kind == Kind::kIndex ? reading_.index : reading_.volts;
+    const std::string_view text = std::string_view(name_).substr(at);
+    if (pattern_.parts_[part].kind == Kind::kIndex) {
+      return std::ranges::any_of(std::array{leading_number(text, "."), leading_number(text, "")},
+                                 [&](const NameNumber& number) {
+                                   if (number.length == 0 || !match(part + 1, at + number.length) ||
+                                       reading_.index.value_or(number.value) != number.value)
+                                     return false;
+                                   reading_.index = number.value;
+                                   return true;
+                                 });
+    }
     // 6_5 is a decimal only where no star could have taken the 6_.
     const bool star_before = std::any_of(pattern_.parts_.begin(), pattern_.parts_.begin() + part,
                                          [](const Part& earlier) { return earlier.kind == Kind::kStar; });
-    for (const std::string_view marks :
-         {kind == Kind::kIndex ? "." : ".,p", "", star_before || kind == Kind::kIndex ? "" : "_"}) {
-      const LeadingNumber number = kind == Kind::kIndex ? leading_number(std::string_view(name_).substr(at), marks)
-                                                        : voltage_at(name_, at, marks);
-      if (number.length == 0 || !match(part + 1, at + number.length) || field.value_or(number.value) != number.value)
-        continue;
-      field = number.value;
-      if (kind != Kind::kIndex) reading_.unit = kind == Kind::kVpp ? VoltageUnit::kVpp : VoltageUnit::kVrms;
-      return true;
-    }
-    return false;
+    return std::ranges::any_of(
+        std::array{voltage_at(name_, at), leading_number(text, ""), leading_number(text, star_before ? "" : "_")},
+        [&](const NameNumber& number) { return number.length > 0 && match_voltage(part, at, number); });
+  }
+
+  // The unit that the name itself gives counts, whatever the pattern makes of its letters.
+  bool match_voltage(std::size_t part, std::size_t at, NameNumber number) {
+    const std::size_t end = at + number.length;
+    if (is_star(part + 1) && is_inside_number(name_, end)) return false;
+    const bool is_apart = end < name_.size() && is_separator(name_[end]);
+    const NameUnit unit = unit_at(name_, end + (is_apart ? 1 : 0));
+    const NameNumber spelled = leading_number(std::string_view(name_).substr(at), "v");
+    const bool has_v_for_point = spelled.length > number.length && unit.is_bare_v();
+    if (has_v_for_point) number.value = spelled.value;
+    // {vpp}Vpp also stands for 340mVpp.
+    const bool skips_prefix = !is_apart && unit.length > 0 && unit.scale != 1;
+    if (!match(part + 1, end) && !(skips_prefix && match(part + 1, name_.find('v', end)))) return false;
+    const double volts = number.value / (1 / unit.scale);
+    if (reading_.volts.value_or(volts) != volts) return false;
+    reading_.volts = volts;
+    reading_.unit = pattern_.parts_[part].kind == Kind::kVpp ? VoltageUnit::kVpp : VoltageUnit::kVrms;
+    if (unit.is_amplitude) reading_.doubt = "its volts are an amplitude, which is neither peak-to-peak nor rms";
+    if (unit.unit && unit.unit != reading_.unit)
+      reading_.doubt = "its name and the pattern disagree on peak-to-peak or rms";
+    if (const char* doubt = is_star(part - 1) ? doubt_before(name_, at) : nullptr) reading_.doubt = doubt;
+    if (is_star(part + 1) && unit.length == 0 && end + 1 < name_.size() && is_digit(name_[end + 1]) && !is_apart)
+      reading_.doubt = "the number after the voltage may be its decimals";
+    return true;
   }
 
   const NamePattern& pattern_;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <regex>
 
 #include "src/text/text.hpp"
 
@@ -29,37 +30,14 @@ std::vector<StateWord> state_words(const std::map<std::string, std::string>& use
   return words;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
-
-LeadingNumber leading_number(std::string_view text, std::string_view decimal_marks) {
-  const auto digits_end = [&](std::size_t from) {
-    return std::min(text.find_first_not_of("0123456789", from), text.size());
-  };
-  std::size_t length = digits_end(0);
-  std::string number(text.substr(0, length));
-  if (length > 0 && length + 1 < text.size() && decimal_marks.find(text[length]) != std::string_view::npos &&
-      is_digit(text[length + 1])) {
-    const std::size_t end = digits_end(length + 1);
-    number.append(".").append(text.substr(length + 1, end - length - 1));
-    length = end;
-  }
-  const std::optional<double> value = parse_number(number);
-  return value ? LeadingNumber{*value, length} : LeadingNumber{};
-}
-
-LeadingNumber voltage_at(std::string_view name, std::size_t at, std::string_view decimal_marks) {
-  const std::string_view text = name.substr(at);
-  const bool bare_point = text.size() > 1 && text[0] == '.' && is_digit(text[1]) && at > 0 &&
-                          std::string_view("_-= ").find(name[at - 1]) != std::string_view::npos;
-  LeadingNumber number = leading_number(bare_point ? "0" + std::string(text) : text, decimal_marks);
-  if (bare_point) number = number.length > 1 ? LeadingNumber{number.value, number.length - 1} : LeadingNumber{};
-  const std::string_view tail = text.substr(number.length);
-  if (number.length == 0 || !(tail.starts_with("e+") || tail.starts_with("e-"))) return number;
-  const LeadingNumber exponent = leading_number(tail.substr(2), "");
-  const auto value = parse_number(fmt::format("{:.15f}{}", number.value, tail.substr(0, 2 + exponent.length)));
-  return exponent.length > 0 && value ? LeadingNumber{*value, number.length + 2 + exponent.length} : number;
+std::string with_zero_volts(const std::string& path, std::string_view zero) {
+  constexpr std::size_t kLongestPath = 1000;
+  static const std::regex off(
+      "(^|[/_ -])((v|voltage|field)?[_ -]?off|no[_ -]?(voltage|field)|zero|0 ?v(olts?)?)(?=$|[/_ .-])");
+  const std::string name = fold(path);
+  std::smatch word;
+  if (name.size() > kLongestPath || !std::regex_search(name, word, off)) return "";
+  return fmt::format("{}{}{}{}", word.prefix().str(), word.str(1), zero, word.suffix().str());
 }
 
 }  // namespace twistbench

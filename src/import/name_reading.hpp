@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "src/experiment/image_spec.hpp"
+#include "src/import/quantity.hpp"
 
 namespace twistbench {
 
@@ -17,6 +18,7 @@ struct NameReading {
   std::string input{};  // H, V, D, A, R or L; empty if not named
   std::string state{};  // likewise
   std::optional<double> index{};
+  std::string doubt{};  // why the voltage cannot be trusted, if it cannot
 };
 
 // A spelling, already folded, and the state that it stands for.
@@ -28,16 +30,7 @@ struct StateWord {
 // Longest first. These are the user's `images.states` if there are any, and otherwise the usual spellings.
 std::vector<StateWord> state_words(const std::map<std::string, std::string>& users_own = {});
 
-bool is_digit(char c);
-bool is_letter(char c);
-
-// A number at the start of the text: digits, and more of them after one of the decimal marks.
-struct LeadingNumber {
-  double value = 0;
-  std::size_t length = 0;  // 0 if there is none
-};
-LeadingNumber leading_number(std::string_view text, std::string_view decimal_marks);
-// The same at `at` in a name, where a voltage may also be written as 6.5e+00, or after a separator as .5.
-LeadingNumber voltage_at(std::string_view name, std::size_t at, std::string_view decimal_marks);
+// The same path with each of its words for no voltage, such as off, spelled as `zero`. Empty if it has none.
+std::string with_zero_volts(const std::string& path, std::string_view zero);
 
 }  // namespace twistbench

@@ -146,12 +146,33 @@ void number_within_frames(Scans& scans, const ImageSpec& images) {
   }
 }
 
-void settle_voltages(Scans& scans, const ImageSpec& images) {
+// "off" is 0 V where it stands in the place of the others' voltages. Elsewhere it may be the laser that is off.
+void settle_zero_volts(Scans& scans, const std::vector<StateWord>& words, InputMark mark) {
+  std::set<std::string> shapes;
+  for (const NameScan& scan : scans) {
+    if (scan.reading.volts) shapes.insert(scan.shape);
+  }
+  for (NameScan& scan : scans) {
+    if (scan.reading.volts) continue;
+    const NameScan zero = scan_name(with_zero_volts(scan.reading.path, "0vpp"), words, mark);
+    if (!shapes.contains(zero.shape)) continue;
+    scan.shape = zero.shape;
+    scan.reading.volts = 0;
+  }
+}
+
+// Returns the paths that it leaves out.
+std::vector<std::string> settle_voltages(Scans& scans, const ImageSpec& images) {
+  std::vector<std::string> left_out;
   if (std::ranges::any_of(scans, [](const NameScan& scan) { return scan.reading.volts.has_value(); })) {
+    for (const NameScan& scan : scans) {
+      if (!scan.reading.volts) left_out.push_back(scan.reading.path);
+    }
     std::erase_if(scans, [](const NameScan& scan) { return !scan.reading.volts; });
   }
   for (NameScan& scan : scans) {
-    if (!scan.doubt.empty()) ask_for_pattern(fmt::format("{}: {}", scan.reading.path, scan.doubt));
+    if (!scan.reading.doubt.empty()) ask_for_pattern(fmt::format("{}: {}", scan.reading.path, scan.reading.doubt));
+    if (scan.reading.volts == 0) scan.reading.unit = VoltageUnit::kVpp;
     if (!scan.reading.unit) scan.reading.unit = images.voltage_unit;
     if (scan.reading.volts && !scan.reading.unit) {
       throw InputError(
@@ -160,17 +181,16 @@ void settle_voltages(Scans& scans, const ImageSpec& images) {
                       scan.reading.path));
     }
   }
+  return left_out;
 }
 
-}  // namespace
-
-RecognisedNames recognise_names(const std::vector<std::string>& paths, const ImageSpec& images) {
+RecognisedNames recognise_with(const std::vector<std::string>& paths, const ImageSpec& images, InputMark mark) {
   const bool by_state = images.listed_settings() == 0 && images.pages.empty() && !images.mosaic;
   const std::vector<StateWord> words = by_state ? state_words(images.states) : std::vector<StateWord>{};
   RecognisedNames names;
   Scans scans;
   for (const std::string& path : paths) {
-    NameScan scan = scan_name(path, words);
+    NameScan scan = scan_name(path, words, mark);
     if (scan.dark) {
       names.darks.push_back(path);
     } else {
@@ -193,11 +213,45 @@ RecognisedNames recognise_names(const std::vector<std::string>& paths, const Ima
       std::erase_if(scans, [](const NameScan& scan) { return scan.numbers.empty(); });
     }
   }
-  settle_voltages(scans, images);
+  settle_zero_volts(scans, words, mark);
+  names.without_voltage = settle_voltages(scans, images);
   keep_one_series(scans);
   number_within_frames(scans, images);
   for (NameScan& scan : scans) names.frames.push_back(std::move(scan.reading));
   return names;
+}
+
+}  // namespace
+
+RecognisedNames recognise_names(const std::vector<std::string>& paths, const ImageSpec& images) {
+  // An analyser has more settings than a sample has inputs.
+  std::exception_ptr first_failure;
+  std::optional<RecognisedNames> best;
+  std::size_t most_states = 0;
+  for (const InputMark mark : {InputMark::kBeforeFirst, InputMark::kAfterFirst, InputMark::kBeforeOnly}) {
+    try {
+      RecognisedNames names = recognise_with(paths, images, mark);
+      std::set<std::string> states;
+      for (const NameReading& frame : names.frames) states.insert(frame.state);
+      if (!best || states.size() > most_states) best = std::move(names);
+      most_states = std::max(most_states, states.size());
+    } catch (const InputError&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  if (!best) std::rethrow_exception(first_failure);
+  return std::move(*best);
+}
+
+std::vector<NameReading> recognise_points(const std::vector<std::string>& paths, const ImageSpec& images) {
+  Scans scans;
+  for (const std::string& path : paths) scans.push_back(scan_name(path, {}));
+  settle_zero_volts(scans, {}, InputMark::kBeforeFirst);
+  if (const std::vector<std::string> left_out = settle_voltages(scans, images); !left_out.empty())
+    ask_for_pattern(left_out.front() + " names no voltage, though others do");
+  std::vector<NameReading> readings;
+  for (NameScan& scan : scans) readings.push_back(std::move(scan.reading));
+  return readings;
 }
 
 }  // namespace twistbench

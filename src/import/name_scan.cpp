@@ -8,37 +8,10 @@
 namespace twistbench {
 namespace {
 
-struct UnitWord {
-  std::string_view spelling;
-  std::optional<VoltageUnit> unit;
-  bool is_amplitude = false;
-};
-
-constexpr std::array<UnitWord, 19> kUnits{{{"vpkpk", VoltageUnit::kVpp},
-                                           {"vpk-pk", VoltageUnit::kVpp},
-                                           {"vp-p", VoltageUnit::kVpp},
-                                           {"v_pp", VoltageUnit::kVpp},
-                                           {"v pp", VoltageUnit::kVpp},
-                                           {"v-pp", VoltageUnit::kVpp},
-                                           {"vpp", VoltageUnit::kVpp},
-                                           {"v_rms", VoltageUnit::kVrms},
-                                           {"v rms", VoltageUnit::kVrms},
-                                           {"v-rms", VoltageUnit::kVrms},
-                                           {"vrms", VoltageUnit::kVrms},
-                                           {"vpeak", std::nullopt, true},
-                                           {"vpk", std::nullopt, true},
-                                           {"vp", std::nullopt, true},
-                                           {"veff", VoltageUnit::kVrms},
-                                           {"vac", std::nullopt},
-                                           {"volts", std::nullopt},
-                                           {"volt", std::nullopt},
-                                           {"v", std::nullopt}}};
-
-bool is_separator(char c) { return c == '_' || c == '-' || c == ' ' || c == '='; }
-
 class Scanner {
  public:
-  Scanner(const std::string& path, const std::vector<StateWord>& states) : states_(states), name_(fold(path)) {
+  Scanner(const std::string& path, const std::vector<StateWord>& states, InputMark mark)
+      : states_(states), mark_(mark), name_(fold(path)) {
     scan_.reading.path = path;
     const std::size_t dot = std::min(name_.rfind('.'), name_.size());
     extension_ = name_.substr(dot);
@@ -48,7 +21,7 @@ class Scanner {
   NameScan run() {
     while (at_ < name_.size()) {
       if (take_voltage() || take_input() || take_state()) continue;
-      if (const LeadingNumber number = leading_number(rest(at_), ".,"); number.length > 0) {
+      if (const NameNumber number = leading_number(rest(at_), ".|,"); number.length > 0) {
         scan_.numbers.push_back(number.value);
         scan_.shape += '#';
         at_ += number.length;
@@ -77,16 +50,10 @@ class Scanner {
     return runs_on ? 0 : at + word.size();
   }
 
-  const UnitWord* unit_at(std::size_t at) const {
-    const auto* found =
-        std::ranges::find_if(kUnits, [&](const UnitWord& unit) { return word_end(at, unit.spelling) != 0; });
-    return found == kUnits.end() ? nullptr : found;
-  }
-
   void note_voltage(double volts, std::optional<VoltageUnit> unit, std::size_t end) {
     NameReading& reading = scan_.reading;
     if (reading.volts.value_or(volts) != volts || (unit && reading.unit.value_or(*unit) != unit))
-      scan_.doubt = "it names two voltages";
+      reading.doubt = "it names two voltages";
     reading.volts = volts;
     if (unit) reading.unit = unit;
     scan_.shape += '$';
@@ -104,72 +71,89 @@ class Scanner {
   }
 
   // Why the voltage at `at_`, whose unit ends at `end`, could be another; null if it could not.
-  const char* doubt_about(std::string_view digits, bool milli, const UnitWord& unit, std::size_t end) const {
+  const char* doubt_about(std::string_view digits, const NameUnit& unit, std::size_t end) const {
     const bool whole = std::ranges::all_of(digits, is_digit);
-    const bool after_letter = at_ > 0 && is_letter(name_[at_ - 1]);
     if (unit.is_amplitude) return "its volts are an amplitude, which is neither peak-to-peak nor rms";
     if (whole && may_be_decimals(at_)) return "the number before the voltage may be its whole part";
-    if (whole && unit.unit && is_digit(peek(end))) return "the number after the voltage may be its decimals";
-    if (milli && digits.size() > 4 && !is_digit(digits[digits.size() - 4]))
+    if (!unit.is_bare_v() && is_digit(peek(end))) return "the number after the voltage may be its decimals";
+    if (unit.scale < 1 && digits.size() > 4 && !is_digit(digits[digits.size() - 4]))
       return "its millivolts may have a thousands separator";
-    if (after_letter && at_ > 1 && name_[at_ - 1] == 'e' && is_digit(name_[at_ - 2]))
-      return "its voltage may be an exponent";
-    if (after_letter && peek(end) == '.' && digits.find('.') != std::string_view::npos)
+    if (at_ > 0 && is_letter(name_[at_ - 1]) && peek(end) == '.' && digits.find('.') != std::string_view::npos)
       return "the point in its voltage may separate two numbers";
-    return nullptr;
+    return doubt_before(name_, at_);
   }
 
   bool take_voltage() {
-    const LeadingNumber number = voltage_at(name_, at_, ".,p");
+    const NameNumber number = voltage_at(name_, at_);
     if (number.length == 0) return take_voltage_after_unit();
     const std::size_t after = at_ + number.length;
-    const bool milli = peek(past_separator(after)) == 'm';
-    const std::size_t unit_start = past_separator(after) + (milli ? 1 : 0);
-    const UnitWord* unit = unit_at(unit_start);
-    if (unit == nullptr) return false;
-    std::size_t end = unit_start + unit->spelling.size();
+    const std::size_t unit_start = past_separator(after);
+    NameUnit unit = unit_at(name_, unit_start);
+    if (unit.length == 0) return false;
+    std::size_t end = unit_start + unit.length;
     // In 6_V.png and "6 V.png" the V is a state.
-    const bool detached_v = unit->spelling == "v" && !milli && unit_start > after;
-    if (detached_v && (name_[after] != ' ' || end == name_.size())) return false;
-    const std::string_view digits = rest(at_).substr(0, number.length);
-    const bool whole = std::ranges::all_of(digits, is_digit);
-    double volts = milli ? number.value / 1000 : number.value;
-    if (const char* doubt = doubt_about(digits, milli, *unit, end)) scan_.doubt = doubt;
-    if (whole && !milli && unit->spelling == "v" && is_digit(peek(end))) {
-      const LeadingNumber spelled = leading_number(rest(at_), "v");
+    if (unit.is_bare_v() && unit_start > after && (name_[after] != ' ' || end == name_.size())) return false;
+    double volts = number.value / (1 / unit.scale);
+    if (const NameNumber spelled = leading_number(rest(at_), "v"); unit.is_bare_v() && spelled.length > number.length) {
       volts = spelled.value;
       end = at_ + spelled.length;
+      const NameUnit kind = unit_at("v" + std::string(rest(end)), 0);
+      if (kind.length > 1) end += (unit = kind).length - 1;
     }
-    note_voltage(volts, unit->unit, end);
+    if (const char* doubt = doubt_about(rest(at_).substr(0, number.length), unit, end)) scan_.reading.doubt = doubt;
+    note_voltage(volts, unit.unit, end);
     return true;
   }
 
   bool take_voltage_after_unit() {
-    const UnitWord* unit = unit_at(at_);
-    if (unit == nullptr || unit->is_amplitude) return false;
-    const std::size_t after = at_ + unit->spelling.size();
+    const NameUnit unit = unit_at(name_, at_);
+    if (unit.length == 0) return false;
+    const std::size_t after = at_ + unit.length;
     const std::size_t start = past_separator(after);
-    const LeadingNumber number = voltage_at(name_, std::min(start, name_.size()), ".,p");
+    const NameNumber number = voltage_at(name_, start);
+    const std::size_t end = start + number.length;
     // V_1.png is the first repeat of a state; V=1 and V1.5/ are voltages.
-    const bool names_a_folder = peek(start + number.length) == '/';
-    if (number.length == 0 || (!unit->unit && peek(after) != '=' && !names_a_folder)) return false;
+    if (number.length == 0 || (!unit.unit && !unit.is_amplitude && peek(after) != '=' && peek(end) != '/'))
+      return false;
+    const NameUnit repeated = unit_at(name_, end);
+    std::string& doubt = scan_.reading.doubt;
     if (leading_number(rest(start), "_").length > number.length)
-      scan_.doubt = "the number after the voltage may be its decimals";
-    const UnitWord* repeated = peek(start + number.length) == 'v' ? unit_at(start + number.length) : nullptr;
-    note_voltage(number.value, repeated != nullptr && repeated->unit ? repeated->unit : unit->unit,
-                 start + number.length + (repeated != nullptr ? repeated->spelling.size() : 0));
+      doubt = "the number after the voltage may be its decimals";
+    if (repeated.length == 0 && is_letter(peek(end)) &&
+        std::string_view("mku").find(peek(end)) != std::string_view::npos)
+      doubt = "the letter after the voltage may be a prefix";
+    if (unit.is_amplitude || repeated.is_amplitude)
+      doubt = "its volts are an amplitude, which is neither peak-to-peak nor rms";
+    note_voltage(number.value / (1 / (repeated.length > 0 ? repeated : unit).scale),
+                 repeated.unit ? repeated.unit : unit.unit, end + repeated.length);
     return true;
+  }
+
+  // The end of a state that is marked as the input before it, as in input_D, or else 0.
+  std::size_t input_after_mark(std::size_t at, const StateWord& word) const {
+    for (const std::string_view mark : {"inputpol", "input_pol", "input", "incident", "in"}) {
+      if (!rest(at).starts_with(mark)) continue;
+      if (const std::size_t end = word_end(past_separator(at + mark.size()), word.spelling)) return end;
+    }
+    return 0;
+  }
+
+  // Likewise for D_in.
+  std::size_t input_before_mark(const StateWord& word, const std::vector<StateWord>& all) const {
+    if (!rest(at_).starts_with(word.spelling)) return 0;
+    const std::size_t after = at_ + word.spelling.size();
+    const std::size_t start = past_separator(after);
+    if (start == after && word.spelling.size() == 1 && word_end(start, "in") != 0) return start + 2;
+    const auto is_marked = [&](const StateWord& other) { return input_after_mark(start, other) != 0; };
+    if (mark_ == InputMark::kBeforeOnly || (mark_ == InputMark::kBeforeFirst && std::ranges::any_of(all, is_marked)))
+      return 0;
+    return std::max({start > after ? word_end(start, "in") : 0, word_end(start, "input"), word_end(start, "incident")});
   }
 
   bool take_input() {
     static const std::vector<StateWord> inputs = state_words();
     for (const StateWord& word : inputs) {
-      std::size_t end = 0;
-      for (const std::string_view prefix : {"input", "in"}) {
-        if (end == 0 && rest(at_).starts_with(prefix))
-          end = word_end(past_separator(at_ + prefix.size()), word.spelling);
-      }
-      if (end == 0 && word.spelling.size() == 1) end = word_end(at_, word.spelling + "in");
+      const std::size_t end = std::max(input_after_mark(at_, word), input_before_mark(word, inputs));
       if (end == 0) continue;
       scan_.reading.input = word.state;
       scan_.shape += '^';
@@ -190,6 +174,7 @@ class Scanner {
   }
 
   const std::vector<StateWord>& states_;
+  InputMark mark_;
   std::string name_;
   std::string extension_;
   std::size_t at_ = 0;
@@ -198,8 +183,8 @@ class Scanner {
 
 }  // namespace
 
-NameScan scan_name(const std::string& path, const std::vector<StateWord>& states) {
-  return Scanner(path, states).run();
+NameScan scan_name(const std::string& path, const std::vector<StateWord>& states, InputMark mark) {
+  return Scanner(path, states, mark).run();
 }
 
 }  // namespace twistbench

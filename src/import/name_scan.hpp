@@ -10,10 +10,14 @@ struct NameScan {
   std::vector<std::string> states;  // every word that could name one
   std::vector<double> numbers;      // those that are not the voltage
   std::string shape;                // the rest of the name, with # for each number and @ for each state
-  std::string doubt;                // why the voltage cannot be trusted, if it cannot
+
   bool dark = false;
 };
 
-NameScan scan_name(const std::string& path, const std::vector<StateWord>& states);
+// In D_in_H, either state could be the input.
+enum class InputMark { kBeforeFirst, kAfterFirst, kBeforeOnly };
+
+NameScan scan_name(const std::string& path, const std::vector<StateWord>& states,
+                   InputMark mark = InputMark::kBeforeFirst);
 
 }  // namespace twistbench

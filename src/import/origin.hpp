@@ -13,6 +13,7 @@ struct Origin {
   std::vector<std::pair<std::string, std::string>> provenance;
   std::vector<std::string> notes;  // how they were read
   std::string name{};              // of the run, folder or file
+  bool s3_flipped = false;
 };
 
 }  // namespace twistbench

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/average.hpp"
 #include "analysis/errors.hpp"
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
@@ -16,6 +17,11 @@
 namespace twistbench {
 namespace {
 
+bool is_time_heading(std::string_view cell) {
+  const std::string word = fold(cell);
+  return word.starts_with("time") || word.starts_with("elapsed") || word.starts_with("date");
+}
+
 class StokesTable {
  public:
   // `divides_if_unsure` settles a table in which only S0 has a unit, so that s1 to s3 may be normalised or not.
@@ -23,6 +29,7 @@ class StokesTable {
       : file_(std::move(file_name)), options_(options), divides_(divides_if_unsure) {}
 
   bool is_unsure() const { return is_unsure_; }
+  bool is_series() const { return is_series_; }
 
   void read_line(std::string_view line, int number) {
     line_ = number;
@@ -41,7 +48,13 @@ class StokesTable {
     if (cells_.size() <= needed &&
         (separator_ == kBlanks || std::cmp_less(std::ranges::count(line, separator_), needed)))
       refuse("the row is cut short");
-    add_row();
+    if (is_series_) {
+      const SliceVector sample = read_vector();
+      for (int k = 0; k < 3; ++k) series_[k].add(sample.s[k]);
+      ++rows_;
+    } else {
+      add_row();
+    }
   }
 
   VectorTable finish() {
@@ -50,6 +63,7 @@ class StokesTable {
                        ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3, or powers under "
                        "H, V, D, A, R and L. To analyse images, give their folder");
     }
+    if (is_series_ && rows_ > 0) average_series();
     if (result_.points.empty()) throw InputError(file_ + ": there are no rows under the header");
     if (!options_.slices) {
       for (MeasuredPoint& point : result_.points) point.slices.resize(slices_seen_);
@@ -69,6 +83,27 @@ class StokesTable {
   }
   bool has(const std::string& column) const { return columns_.contains(column); }
 
+  // Samples in quick succession share the instrument's errors, so their spread is the error, and not that over √N.
+  void average_series() {
+    constexpr double kSteady = 0.05;
+    SliceVector mean;
+    double spread = 0;
+    for (int k = 0; k < 3; ++k) {
+      mean.s[k] = series_[k].mean();
+      mean.covariance[k] = {};
+      mean.covariance[k][k] = series_[k].spread() > 0 ? square(series_[k].spread()) : kUnknownValue;
+      spread = std::fmax(spread, series_[k].spread());
+    }
+    MeasuredPoint& point = result_.points.emplace_back();
+    point.label.number = 1;
+    point.label.input = options_.inputs.front();
+    point.slices.push_back(mean);
+    result_.origin.notes.push_back(
+        fmt::format("It is a time series, whose {} rows were averaged into one point.", rows_));
+    if (spread > kSteady)
+      result_.findings.push_back(Finding::warning("unsteady_series", {{"file", file_}, {"spread", spread}}));
+  }
+
   void find_header(std::string_view line) {
     for (const char separator : {';', '\t', ',', '|', kBlanks}) {
       split_cells(line, separator, cells_);
@@ -81,6 +116,11 @@ class StokesTable {
       choose_columns(headings);
       separator_ = separator;
       width_ = headings.size();
+      is_series_ = !has("vpp") && !has("vrms") && !has("slice") && !has("input") &&
+                   std::ranges::any_of(cells_, is_time_heading) &&
+                   std::ranges::none_of(cells_, [](std::string_view cell) {
+                     return fold(cell).starts_with("volt") || fold(cell) == "v";
+                   });
       check_header();
       settle_division();
       return;
@@ -134,6 +174,9 @@ class StokesTable {
 
   void check_header() const {
     if (!has("s3")) refuse("the column s3 is missing; leave its cells empty if it was not measured");
+    if (is_series_ && options_.slices.value_or(1) > 1)
+      refuse("a polarimeter measures one vector, but cell.slices is more than 1");
+    if (is_series_) return;
     if (!has("vpp") && !has("vrms"))
       refuse("expected a column named vpp or vrms, which says whether the volts are peak-to-peak or rms");
     if (!has("input") && options_.inputs.size() > 1)
@@ -246,6 +289,8 @@ class StokesTable {
   const ImportOptions& options_;
   bool divides_;
   bool is_unsure_ = false;
+  bool is_series_ = false;
+  std::array<Average, 3> series_;
   std::map<std::string, ColumnHeading> headings_;
   long rows_ = 0;
   long blank_errors_ = 0;
@@ -274,6 +319,20 @@ double distance_from_polarized(const VectorTable& measured) {
 }
 
 }  // namespace
+
+bool is_time_series(std::string start) {
+  const ImportOptions options;
+  StokesTable table("", options, true);
+  try {
+    for_each_record(decode_text(std::move(start)), [&](std::string_view record, int number) {
+      // Only a heading has these, and trying every line of a matrix would be slow.
+      if (!table.is_series() && record.find_first_of("sS") != std::string_view::npos) table.read_line(record, number);
+    });
+  } catch (const InputError&) {
+    return table.is_series();
+  }
+  return table.is_series();
+}
 
 VectorTable parse_stokes_csv(std::string bytes, const std::string& file_name, const ImportOptions& options) {
   const std::string text = decode_text(std::move(bytes));

@@ -25,6 +25,12 @@ fs::path program_path() { return fs::read_symlink("/proc/self/exe"); }
 
 fs::path data_folder() { return locate("data", TWISTBENCH_DATA_FROM_PROGRAM, "materials").parent_path(); }
 
+bool has_module(const std::string& module) {
+  const fs::path folder = program_path().parent_path();
+  return fs::exists(folder / "modules" / (module + ".so")) ||
+         fs::exists(folder / TWISTBENCH_MODULES_FROM_PROGRAM / (module + ".so"));
+}
+
 void* module_function(const std::string& module, const char* name) {
   const fs::path path = locate("modules", TWISTBENCH_MODULES_FROM_PROGRAM, module + ".so");
   void* library = ::dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);

@@ -17,5 +17,7 @@ fs::path data_folder();
 // A function of a module that is loaded on first use, since OpenCV's codecs and video back ends take longer to load
 // than most commands take to run.
 void* module_function(const std::string& module, const char* name);
+// Some are built only where their library is installed.
+bool has_module(const std::string& module);
 
 }  // namespace twistbench

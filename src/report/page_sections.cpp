@@ -145,6 +145,7 @@ std::string overview_section(const Outcome& results) {
 std::string source_section(const Outcome& results) {
   const Origin& origin = results.origin;
   TextRows rows{{"What", "Value"}, {"Analysed by", fmt::format("twistbench {}", program_version())}};
+  rows.push_back({"Sign of s3", results.s3_convention()});
   for (const auto& [name, value] : origin.provenance) rows.push_back({name, value});
   if (const auto& predicted = results.predicted) {
     const Cell& cell = predicted->cell;

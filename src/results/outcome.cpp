@@ -12,6 +12,13 @@ std::vector<std::string> Outcome::notes() const {
   return texts;
 }
 
+std::string Outcome::s3_convention() const {
+  return std::string(
+             "s3 = (R - L)/S0, where R is right-handed: its field turns clockwise as seen looking back at the "
+             "source.") +
+         (origin.s3_flipped ? " The data's own R and L were swapped, as images.flip_s3 asks." : "");
+}
+
 std::vector<Finding> Outcome::warnings() const {
   std::vector<Finding> all = findings;
   std::erase_if(all, [](const Finding& finding) { return finding.severity == Finding::Severity::kNote; });

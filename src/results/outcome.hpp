@@ -11,6 +11,8 @@ struct Outcome : Results {
 
   // Those of the reading, and then of the analysis.
   std::vector<std::string> notes() const;
+  // Which hand is positive, in a sentence.
+  std::string s3_convention() const;
   // The problems first.
   std::vector<Finding> warnings() const;
 };

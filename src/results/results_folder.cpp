@@ -21,7 +21,6 @@ namespace twistbench {
 namespace {
 
 constexpr const char* kListFile = ".twistbench-files";
-constexpr const char* kStageFolder = ".twistbench-stage";
 
 // What each file at the top starts with.
 const std::map<std::string, std::string_view>& openings() {
@@ -38,15 +37,6 @@ const std::map<std::string, std::string_view>& openings() {
       {"cell_maps.tif", ""},
       {"compared.csv", "result,vpp,input,slice,"}};
   return by_name;
-}
-
-std::string checksum_of(const fs::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::vector<char> piece(1U << 18);
-  XXH64_hash_t hash = 0;
-  while (file.read(piece.data(), std::ssize(piece)).gcount() > 0)
-    hash = XXH3_64bits_withSeed(piece.data(), file.gcount(), hash);
-  return fmt::format("{:016x}", hash);
 }
 
 bool is_plain_file(const fs::path& path) { return fs::is_regular_file(fs::symlink_status(path)); }
@@ -105,6 +95,21 @@ bool looks_unedited(const fs::path& folder, const std::string& name, const std::
 
 }  // namespace
 
+std::string checksum_of(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::vector<char> piece(1U << 18);
+  XXH64_hash_t hash = 0;
+  while (file.read(piece.data(), std::ssize(piece)).gcount() > 0)
+    hash = XXH3_64bits_withSeed(piece.data(), file.gcount(), hash);
+  return fmt::format("{:016x}", hash);
+}
+
+const std::string& ResultsFolder::checksum(const fs::path& path) const {
+  std::string& known = checksums_[{path, fs::last_write_time(path)}];
+  if (known.empty()) known = checksum_of(path);
+  return known;
+}
+
 ResultsFolder::ResultsFolder(fs::path folder, bool may_create_parents) : folder_(std::move(folder)) {
   for (fs::path missing = fs::absolute(folder_).lexically_normal(); !fs::exists(missing);
        missing = missing.parent_path())
@@ -158,8 +163,7 @@ bool ResultsFolder::is_ours(const std::string& name) const {
     return looks_unedited(folder_, name, openings().contains(name) ? present_results() : std::vector<std::string>{});
   const auto [first, last] = listed_.equal_range(name);
   if (first == last || !is_plain_file(folder_ / name)) return false;
-  const std::string checksum = checksum_of(folder_ / name);
-  return std::any_of(first, last, [&](const auto& entry) { return entry.second == checksum; });
+  return std::any_of(first, last, [&](const auto& entry) { return entry.second == checksum(folder_ / name); });
 }
 
 void ResultsFolder::refuse(const std::string& name) const {
@@ -201,7 +205,7 @@ void ResultsFolder::write(const std::string& name, const ColumnTable& table) {
 
 void ResultsFolder::save_list(const std::multimap<std::string, std::string>& checksums) const {
   std::string text;
-  for (const auto& [name, checksum] : checksums) text += fmt::format("{} {}\n", checksum, name);
+  for (const auto& [name, sum] : checksums) text += fmt::format("{} {}\n", sum, name);
   write_file(folder_ / kListFile, text);
 }
 
@@ -218,7 +222,7 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
       continue;
     }
     const auto entry =
-        *old_and_new.emplace(name, listed_.count(name) == 1 ? listed_.find(name)->second : checksum_of(folder_ / name));
+        *old_and_new.emplace(name, listed_.count(name) == 1 ? listed_.find(name)->second : checksum(folder_ / name));
     if (staged_.contains(name)) continue;
     if (!spared.empty() && lies_within(spared, folder_ / name)) {
       kept.insert(entry);
@@ -234,7 +238,7 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
     remarks.push_back(fmt::format("The earlier fitted.yaml is kept as {}, in case you had edited it.", copy.string()));
   }
   for (const std::string& name : staged_)
-    old_and_new.insert(*kept.emplace(name, checksum_of(folder_ / kStageFolder / name)));
+    old_and_new.insert(*kept.emplace(name, checksum(folder_ / kStageFolder / name)));
   // Whenever the process dies from here on, every file of ours is in the list.
   save_list(old_and_new);
   for (const std::string& name : outdated) fs::remove(folder_ / name);

@@ -15,6 +15,8 @@ inline constexpr std::string_view kMapMark = "twistbench Stokes maps";
 inline constexpr std::string_view kCellMapMark = "twistbench cell maps";
 inline constexpr std::string_view kFigureMark = "<!-- twistbench figure -->\n";
 
+std::string checksum_of(const fs::path& path);
+
 // The folder that an analysis writes to, locked for the life of this object.
 //
 // New files wait in a hidden folder until all are complete, so a failure leaves earlier results whole. A hidden list of
@@ -36,6 +38,11 @@ class ResultsFolder {
   // Where to write the file, for `publish` to find it.
   fs::path stage(const std::string& name);
   void write(const std::string& name, std::string_view bytes) { write_file(stage(name), bytes); }
+  // Of a staged file, which then need not be read again.
+  void note_checksum(const std::string& name, std::string checksum) {
+    const fs::path path = folder_ / kStageFolder / name;
+    checksums_[{path, fs::last_write_time(path)}] = std::move(checksum);
+  }
   // In pieces, since a fine grid's text is larger than its numbers.
   void write(const std::string& name, const ColumnTable& table);
   // Puts the staged files in place. An earlier analysis's other files would pass for this one's, so they go, except
@@ -43,7 +50,11 @@ class ResultsFolder {
   std::vector<std::string> publish(const fs::path& spared);
 
  private:
+  static constexpr const char* kStageFolder = ".twistbench-stage";
+
   std::vector<std::string> present_results() const;
+  // It reads a file again only if its date has changed.
+  const std::string& checksum(const fs::path& path) const;
   bool is_ours(const std::string& name) const;
   [[noreturn]] void refuse(const std::string& name) const;
   void save_list(const std::multimap<std::string, std::string>& checksums) const;
@@ -54,6 +65,7 @@ class ResultsFolder {
   bool has_list_ = false;
   std::multimap<std::string, std::string> listed_;  // name to checksum; two of a name while it is being replaced
   std::set<std::string> staged_;
+  mutable std::map<std::pair<fs::path, fs::file_time_type>, std::string> checksums_;
 };
 
 }  // namespace twistbench

@@ -189,6 +189,10 @@ std::string summary_json(const Outcome& results) {
                {"simulated", origin.simulated},
                {"model", nullptr},
                {"overlap_mean", nullptr},
+               {"conventions",
+                {{"s3", results.s3_convention()},
+                 {"s3_flipped", origin.s3_flipped},
+                 {"angles", "From H towards D, which is counter-clockwise as seen looking back at the source."}}},
                {"points", points},
                {"geometry", geometry_json(results)},
                {"calibration", calibration_used(origin.calibration)},
@@ -208,6 +212,8 @@ std::string summary_json(const Outcome& results) {
     if (predicted->fit) add_fit(*predicted, summary);
     if (predicted->fit && predicted->fit->maps) summary["cell_maps"] = maps_json(*predicted->fit);
   }
+  if (const auto& window = results.measured.map_window)
+    summary["maps"] = {{"corner_px", {window->left, window->top}}, {"bin", window->bin}};
   if (const auto& grid = results.measured.grid)
     summary["grid"] = {{"side_px", grid->side_px()}, {"regions", grid->squares.count()}};
   return dump_json(summary);

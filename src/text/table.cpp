@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 
 namespace twistbench {
@@ -14,7 +16,11 @@ std::string fixed(double value, int decimals) {
 }
 
 std::string significant(double value, int digits) {
-  return std::isfinite(value) ? fmt::format("{:.{}g}", value + 0.0, digits) : "";
+  if (!std::isfinite(value)) return "";
+  // Several times faster than fmt, which shows in tables of millions of numbers.
+  std::array<char, 48> text{};
+  return {text.data(),
+          std::to_chars(text.data(), text.data() + text.size(), value + 0.0, std::chars_format::general, digits).ptr};
 }
 
 TextRows ColumnTable::text_rows() const {

@@ -10,8 +10,8 @@
 #include "drivers/stop.hpp"
 #include "src/experiment/fitted_file.hpp"
 #include "src/findings/wording.hpp"
-#include "src/images/tiff_writer.hpp"
 #include "src/import/image_folder.hpp"
+#include "src/import/polarimeter_exports.hpp"
 #include "src/import/power_csv.hpp"
 #include "src/import/run_capture.hpp"
 #include "src/import/stokes_csv.hpp"
@@ -20,6 +20,7 @@
 #include "src/report/figures.hpp"
 #include "src/report/report.hpp"
 #include "src/results/map_images.hpp"
+#include "src/results/map_writer.hpp"
 #include "src/results/result_tables.hpp"
 #include "src/results/results_folder.hpp"
 #include "src/results/summary.hpp"
@@ -55,6 +56,15 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
   out.require_replaceable([&](const std::string& name) { return names.contains(name); });
 }
 
+Outcome analyze_vectors(VectorTable table, const Experiment& experiment, const AnalysisOptions& options,
+                        const ResultsFolder& out) {
+  require_replaceable(out, experiment, table.points);
+  for (const std::string& note : table.origin.notes) say(note);
+  Outcome results{analyze(std::move(table.points), options), table.origin};
+  results.findings.insert(results.findings.begin(), table.findings.begin(), table.findings.end());
+  return results;
+}
+
 Outcome analyze_table(const fs::path& file, const Experiment& experiment, const AnalysisOptions& options,
                       const ResultsFolder& out) {
   std::string bytes = read_file(file, kMaxCsvBytes);
@@ -63,16 +73,14 @@ Outcome analyze_table(const fs::path& file, const Experiment& experiment, const 
     for (const std::string& note : powers->origin.notes) say(note);
     return {analyze(powers->settings, powers->points, options), powers->origin};
   }
-  VectorTable table = parse_stokes_csv(std::move(bytes), file, experiment.import_options());
-  require_replaceable(out, experiment, table.points);
-  for (const std::string& note : table.origin.notes) say(note);
-  return {analyze(std::move(table.points), options), table.origin};
+  return analyze_vectors(parse_stokes_csv(std::move(bytes), file, experiment.import_options()), experiment, options,
+                         out);
 }
 
 Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, const AnalysisOptions& options,
                        ResultsFolder& out) {
   Capture capture = is_run_folder(folder) ? read_run(folder) : read_image_folder(folder, experiment.import_options());
-  capture.channel = experiment.images.channel;
+
   capture.series.analyser.is_left_handed = experiment.images.flip_s3;
   const std::vector<PointInfo>& points = capture.series.points;
   require_within_limits(points.size(), options.cell.plate.slices);
@@ -84,17 +92,10 @@ Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, con
     throw_if_stop_requested();
     show_status(fmt::format("Analysing point {} of {}", done + 1, count));
   };
-  bool is_first_map = true;
-  const auto save_maps = [&](const PointLabel& label, const StokesMaps& maps) {
-    if (std::exchange(is_first_map, false))
-      require_free_space(out.path(), 16.0 * maps[0].pixels.size() * points.size(), "make room, or use --no-maps");
-    write_tiff(out.stage("maps/" + map_file_name(label)), maps,
-               fmt::format("{}: S0, s1, s2, s3 at {}{}", kMapMark, label.describe(),
-                           capture.origin.simulated ? ", simulated" : ""),
-               Durability::kCached);
-  };
-  if (experiment.analysis.maps) observer.on_maps = save_maps;
+  MapWriter maps(out, points.size(), capture.origin.simulated);
+  if (experiment.analysis.maps) observer.take_maps = std::bind_front(&MapWriter::write, &maps);
   Outcome results{analyze(capture, options, observer), capture.origin};
+  maps.finish();
   show_status("");
   return results;
 }
@@ -127,6 +128,9 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
   ResultsFolder folder(out, !in_progress);
   Outcome results = experiment.locating_errors([&] {
     try {
+      if (auto exports =
+              is_run_folder(input) ? std::nullopt : read_polarimeter_exports(input, experiment.import_options()))
+        return analyze_vectors(std::move(*exports), experiment, options, folder);
       return fs::is_directory(input) ? analyze_frames(input, experiment, options, folder)
                                      : analyze_table(input, experiment, options, folder);
     } catch (const Refusal& refusal) {
@@ -136,6 +140,7 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
   });
   Origin& origin = results.origin;
   origin.in_progress = in_progress;
+  origin.s3_flipped = experiment.images.flip_s3;
   origin.name = fs::weakly_canonical(input).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
   if (!is_run_folder(input)) origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");

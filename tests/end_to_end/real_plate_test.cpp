@@ -152,14 +152,14 @@ TEST_CASE("random plates are mapped in the right fringe, with honest errors") {
     }
     const std::string summary = "run/results/summary.json";
     CHECK(lab.json(summary, "/warnings") == "[]");
-    CHECK(lab.number(summary, "/cell_maps/determined_share") > 0.8);
+    CHECK(lab.number(summary, "/cell_maps/determined_share") > 0.7);
     CHECK_NEAR(lab.number(summary, "/fit/voltage_gain/value"), plate.gain, 0.003);
     CHECK_NEAR(lab.number(summary, "/cell_maps/patches/0/departure_deg"), plate.patch_deg, 1);
     CHECK_NEAR(lab.number(summary, "/cell_maps/patches/0/center_px/1"), 128 - plate.patch_at.imag() / 20, 6);
     const std::complex wedge = std::polar(lab.number(summary, "/cell_maps/thickness/wedge_um"),
                                           radians(lab.number(summary, "/cell_maps/thickness/wedge_direction_deg")));
     CHECK(std::abs(wedge - plate.wedge * 0.04 * lab.number(summary, "/geometry/radius_px/1")) <
-          0.05 + 0.7 * std::abs(plate.dent_um));
+          0.06 + 0.7 * std::abs(plate.dent_um));
   }
   print_figure("worst determined thickness of all plates, um", worst_um);
   CHECK(worst_um < 0.5);

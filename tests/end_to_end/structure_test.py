@@ -8,7 +8,7 @@ LAYERS = ("analysis", "drivers", "simulators", "src")
 SOURCES = {str(path.relative_to(ROOT)): path.read_text()
            for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]pp")}
 PORTABLE_HEADERS = re.compile(r"\w+|(boost|ceres|CLI|Eigen|fmt|nlohmann|opencv2|yaml-cpp)/.*"
-                              r"|(arv|libserialport|tiffio|xxhash)\.h")
+                              r"|(arv|fitsio|hdf5|libserialport|matio|tiffio|xxhash|zip)\.h")
 
 
 def page(name):

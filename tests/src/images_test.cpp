@@ -19,7 +19,7 @@ using Saver = std::function<void(const Counts&, const fs::path&)>;
 
 Counts read_counts(const fs::path& file, std::optional<ColourChannel> channel = {}, int page = 0) {
   RawImage raw;
-  ImageFile::open(file, channel)->read(page, raw);
+  ImageFile::open(file, {channel})->read(page, raw);
   Counts counts(size_of(raw).width, size_of(raw).height);
   std::visit([&](const auto& image) { counts.pixels.assign(image.pixels.begin(), image.pixels.end()); }, raw);
   return counts;

@@ -8,6 +8,7 @@
 #include "simulators/elliptec_bus.hpp"
 #include "simulators/generators.hpp"
 #include "simulators/kinesis_mount.hpp"
+#include "src/experiment/units.hpp"
 #include "src/images/formats.hpp"
 #include "src/import/name_pattern.hpp"
 #include "src/import/name_recognition.hpp"
@@ -49,7 +50,10 @@ void names(const std::string& bytes) {
   const std::vector<std::string_view> lines = split(bytes, '\n');
   const std::vector<std::string> paths(lines.begin() + 1, lines.end());
   const NamePattern pattern(lines[0]);
-  for (const std::string& path : paths) pattern.match(path);
+  for (const std::string& path : paths) {
+    pattern.match(path);
+    pattern.match(with_zero_volts(path, "0"));
+  }
   ImageSpec images;
   if (lines[0].empty()) images.polarizer_angles = {0, 1, 2};
   recognise_names(paths, images);
@@ -73,9 +77,22 @@ bool parser_accepts(const std::string& target, const std::string& bytes) {
        [](const std::string& data) {
          read_pages(*(data.starts_with('P') ? open_netpbm : open_npy)("file", data, {}));
        }},
+      {"raw",
+       [](const std::string& data) {
+         if (data.size() < 4) return;
+         const RawLayout layout{
+             {data[0], data[1]}, {SampleType::Kind::kUnsigned, 16}, static_cast<RawLayout::Packing>(data[2] & 3), 3};
+         read_pages(*open_raw("file", data, {.raw = layout, .stack_pages = data[2] / 4}));
+       }},
+      {"headers", [](const std::string& data) { open_with_opencv("file", data, {}); }},
+      {"units",
+       [](const std::string& text) {
+         const YamlNode root = parse_yaml(text, "file");
+         for (const YamlNode& node : root.children) number_for_key(node.text, node.path);
+       }},
       {"csv",
        [](const std::string& text) {
-         if (!parse_power_csv(text, "file", {})) parse_stokes_csv(text, "file", {});
+         if (is_time_series(text) || !parse_power_csv(text, "file", {})) parse_stokes_csv(text, "file", {});
        }},
       {"records", [](const std::string& text) {
          text.find("visits") != std::string::npos ? to_json(parse_run_header(text, "file"))

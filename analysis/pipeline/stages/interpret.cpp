@@ -8,6 +8,7 @@
 #include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/orientation.hpp"
 #include "analysis/pipeline/stages/judged_data.hpp"
+#include "analysis/pipeline/stages/previews.hpp"
 
 namespace twistbench {
 namespace {
@@ -154,6 +155,32 @@ std::optional<Finding> judge_overlap(const Predictions& predicted) {
                          : Finding::warning("low_overlap_until_fitted", values);
 }
 
+// A patterned plate that is measured as one beam looks depolarized, though each place of its picture is not.
+std::optional<Finding> hidden_pattern(const Measurements& measured) {
+  constexpr double kLowDop = 0.85;
+  constexpr double kClearGap = 0.15;
+  if (!measured.geometry || measured.grid || measured.points.front().slices.size() > 1) return std::nullopt;
+  for (const MeasuredPoint& point : measured.points) {
+    const double dop = length(point.slices.front().s);
+    const std::size_t cells = point.preview.size() / 4;
+    // Noise lengthens a single cell's vector, but not its product with its neighbour's.
+    Average product;
+    const auto vector_at = [&](std::size_t cell) {
+      Stokes s{};
+      for (int k = 0; k < 3; ++k) s[k] = preview_value(point.preview[(k + 1) * cells + cell]);
+      return s;
+    };
+    const std::size_t gap =
+        1 + static_cast<std::size_t>(measured.geometry->viewport.cells / measured.geometry->viewport.side * 2);
+    for (std::size_t cell = 0; dop < kLowDop && cell + gap < cells; ++cell) {
+      if (preview_value(point.preview[cell]) > -0.4) product.add(dot(vector_at(cell), vector_at(cell + gap)));
+    }
+    if (const double local = std::sqrt(product.mean()); local > dop + kClearGap)
+      return Finding::warning("beam_is_patterned", {{"dop", dop}, {"local", std::min(local, 1.0)}});
+  }
+  return std::nullopt;
+}
+
 Predictions predict_and_explain(const AnalysisOptions& options, Results& results) {
   const ModelOptions& model = options.model;
   std::vector<Finding>& findings = results.findings;
@@ -211,6 +238,7 @@ void interpret(Results& results, const AnalysisOptions& options) {
   const std::optional<MeasuredGrid>& grid = results.measured.grid;
   for (int region = 0; has_twists && grid && region < grid->squares.count(); ++region)
     results.region_twists.push_back(grid->by_pixels.middle(grid->view.plate, region).twist);
+  if (const auto finding = hidden_pattern(results.measured)) results.findings.push_back(*finding);
   if (!options.wavelength_nm) return;
 
   if (slices_known &&

@@ -9,6 +9,7 @@
 #include "analysis/quantile.hpp"
 #include "analysis/tomography/find_geometry.hpp"
 #include "analysis/tomography/region_places.hpp"
+#include "analysis/tomography/spot.hpp"
 #include "analysis/tomography/usable_radii.hpp"
 
 namespace twistbench {
@@ -17,12 +18,18 @@ namespace {
 // Six points of six frames, binned to this many pixels a side, place a boundary far within its margin.
 constexpr std::size_t kSurveyFrames = 36;
 constexpr int kSurveySide = 400;
+// Binned so far, a picture has so little noise that fewer points do.
+constexpr int kQuietBin = 4;
+constexpr std::size_t kPointsIfQuiet = 3;
+constexpr int kSideForShiftsAlone = 256;
 // Slices mix where the margin is under so many standard deviations of the blur.
 constexpr double kLeastMarginInBlurs = 2;
 // The survey reaches this far, in given radii or in those of a beam that was found, and so many pixels more for shifts.
 constexpr double kReachOfGiven = 1.25;
 constexpr double kReachOfFound = 1.5;
 constexpr double kRoomForShifts = 16;
+// Smaller shifts, in the survey's pixels, are left to it.
+constexpr double kFineReach = 3;
 // A rotation that was given may be this far off, beyond five errors, before that is worth a word.
 constexpr double kRotationLeewayDeg = 1;
 
@@ -38,7 +45,9 @@ class PlateLocator {
         findings_(findings) {}
 
   MeasuredGeometry run() {
+    if (!given_.setting_centers.empty()) take_given_centers();
     take_survey();
+    if (given_.find_shifts && settings_.size() > 1 && undo_large_shifts()) take_survey();
     const GeometryRequest wanted = request();
     GeometryFinding found = survey_geometry(survey_, wanted);
     const std::optional<Pose> pose = pose_of_pattern(wanted, found);
@@ -85,8 +94,74 @@ class PlateLocator {
     return small;
   }
 
-  std::optional<BeamOutline> beam_in(const SurveyPoint& point, const Crop& crop) const {
-    Image<float> intensity = point.intensity({});
+  void take_given_centers() {
+    std::vector<std::string> labels;
+    for (const FrameInfo& frame : series_.points.front().frames) labels.push_back(frame.setting.label);
+    std::vector<PixelVector> centers;
+    for (std::size_t s = 0; s < labels.size(); ++s) {
+      const auto named =
+          std::ranges::find(given_.setting_centers, labels[s], [](const auto& entry) { return entry.first; });
+      if (given_.setting_centers.size() != labels.size() ||
+          (named == given_.setting_centers.end() && !given_.setting_centers[s].first.empty()))
+        throw Refusal("the centres do not fit the settings",
+                      Finding::problem("centers_do_not_fit", {{"settings", labels}}));
+      centers.push_back((named != given_.setting_centers.end() ? *named : given_.setting_centers[s]).second);
+    }
+    const PixelVector mean = given_.center.emplace(mean_of(centers));
+    given_.find_shifts = false;
+    for (std::size_t s = 0; s < labels.size(); ++s)
+      loader_.shifts[labels[s]] = {(centers[s].x - mean.x) / loader_.pixel_pitch(),
+                                   (centers[s].y - mean.y) / loader_.pixel_pitch()};
+  }
+
+  // Whole pictures of the first point that has light behind the most settings.
+  void look_at_whole(const LoadedPoint& point) {
+    if (!given_.find_shifts || (whole_ && std::ranges::count(spots_, false, &std::optional<Spot>::has_value) == 0))
+      return;
+    constexpr int kWholeSide = 256;
+    whole_crop_ = Crop::around({}, std::max(point.size().width, point.size().height), point.size(), kWholeSide);
+    SurveyPoint whole = survey_of(point, whole_crop_);
+    std::vector<std::optional<Spot>> spots(settings_.size());
+    parallel_for(whole.light.size(), [&](std::size_t f) {
+      mask_reference(whole.light[f], whole_crop_);
+      if (f == 0 || whole.settings[f] != whole.settings[f - 1]) spots[whole.settings[f]] = find_spot(whole.light[f]);
+    });
+    // A setting that was dark may have light at another voltage.
+    spots_.resize(spots.size());
+    const auto lit = [](const auto& all) { return std::ranges::count(all, true, &std::optional<Spot>::has_value); };
+    if (!whole_ || lit(spots) > lit(spots_)) whole_ = std::move(whole);
+    for (std::size_t s = 0; s < spots.size(); ++s) spots_[s] = spots_[s] ? spots_[s] : spots[s];
+  }
+
+  // Returns whether there were any. They are whole pixels, and the survey then finds the rest.
+  bool undo_large_shifts() {
+    const CoarseAlignment found = align_coarsely(*whole_, spots_, plate_.slices > 1 || plate_.has_scaled_pattern());
+    if (found.is_doubtful) findings_.push_back(Finding::warning("frames_misaligned"));
+    const auto is_large = [&](PixelVector shift) {
+      return std::hypot(shift.x, shift.y) * whole_crop_.bin > kFineReach * crop_.bin;
+    };
+    if (std::ranges::none_of(found.shifts, is_large)) return false;
+    // A centre that was given is the mean over the settings, unless it plainly is that of one of them.
+    PixelVector anchor;
+    if (given_.center) {
+      const PixelVector middle = mean_of(found.centers);
+      const PixelVector wanted = whole_crop_.from_picture(loader_.from_file(*given_.center));
+      const auto miss = [&](PixelVector shift) {
+        return std::hypot(middle.x + shift.x - wanted.x, middle.y + shift.y - wanted.y);
+      };
+      const PixelVector nearest = std::ranges::min(found.shifts, {}, miss);
+      if (miss(nearest) < miss({}) / 2 && is_large(nearest)) anchor = nearest;
+    }
+    for (std::size_t s = 0; s < settings_.size(); ++s) {
+      loader_.shifts[settings_[s]] = {std::round((found.shifts[s].x - anchor.x) * whole_crop_.bin),
+                                      std::round((found.shifts[s].y - anchor.y) * whole_crop_.bin)};
+    }
+    survey_.clear();
+    labels_.clear();
+    return true;
+  }
+
+  void mask_reference(Image<float>& intensity, const Crop& crop) const {
     if (options_.frames.reference) {
       const PixelVector center = crop.from_picture(loader_.from_file(options_.frames.reference->center));
       const double radius = 1.5 * options_.frames.reference->radius / (crop.bin * loader_.pixel_pitch());
@@ -96,15 +171,21 @@ class PlateLocator {
           std::fill(intensity.row(y) + span.begin, intensity.row(y) + span.end, kUnknownValue);
       }
     }
+  }
+
+  std::optional<BeamOutline> beam_in(const SurveyPoint& point, const Crop& crop) const {
+    Image<float> intensity = point.intensity({});
+    mask_reference(intensity, crop);
     return find_beam(intensity, point.polarized_intensity(), series_.dark_known);
   }
 
   Crop choose_crop(const LoadedPoint& point) {
     const ImageSize size = point.size();
     if (given_.center && given_.radii) {
-      return Crop::around(loader_.from_file(*given_.center),
-                          kReachOfGiven * (*given_.radii)[1] / loader_.pixel_pitch() + kRoomForShifts, size,
-                          kSurveySide);
+      const double reach = kReachOfGiven * (*given_.radii)[1] / loader_.pixel_pitch() + kRoomForShifts;
+      const Crop fine = Crop::around(loader_.from_file(*given_.center), reach, size, kSurveySide);
+      return fine.bin < kQuietBin ? fine
+                                  : Crop::around(loader_.from_file(*given_.center), reach, size, kSideForShiftsAlone);
     }
     const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kSurveySide);
     const std::optional<BeamOutline> beam = beam_in(survey_of(point, whole), whole);
@@ -117,15 +198,17 @@ class PlateLocator {
   // A point that cannot be read is passed over here, and reported when its turn comes.
   void take_survey() {
     const std::size_t points = series_.points.size();
-    const std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / series_.points.front().frames.size(), 1,
-                                                       std::min<std::size_t>(points, 6));
+    std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / series_.points.front().frames.size(), 1,
+                                                 std::min<std::size_t>(points, 6));
     std::string first_failure;
     std::size_t next = 0;
     for (std::size_t i = 0; i < wanted; ++i) {
       for (next = std::max(next, i * points / wanted); next < points && survey_.size() <= i; ++next) {
         try {
           const LoadedPoint& point = loader_.load(series_.points[next]);
+          look_at_whole(point);
           if (survey_.empty()) crop_ = choose_crop(point);
+          if (survey_.empty() && crop_.bin >= kQuietBin) wanted = std::min(wanted, kPointsIfQuiet);
           survey_.push_back(survey_of(point, crop_));
           labels_.push_back(series_.points[next].label);
         } catch (const InputError& error) {
@@ -257,9 +340,10 @@ class PlateLocator {
   void record_shifts(const GeometryFinding& found, MeasuredGeometry& result) {
     std::vector<std::string> unmeasured;
     for (std::size_t s = 0; s < settings_.size(); ++s) {
-      const PixelVector shift = found.shifts[s];
-      loader_.shifts[settings_[s]] = {shift.x * crop_.bin, shift.y * crop_.bin};
-      result.shifts.push_back({settings_[s], {shift.x * scale(), shift.y * scale()}, std::nullopt});
+      PixelVector& shift = loader_.shifts[settings_[s]];
+      shift = {shift.x + found.shifts[s].x * crop_.bin, shift.y + found.shifts[s].y * crop_.bin};
+      result.shifts.push_back(
+          {settings_[s], {shift.x * loader_.pixel_pitch(), shift.y * loader_.pixel_pitch()}, std::nullopt});
       if (found.shift_errors[s]) {
         result.shifts.back().error = *found.shift_errors[s] * scale();
       } else {
@@ -273,11 +357,14 @@ class PlateLocator {
 
   const FrameSeries& series_;
   const AnalysisOptions& options_;
-  const GeometryOptions& given_;
+  GeometryOptions given_;
   const Plate& plate_;
   PointLoader& loader_;
   std::vector<Finding>& findings_;
   Crop crop_;
+  Crop whole_crop_;
+  std::optional<SurveyPoint> whole_;
+  std::vector<std::optional<Spot>> spots_;
   bool rival_beam_ = false;
   std::vector<SurveyPoint> survey_;
   std::vector<PointLabel> labels_;

@@ -76,6 +76,7 @@ class PointMeter {
       quality.note_saturation(label, saturated, pixels_);
     }
     if (loaded.mixed_bit_alignment) quality.note_mixed_alignment(label);
+    if (loaded.common_peak) quality.note_common_peak(label, *loaded.common_peak);
     return point;
   }
 
@@ -94,6 +95,18 @@ class PointMeter {
   std::optional<Regions> tiles_;
 };
 
+std::optional<Crop> window_of(const MapOptions& options, const Geometry& geometry, const PointLoader& loader,
+                              ImageSize size) {
+  if (!options.crop && options.bin <= 1) return std::nullopt;
+  Crop window{0, 0, size};
+  if (options.crop)
+    window = Crop::around(loader.from_file(geometry.center), geometry.outer_radius / loader.pixel_pitch() + 1, size,
+                          std::max(size.width, size.height));
+  window.bin = std::max(options.bin, 1);
+  window.size = {std::max(window.size.width / window.bin, 1), std::max(window.size.height / window.bin, 1)};
+  return window;
+}
+
 Viewport viewport_around(const Geometry& geometry, std::size_t points, const AnalysisOptions& options) {
   // A report then holds up to two predicted pictures as well.
   const double planes = needs_grid(options) && options.wavelength_nm ? 10 : 4;
@@ -108,7 +121,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
                             std::vector<Finding>& findings) {
   const FrameSeries& series = source.series;
   Measurements result;
-  PointLoader loader(source, options.frames);
+  PointLoader loader(source, options.frames, options.cell.plate.slices > 1 || options.cell.plate.has_scaled_pattern());
   MeasuredGeometry& located = result.geometry.emplace(locate_plate(series, options, loader, findings));
   located.viewport = viewport_around(located.geometry, series.points.size(), options);
 
@@ -117,7 +130,10 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
   StokesMaps maps;
   const auto send_maps = [&](const PointLabel& label, const LoadedPoint& loaded, const StokesEstimator& estimator) {
     compute_stokes_maps(loaded.frames, estimator, maps);
-    observer.on_maps(label, maps);
+    result.map_window = window_of(options.maps, located.geometry, loader, loaded.size());
+    StokesMaps small = result.map_window ? cropped(maps, *result.map_window) : StokesMaps{};
+    if (observer.on_maps) observer.on_maps(label, result.map_window ? small : maps);
+    if (observer.take_maps) observer.take_maps(label, result.map_window ? small : maps);
   };
   // A calibration is known only once every point has been read. The small previews wait for it, and for full maps the
   // frames are read again.
@@ -147,7 +163,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
       continue;
     }
     result.points.back().preview = pack_preview(meter->preview(*loaded));
-    if (observer.on_maps) send_maps(point.label, *loaded, *loaded->estimator);
+    if (observer.wants_maps()) send_maps(point.label, *loaded, *loaded->estimator);
   }
   if (result.points.empty()) throw Refusal("the geometry leaves no pixel in any slice", Finding::problem("no_pixels"));
 
@@ -158,7 +174,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
   for (std::size_t p = 0; p < previews.size(); ++p) {
     if (calibrations[p]) correct_preview(calibrations[p]->correction, previews[p]);
     result.points[p].preview = pack_preview(previews[p]);
-    if (!observer.on_maps) continue;
+    if (!observer.wants_maps()) continue;
     if (observer.on_progress) observer.on_progress(p, previews.size());
     const LoadedPoint& loaded = loader.load(*measured[p]);
     send_maps(measured[p]->label, loaded, calibrations[p] ? calibrations[p]->estimator : *loaded.estimator);

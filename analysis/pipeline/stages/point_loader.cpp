@@ -40,8 +40,8 @@ void lower_to(const RawImage& image, Image<float>& floor) {
   std::visit(
       [&](const auto& typed) {
         if (floor.empty()) floor = Image<float>(typed.width, typed.height, kInfinity);
-        for (std::size_t i = 0; i < floor.pixels.size(); ++i)
-          floor.pixels[i] = std::min<float>(floor.pixels[i], typed.pixels[i]);
+        std::ranges::transform(floor.pixels, typed.pixels, floor.pixels.begin(),
+                               [](float lowest, float value) { return value < lowest ? value : lowest; });
       },
       image);
 }
@@ -80,7 +80,13 @@ class PointLoader::Averager : public RepeatSink {
     const ImageSize size = size_of(slot_.whole);
     if (size.width < 2 || size.height < 2) throw InputError(name_ + ": expected an image of at least 2 x 2 pixels");
     const CountLevels levels = inspect_counts(slot_.whole);
+    if (levels.is_packed) {
+      throw InputError(name_ +
+                       ": its values look like packed pixels, such as Mono12p, that were saved without unpacking them; "
+                       "save the frames unpacked, or as raw bytes for images.raw");
+    }
     slot_.unused_low_bits = levels.unused_low_bits;
+    slot_.round_peak = levels.round_peak;
     slot_.saturation = given_saturation_.value_or(
         std::min<float>(recorded_saturation_.value_or(kInfinity), levels.saturation.value_or(kInfinity)));
     if (!mean_) return;
@@ -137,6 +143,12 @@ std::vector<Background> PointLoader::read_dark(const DarkInfo& dark) {
   if (!dark.stored) return backgrounds;
   Slot slot;
   read(*dark.stored, std::nullopt, slot);
+  if (canvas_.is_in_use()) {
+    remarks_.insert(Finding::warning("dark_as_level"));
+    backgrounds.front().level =
+        std::visit([](const auto& typed) -> float { return quantile(typed.pixels, 0.5, 0); }, slot.whole);
+    return backgrounds;
+  }
   require_usual_size(slot, dark.stored->name);
   for (std::size_t place = 0; place < places(); ++place) {
     Image<float>& counts = backgrounds[place].counts;
@@ -148,23 +160,30 @@ std::vector<Background> PointLoader::read_dark(const DarkInfo& dark) {
 
 // Hot pixels belong to the sensor, so the first point and its dark speak for all.
 void PointLoader::find_hot(const PointInfo& point) {
-  const std::vector<Background> dark = read_dark(series_.darks[point.frames.front().dark]);
-  hot_.resize(places());
-  for (std::size_t place = 0; place < places() && !options_.normalized; ++place) {
-    Image<float> floor;
-    for (std::size_t f = 0; f < point.frames.size(); ++f) lower_to(slots_[f].part(place), floor);
-    std::set<std::size_t> hot;
-    for (const Image<float>* image : {&std::as_const(floor), &dark[place].counts}) {
-      if (image->empty()) continue;
-      for (const std::size_t pixel : find_hot_pixels(*image)) hot.insert(pixel);
+  std::vector<Background> dark;
+  std::array<std::vector<std::vector<std::size_t>>, 2> found;  // in the dark and in the frames, for each place
+  parallel_for(found.size(), [&](std::size_t source) {
+    if (source == 0) dark = read_dark(series_.darks[point.frames.front().dark]);
+    for (std::size_t place = 0; place < places(); ++place) {
+      Image<float> floor;
+      for (std::size_t f = 0; source == 1 && f < point.frames.size(); ++f) lower_to(slots_[f].part(place), floor);
+      const Image<float>& image = source == 0 ? dark[place].counts : floor;
+      found[source].push_back(image.empty() || options_.normalized ? std::vector<std::size_t>{}
+                                                                   : find_hot_pixels(image));
     }
-    hot_[place].assign(hot.begin(), hot.end());
-  }
+  });
+  hot_.resize(places());
+  for (std::size_t place = 0; place < places(); ++place)
+    std::ranges::set_union(found[0][place], found[1][place], std::back_inserter(hot_[place]));
+  keep_background(point.frames.front().dark, std::move(dark));
 }
 
 const std::vector<Background>& PointLoader::background(std::size_t dark) {
   if (const auto known = backgrounds_.find(dark); known != backgrounds_.end()) return known->second;
-  std::vector<Background> backgrounds = read_dark(series_.darks[dark]);
+  return keep_background(dark, read_dark(series_.darks[dark]));
+}
+
+const std::vector<Background>& PointLoader::keep_background(std::size_t dark, std::vector<Background> backgrounds) {
   const ImageSize size = size_of(slots_.front().part(0));
   for (std::size_t place = 0; place < places(); ++place) {
     Background& background = backgrounds[place];
@@ -185,7 +204,9 @@ void PointLoader::divide_by_reference(const PointInfo& point) {
     const std::string& name = point.frames[f].stored.name;
     double light = 0;
     double variance = 0;
-    for (const Frame& part : parts) {
+    for (Frame part : parts) {
+      // The spot does not pass the analyser, and so does not move with the beam.
+      part.shift = {};
       if (count_saturated(part, region) > 0)
         throw InputError(name + ": the reference region is saturated, so it cannot measure the power");
       const RegionLight sum = measure_region(part, region);
@@ -219,6 +240,19 @@ void PointLoader::take_as_shares(const PointInfo& point) {
   loaded_.settings.push_back(loaded_.settings.front());
 }
 
+// The first point decides. A run's frames and a mosaic's are never cropped, so there an odd size is damage.
+void PointLoader::lay_over_each_other(const PointInfo& point) {
+  const ImageSize first = size_of(slots_.front().whole);
+  const bool differ = std::ranges::any_of(slots_, [&](const Slot& slot) { return size_of(slot.whole) != first; });
+  if (differ && !usual_size_ && !canvas_.is_in_use() && !series_.exposures_known && !series_.analyser.mosaic &&
+      !options_.reference) {
+    canvas_.begin(first);
+    remarks_.insert(Finding::note("unequal_sizes"));
+  }
+  for (std::size_t f = 0; canvas_.is_in_use() && f < slots_.size(); ++f)
+    canvas_.place(slots_[f].whole, point.frames[f].setting.label, point.frames[f].stored.name);
+}
+
 LoadedPoint& PointLoader::load(const PointInfo& point) {
   slots_.resize(point.frames.size());
   const auto read_frame = [&](std::size_t f) { read(point.frames[f].stored, point.frames[f].saturation, slots_[f]); };
@@ -231,6 +265,7 @@ LoadedPoint& PointLoader::load(const PointInfo& point) {
                                  options_.max_pixels_in_point / 1'000'000));
   }
   parallel_for(point.frames.size() - ahead, [&](std::size_t f) { read_frame(f + ahead); });
+  lay_over_each_other(point);
   for (std::size_t f = 0; f < point.frames.size(); ++f) {
     require_same_size(size_of(slots_[f].whole), point.frames[f].stored.name, size_of(slots_[0].whole),
                       point.frames[0].stored.name);
@@ -272,6 +307,9 @@ LoadedPoint& PointLoader::load(const PointInfo& point) {
   std::ranges::transform(point.frames, settings.begin(), &FrameInfo::setting);
   loaded_.estimator = series_.analyser.estimator(settings);
   loaded_.mixed_bit_alignment = stored_high.size() > 1;
+  if (slots_.size() > 2 &&
+      std::ranges::count(slots_, slots_.front().round_peak, &Slot::round_peak) == std::ssize(slots_))
+    loaded_.common_peak = slots_.front().round_peak;
   if (options_.reference) divide_by_reference(point);
   return loaded_;
 }

@@ -109,6 +109,7 @@ void QualityLog::empty_false_points(std::vector<MeasuredPoint>& points, bool exp
 std::vector<Finding> QualityLog::findings() const {
   const auto finding_of = [](Doubt doubt, double worst) {
     switch (doubt) {
+      case Doubt::kAutoscaled: return Finding::warning("frames_autoscaled", {{"peak", worst}});
       case Doubt::kDark: return Finding::warning("dark_points");
       case Doubt::kFrozen: return Finding::warning("frozen_points");
       case Doubt::kSaturation: return Finding::warning("saturation", {{"percent", 100 * worst}});

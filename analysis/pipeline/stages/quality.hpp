@@ -15,11 +15,13 @@ class QualityLog {
   void empty_false_points(std::vector<MeasuredPoint>& points, bool exposures_known);
   void note_saturation(const PointLabel& label, long saturated, long pixels);
   void note_mixed_alignment(const PointLabel& label);
+  void note_common_peak(const PointLabel& label, double peak) { note(Doubt::kAutoscaled, label, peak); }
 
   std::vector<Finding> findings() const;
 
  private:
   enum class Doubt {
+    kAutoscaled,
     kDark,
     kFrozen,
     kSaturation,
