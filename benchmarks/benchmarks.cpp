@@ -10,6 +10,7 @@
 #include "analysis/pipeline/stages/check_bench.hpp"
 #include "analysis/random.hpp"
 #include "analysis/tomography/stokes_maps.hpp"
+#include "drivers/bridge/bridged_devices.hpp"
 #include "src/experiment/materials.hpp"
 #include "src/text/text.hpp"
 
@@ -181,6 +182,17 @@ void jones_maps(benchmark::State& state) {
   }
 }
 
+// The camera takes no time, so all of it is the bridge's. compare.py passes the program in BENCHMARK_BRIDGE.
+void bridged_frame(benchmark::State& state) {
+  const char* listed = std::getenv("BENCHMARK_BRIDGE");
+  if (listed == nullptr) return state.SkipWithError("BENCHMARK_BRIDGE is not set");
+  const std::vector<std::string_view> words = split(listed, '\n');
+  RealClock clock;
+  const auto camera = bridged_camera({words.begin(), words.end()}, {"camera", &clock});
+  while (state.KeepRunning()) benchmark::DoNotOptimize(camera->capture());
+}
+
+BENCHMARK(bridged_frame)->UseRealTime();
 BENCHMARK(cell_maps)->Arg(64)->Arg(256)->UseRealTime();
 BENCHMARK(jones_maps)->UseRealTime();
 BENCHMARK_CAPTURE(direct_profiles, flat, 0)->UseRealTime();

@@ -72,6 +72,19 @@ def command_line(options: argparse.Namespace) -> None:
     show("solve --profile --layers 10", sum(flat.values()), seconds / 5000, "1000 times faster")
 
 
+def python(options: argparse.Namespace) -> None:
+    os.environ["PYTHONPATH"] = str(ROOT / "build/python")
+    flat = baseline(options.director_script)
+    seconds = output_of(sys.executable, "-c", "import numpy, timeit; from twistbench import solve; print(min("
+                        f"timeit.repeat(lambda: solve(numpy.linspace(44, 46, 5000)[:, None], [{','.join(flat)}]), "
+                        "number=1, repeat=3)))")
+    show("20,000 profiles from Python", 5000 * sum(flat.values()), float(seconds), "1000 times faster")
+    os.environ["BENCHMARK_BRIDGE"] = (
+        f"{sys.executable}\n-c\nimport numpy, types, twistbench.bridge as b; frame = numpy.ones((2048, 2448), 'u2'); "
+        "b.serve(types.SimpleNamespace(full_scale=4095, set_exposure_ms=float, snap=lambda: frame))")
+    print(f"the bridge adds {1e3 * ours('bridged_frame'):.1f} ms to a 5-megapixel frame; the target is at most 20")
+
+
 def fit(options: argparse.Namespace) -> None:
     one_profile = statistics.mean(baseline(options.director_script).values())
     show("three-parameter fit", one_profile, ours("three_parameter_fit"), "under 320 times as long")
@@ -125,8 +138,8 @@ def images(options: argparse.Namespace) -> None:
         output_of(PROGRAM, "sweep", folder / "large.yaml", "--simulate", "--out", folder / "run")
         numpy = baseline(options.slices_script, *(folder / f"run/points/00001/{state}.tif" for state in "HVDARL"))
         show("frames to maps", numpy["maps_s"], ours("frames_to_maps"), "5 times faster")
-        for name, flags, target in (("40 points, no maps", ["--no-maps"], 5), ("40 points with maps", [], 2)):
-            seconds, peak_mib = analyse_copies(folder, 40, *flags)
+        for name, flags, target in (("40 points, no maps", "--no-maps", 5), ("40 points with maps", "", 2)):
+            seconds, peak_mib = analyse_copies(folder, 40, *flags.split())
             show(name, 40 * numpy["files_to_slices_s"], seconds, f"{target} times faster")
             print(f"peak memory: {peak_mib:.0f} MiB; the target is under 400")
         show("the same, against writing as much", plain_writing(folder, 40, 2448 * 2048 * 16), seconds, "none")
@@ -182,7 +195,7 @@ def sweep(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (solver, command_line, images, sweep, fit, maps)}
+    parts = {part.__name__: part for part in (solver, command_line, python, images, sweep, fit, maps)}
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director.py",

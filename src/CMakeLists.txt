@@ -5,7 +5,7 @@ pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 find_path(TWISTBENCH_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 file(GLOB module_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} images/modules/*.cpp)
-twistbench_layer(application EXCLUDE cli/main.cpp ${module_sources})
+twistbench_layer(application EXCLUDE cli/main.cpp python/module.cpp ${module_sources})
 target_link_libraries(twistbench_application
                       PUBLIC twistbench::analysis twistbench::drivers twistbench::simulators fmt::fmt
                       PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml ${CMAKE_DL_LIBS})
@@ -61,3 +61,5 @@ container_module(matlab matio)
 container_module(hdf5 hdf5)
 container_module(fits cfitsio)
 container_module(zip libzip)
+
+include(${PROJECT_SOURCE_DIR}/scripts/cmake/python.cmake)

@@ -11,6 +11,7 @@
 #include "analysis/errors.hpp"
 #include "analysis/nematic/half_cell.hpp"
 #include "analysis/nematic/threshold.hpp"
+#include "analysis/parallel.hpp"
 
 namespace twistbench {
 namespace {
@@ -172,6 +173,7 @@ Director solve_branch(const Material& material, const DirectorCase& cell, const 
 }  // namespace
 
 Director direct_solution(const Material& material, const DirectorCase& cell, int layers) {
+  throw_if_cancelled();
   require_solvable(material, cell, layers);
   // A pretilt this small moves nothing by 1e-10 rad, even at threshold, and its square would underflow.
   const DirectorCase solved{cell.twist, cell.voltage, cell.pretilt < 1e-33 ? 0 : cell.pretilt};

@@ -9,24 +9,42 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <poll.h>
+#include <sys/socket.h>
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <system_error>
+#include <utility>
 
 #include "drivers/context.hpp"
 #include "drivers/errors.hpp"
+#include "drivers/stop.hpp"
 
 namespace twistbench {
 
-Process::Process(const std::vector<std::string>& arguments) : output_(::memfd_create("output", MFD_CLOEXEC)) {
+Process::Process(const std::vector<std::string>& arguments, Pipes pipes)
+    : output_(::memfd_create("output", MFD_CLOEXEC)) {
   std::vector<char*> pointers;
   pointers.reserve(arguments.size() + 1);
   for (const std::string& argument : arguments) pointers.push_back(const_cast<char*>(argument.c_str()));
   pointers.push_back(nullptr);
   posix_spawn_file_actions_t actions;
   ::posix_spawn_file_actions_init(&actions);
-  ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  ::posix_spawn_file_actions_adddup2(&actions, output_, STDOUT_FILENO);
+  std::array input{-1, -1};
+  std::array output{-1, -1};
+  // The input is a socket, since writing to a closed pipe would raise a signal, which stops a sweep.
+  if (pipes == Pipes::kInputAndOutput && ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, input.data()) == 0 &&
+      ::pipe2(output.data(), O_CLOEXEC) == 0) {
+    ::fcntl(output[0], F_SETPIPE_SZ, 1 << 20);
+    ::posix_spawn_file_actions_adddup2(&actions, input[0], STDIN_FILENO);
+    ::posix_spawn_file_actions_adddup2(&actions, output[1], STDOUT_FILENO);
+  } else {
+    ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    ::posix_spawn_file_actions_adddup2(&actions, output_, STDOUT_FILENO);
+  }
+  to_child_ = input[1];
+  from_child_ = output[0];
   ::posix_spawn_file_actions_adddup2(&actions, output_, STDERR_FILENO);
   posix_spawnattr_t attributes;
   ::posix_spawnattr_init(&attributes);
@@ -34,8 +52,9 @@ Process::Process(const std::vector<std::string>& arguments) : output_(::memfd_cr
   const int error = ::posix_spawnp(&id_, arguments.at(0).c_str(), &actions, &attributes, pointers.data(), environ);
   ::posix_spawnattr_destroy(&attributes);
   ::posix_spawn_file_actions_destroy(&actions);
+  for (const int childs_end : {input[0], output[1]}) ::close(childs_end);
   if (error != 0) {
-    ::close(output_);
+    for (const int descriptor : {output_, to_child_, from_child_}) ::close(descriptor);
     throw SetupError(fmt::format("cannot start {}: {}", arguments[0], std::generic_category().message(error)));
   }
 }
@@ -46,7 +65,25 @@ Process::~Process() {
     while (::waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
     }
   }
-  ::close(output_);
+  for (const int descriptor : {output_, to_child_, from_child_}) ::close(descriptor);
+}
+
+bool Process::write(std::string_view bytes) const {
+  return ::send(to_child_, bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT) == std::ssize(bytes);
+}
+
+void Process::close_input() { ::close(std::exchange(to_child_, -1)); }
+
+std::optional<std::size_t> Process::read(std::span<char> bytes, const Deadline& deadline) const {
+  for (; !deadline.passed(); throw_if_stop_requested()) {
+    pollfd request{from_child_, POLLIN, 0};
+    if (::poll(&request, 1, 1 + static_cast<int>(1000 * std::clamp(deadline.remaining(), 0.0, kStopLatencyS))) <= 0)
+      continue;
+    const ssize_t count = ::read(from_child_, bytes.data(), bytes.size());
+    if (count > 0) return count;
+    if (count == 0 || errno != EINTR) return std::nullopt;
+  }
+  return 0;
 }
 
 std::optional<int> Process::wait(const Deadline& deadline) {
@@ -64,11 +101,10 @@ std::optional<int> Process::wait(const Deadline& deadline) {
   return status_;
 }
 
-std::string Process::output() const {
-  constexpr off_t kKept = 400;
-  std::string text(kKept, '\0');
-  const off_t start = std::max<off_t>(::lseek(output_, 0, SEEK_CUR) - kKept, 0);
-  text.resize(std::max<ssize_t>(::pread(output_, text.data(), kKept, start), 0));
+std::string Process::output(std::size_t most_bytes) const {
+  std::string text(most_bytes, '\0');
+  const off_t start = std::max<off_t>(::lseek(output_, 0, SEEK_CUR) - static_cast<off_t>(most_bytes), 0);
+  text.resize(std::max<ssize_t>(::pread(output_, text.data(), most_bytes, start), 0));
   while (text.ends_with('\n')) text.pop_back();
   return text;
 }
@@ -81,6 +117,11 @@ void run_to_success(const std::vector<std::string>& arguments, double timeout_s)
     throw TransientError(
         fmt::format("{} ended with status {}: {}", arguments[0], *status, escape_bytes(process.output())));
   }
+}
+
+void stop_with_parent(int parent) {
+  ::prctl(PR_SET_PDEATHSIG, SIGTERM);
+  if (::getppid() != parent) ::raise(SIGTERM);
 }
 
 void become_background_helper() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -8,24 +9,35 @@
 
 namespace twistbench {
 
-// Another program, started from an argument list and never through a shell. It gets no standard input, and its own
-// process group, which is killed if it outlives this object.
+// Another program, started from an argument list and never through a shell. It gets its own process group, which is
+// killed if it outlives this object.
 class Process {
  public:
+  // Without pipes it gets no input, and its standard output joins its errors.
+  enum class Pipes { kNone, kInputAndOutput };
+
   // Throws SetupError if the program cannot be started.
-  explicit Process(const std::vector<std::string>& arguments);
+  explicit Process(const std::vector<std::string>& arguments, Pipes pipes = Pipes::kNone);
   ~Process();
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
 
   // The exit status (128 + n after signal n), or nothing if it is still running at the deadline.
   std::optional<int> wait(const Deadline& deadline);
-  // The end of what it has written to its standard output and error.
-  std::string output() const;
+  // The end of what it has written, other than to a pipe.
+  std::string output(std::size_t most_bytes = 400) const;
+
+  // A few bytes, which a pipe takes at once. False if the program has closed its input.
+  bool write(std::string_view bytes) const;
+  void close_input();
+  // Waits for at least one byte, and returns how many came: 0 at the deadline, and nothing once its output has ended.
+  std::optional<std::size_t> read(std::span<char> bytes, const Deadline& deadline) const;
 
  private:
   int id_ = -1;
   int output_ = -1;
+  int to_child_ = -1;
+  int from_child_ = -1;
   std::optional<int> status_;
 };
 
@@ -34,5 +46,7 @@ void run_to_success(const std::vector<std::string>& arguments, double timeout_s)
 
 // Gives way to every other process, and ends this one when its parent ends.
 void become_background_helper();
+// Sends this process the signal to terminate once that one, which started it, has ended.
+void stop_with_parent(int parent);
 
 }  // namespace twistbench

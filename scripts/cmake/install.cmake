@@ -22,6 +22,7 @@ if(TWISTBENCH_PROGRAM)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-numpy)
   # Only a project that links the analysis library needs these.
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libceres-dev, libfmt-dev, libopencv-imgproc-dev")
   include(CPack)

@@ -26,6 +26,9 @@ Bench::Bench(const BenchSetup& setup, AskPerson ask, TrafficLog log)
   add_mount("input", setup.spec.input, simulated::Optic::kInput);
   add_mount("waveplate", setup.waveplate(), simulated::Optic::kWaveplate);
   add_mount("polarizer", setup.polarizer(), simulated::Optic::kPolarizer);
+  if (const DeviceSpec& spec = setup.spec.shutter; spec.given)
+    shutter_ =
+        setup.models.kind_of<ShutterKind>(spec).driver(spec, address_of("shutter", spec), context_for("shutter", spec));
 }
 
 bool Bench::runs_in_real_time() const { return !setup_.all_simulated || setup_.simulation.real_time; }
@@ -35,6 +38,7 @@ DriverContext Bench::context_for(const std::string& role, const DeviceSpec& devi
 }
 
 Address Bench::address_of(const std::string& role, const DeviceSpec& device) const {
+  if (device.address.empty()) return {};
   return Address::parse(device.simulated() ? simulation_->addresses().at(role) : device.address);
 }
 
@@ -65,7 +69,7 @@ std::unique_ptr<Rotator> Bench::make_rotator(const std::string& role, const Moun
   }
   const auto& kind = setup_.models.kind_of<MountKind>(spec);
   std::shared_ptr<Transport>& wire = wires_[setup_.wire_of_role.at(role)];
-  if (!wire) wire = make_transport(address_of(role, spec), kind.serial, 0);
+  if (!wire && !spec.address.empty()) wire = make_transport(address_of(role, spec), kind.serial, 0);
   return kind.driver(wire, spec, context_for(role, spec));
 }
 
@@ -94,6 +98,10 @@ std::map<std::string, std::string> Bench::start_optics() {
   identities["camera"] = polarimeter().camera().identify();
   if (std::string settings = polarimeter().camera().describe_settings(); !settings.empty())
     identities[kCameraSettings] = std::move(settings);
+  if (shutter_) {
+    identities["shutter"] = shutter_->identify();
+    shutter_->set_open(true);
+  }
   for (auto& [role, mount] : mounts_) mount.rotator().home();
   return identities;
 }
@@ -110,10 +118,9 @@ void Bench::prepare_input(const InputState& input) {
 
 void Bench::set_beam_blocked(bool blocked) {
   constexpr double kShutterTimeoutS = 30;
-  if (!camera_is_real()) {
-    simulation_->table().set_beam_blocked(blocked);
-    return;
-  }
+  if (shutter_) shutter_->set_open(!blocked);
+  if (!camera_is_real() && !setup_.spec.shutter.simulated()) simulation_->table().set_beam_blocked(blocked);
+  if (shutter_ || !camera_is_real()) return;
   const DarkSpec& dark = setup_.spec.dark;
   const std::vector<std::string>& shutter = blocked ? dark.close_shutter : dark.open_shutter;
   if (shutter.empty()) {

@@ -23,6 +23,8 @@ class Bench {
   SimulatedBench* simulation() { return simulation_.get(); }
 
   FunctionGenerator& generator();
+  // Null without bench.shutter.
+  Shutter* shutter() { return shutter_.get(); }
   // By role, those that turn.
   std::map<std::string, Mount>& mounts() { return mounts_; }
   // Opens the camera on first use.
@@ -51,6 +53,7 @@ class Bench {
   std::map<std::string, std::shared_ptr<Transport>> wires_;
   std::unique_ptr<FunctionGenerator> generator_;
   std::map<std::string, Mount> mounts_;
+  std::unique_ptr<Shutter> shutter_;
   std::unique_ptr<ScratchFolder> scratch_;
   std::unique_ptr<Camera> camera_;
   std::optional<Polarimeter> polarimeter_;

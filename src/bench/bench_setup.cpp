@@ -22,7 +22,7 @@ void complete_device(const DeviceModels& models, const std::string& role, Device
   }
   if (simulate || !device.given) device.address = kSimulatedAddress;
   device.given = true;
-  if (device.model.empty() && device.simulated()) device.model = usual_model;
+  if ((device.model.empty() || device.model == kBridgeModel) && device.simulated()) device.model = usual_model;
   if (device.model.empty())
     refuse_key(key + ".model", fmt::format("missing; expected a model such as {}", usual_model));
   const DeviceModel* model = models.find<Kind>(device.model);
@@ -68,7 +68,8 @@ void check_wires(const BenchSetup& setup) {
 void check_camera(const BenchSetup& setup) {
   const BenchSpec& spec = setup.spec;
   const CameraSpec& camera = spec.camera;
-  if (setup.models.find<CameraKind>(camera.model)->takes("command") && !camera.simulated())
+  if (camera.model != kBridgeModel && setup.models.find<CameraKind>(camera.model)->takes("command") &&
+      !camera.simulated())
     CommandCamera::require_valid(camera.command);
   if (camera.mosaic && spec.polarizer.present())
     refuse_key("bench.polarizer", "a mosaic camera is its own polarizer; leave this out");
@@ -151,6 +152,11 @@ BenchSetup resolve_bench(BenchOptions options, const BenchNeeds& needs) {
     if (!mount->given && (mount == &spec.input || spec.camera.mosaic)) continue;
     complete_device<MountKind>(setup.models, role, *mount, kUsualMount, needs.simulate, imaginary);
     if (mount->turns()) tally(*mount);
+  }
+  if (spec.shutter.model == kBridgeModel && (needs.simulate || spec.shutter.simulated())) spec.shutter = {};
+  if (spec.shutter.given) {
+    complete_device<ShutterKind>(setup.models, "shutter", spec.shutter, "", needs.simulate, false);
+    tally(spec.shutter);
   }
   check_wires(setup);
   check_camera(setup);

@@ -7,44 +7,11 @@
 #include "drivers/platform/process.hpp"
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
-#include "src/runs/run_folder.hpp"
 
 namespace twistbench {
-namespace {
-
-Experiment experiment_for(const AnalyzeOptions& options) {
-  if (!options.config.empty()) return load_experiment(options.config);
-  const fs::path input = options.path;
-  const fs::path beside = (fs::is_directory(input) ? input : input.parent_path()) / "experiment.yaml";
-  if (fs::exists(beside)) return load_experiment(beside);
-  Experiment none;
-  if (is_run_folder(input)) {
-    none.findings.push_back(Finding::warning("experiment_lost", {{"file", beside.string()}}));
-  }
-  return none;
-}
-
-void require_harmless_output(const fs::path& input, const fs::path& out) {
-  if (fs::exists(out) && !fs::is_directory(out)) throw InputError(out.string() + ": --out must be a folder");
-  const bool is_own_results =
-      is_run_folder(input) && lies_within(out, input / "results") && lies_within(input / "results", out);
-  if (fs::is_directory(input) && lies_within(out, input) && !is_own_results) {
-    throw InputError(
-        fmt::format("--out {} lies inside {}, and the input is never written to, but for a run's own results/; choose "
-                    "a folder outside it",
-                    out.string(), input.string()));
-  }
-  if (lies_within(input, out / "maps") || lies_within(input, out / "slices.csv") ||
-      lies_within(input, out / "figures") || is_run_folder(out)) {
-    throw InputError(fmt::format("--out {} holds a run or the input itself; choose another folder", out.string()));
-  }
-}
-
-}  // namespace
-
 int analyze_command(const AnalyzeOptions& options) {
   if (!fs::exists(options.path)) throw InputError(options.path + ": there is no such run, folder or file");
-  Experiment experiment = experiment_for(options);
+  Experiment experiment = options.config.empty() ? experiment_beside(options.path) : load_experiment(options.config);
   AnalysisSpec& analysis = experiment.analysis;
   analysis.method.model = options.model.value_or(analysis.method.model);
   if (!options.fit.empty()) analysis.fit = options.fit;

@@ -31,7 +31,9 @@ std::string advice_for(Cause cause, const std::string& role, const DeviceModels&
   }
   if (role == "camera") return "check the cable and bench.camera, and close any other program that uses the camera";
   return fmt::format("check its model and address in the experiment file; the models are {}",
-                     join(role == "generator" ? models.names<GeneratorKind>() : models.names<MountKind>()));
+                     join(role == "generator" ? models.names<GeneratorKind>()
+                          : role == "shutter" ? models.names<ShutterKind>()
+                                              : models.names<MountKind>()));
 }
 
 std::string serial_port_list() {
@@ -96,6 +98,7 @@ int check_command(const Experiment& experiment, bool simulate) {
     if (mount->turns())
       examine(role, mount->simulated(), [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
   }
+  if (spec.shutter.given) examine("shutter", spec.shutter.simulated(), [&] { return bench.shutter()->identify(); });
   examine("camera", spec.camera.simulated(), [&] {
     const std::string frame = describe_frame(bench.polarimeter(), spec.camera);
     return frame + "\n  " + check_linearity(bench);

@@ -16,6 +16,7 @@ struct SweepOptions {
   bool simulate = false;
   bool dry_run = false;
   bool resume = false;
+  std::optional<int> parent;  // a process without which the sweep must not go on
 };
 int sweep_command(const Experiment& experiment, const SweepOptions& options);
 

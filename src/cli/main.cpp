@@ -103,6 +103,7 @@ class CommandLine {
     add_simulate(sweep);
     sweep->add_flag("--dry-run", sweep_.dry_run, "List the steps, time and disk space, and touch nothing");
     sweep->add_flag("--resume", sweep_.resume, "Continue the run in --out");
+    sweep->add_option("--stop-with", sweep_.parent)->group("");
     add_threads(sweep);
 
     for (CLI::App* other :

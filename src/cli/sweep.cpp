@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
+#include "drivers/platform/process.hpp"
 #include "drivers/stop.hpp"
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
@@ -61,6 +62,7 @@ void acquire(const Plan& plan, Bench& bench, RunWriter& run) {
 }  // namespace
 
 int sweep_command(const Experiment& experiment, const SweepOptions& options) {
+  if (options.parent) stop_with_parent(*options.parent);
   if (options.resume && options.out.empty()) throw InputError("--resume needs --out, the run to continue");
 
   const BenchSetup setup = resolve_bench(experiment.bench_options(), {.simulate = options.simulate});

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "drivers/bridge/bridged_devices.hpp"
 #include "drivers/generator/jds6600.hpp"
 #include "drivers/rotator/elliptec.hpp"
 #include "drivers/rotator/kinesis.hpp"
@@ -62,6 +63,31 @@ DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
               {"genicam", CameraKind{open_genicam_camera, simulate_genicam_camera}, {"pixel_format"}},
               {"v4l2", CameraKind{open_v4l2_camera, simulate_v4l2_camera}, {"size_px"}},
               {"command", CameraKind{open_command_camera, simulate_command_camera}, {"command"}, false, 30}} {
+  const auto add_bridge = [&](decltype(DeviceModel::kind) kind, double timeout_s) {
+    models_.push_back({kBridgeModel, std::move(kind), {"command"}, false, timeout_s});
+  };
+  add_bridge(GeneratorKind{[](const GeneratorSpec& spec, const Address&, DriverContext context) {
+                             return bridged_generator(spec.command, std::move(context));
+                           },
+                           kUsualGenerator, kBridgedRange, 1},
+             10);
+  add_bridge(MountKind{[](const std::shared_ptr<Transport>&, const MountSpec& spec, DriverContext context) {
+                         return bridged_rotator(spec.command, std::move(context));
+                       },
+                       {},
+                       {},
+                       0.3,
+                       30},
+             60);
+  add_bridge(CameraKind{[](const CameraSpec& spec, const CameraSurroundings& around) {
+                          return bridged_camera(spec.command, around.context);
+                        },
+                        {}},
+             10);
+  add_bridge(ShutterKind{[](const DeviceSpec& spec, const Address&, DriverContext context) {
+               return bridged_shutter(spec.command, std::move(context));
+             }},
+             10);
   for (const ScpiDialect& dialect : dialects) {
     models_.push_back(
         {dialect.name, GeneratorKind{scpi_generator(dialects, dialect.serial, dialect.tcp_port).driver, dialect.name,

@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "drivers/rotator/rotator.hpp"
+#include "drivers/shutter/shutter.hpp"
 #include "simulators/instrument.hpp"
 #include "simulators/mount_setup.hpp"
 #include "src/devices/cameras.hpp"
@@ -34,9 +35,15 @@ struct CameraKind {
       simulator;
 };
 
+struct ShutterKind {
+  std::function<std::unique_ptr<Shutter>(const DeviceSpec&, const Address&, DriverContext)> driver;
+  // It is told whether the beam is free.
+  std::function<std::unique_ptr<simulated::Instrument>(std::function<void(bool)>, simulated::BenchTime)> simulator{};
+};
+
 struct DeviceModel {
   std::string name;
-  std::variant<GeneratorKind, MountKind, CameraKind> kind;
+  std::variant<GeneratorKind, MountKind, CameraKind, ShutterKind> kind;
   std::vector<std::string> own_keys{};  // that other models of its role refuse
   bool has_address = true;
   double timeout_s = DeviceSpec().timeout_s;
@@ -80,5 +87,7 @@ class DeviceModels {
 inline constexpr const char* kUsualGenerator = "keysight-33500";
 inline constexpr const char* kUsualMount = "elliptec-ell14";
 inline constexpr const char* kUsualCamera = "genicam";
+// It has no simulator of its own.
+inline constexpr const char* kBridgeModel = "bridge";
 
 }  // namespace twistbench

@@ -15,6 +15,7 @@ struct DeviceSpec {
   std::string address;
   double timeout_s = 2;
   int retries = 3;
+  std::vector<std::string> command{};  // of a bridge or a capture program
 
   bool simulated() const { return address == kSimulatedAddress; }
 };
@@ -48,7 +49,6 @@ struct CameraSpec : DeviceSpec {
   int average = 1;
   std::string pixel_format;
   std::optional<std::array<int, 2>> size;
-  std::vector<std::string> command;
   std::string file_type = "tif";
   std::optional<MosaicAngles> mosaic;
 };

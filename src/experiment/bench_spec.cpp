@@ -28,18 +28,25 @@ Reader one_of(std::string& target, const std::vector<std::string>& words) { retu
 template <class Kind>
 void check_against_model(const YamlNode& node, DeviceSpec& device, const char* usual_model) {
   const DeviceModels models;
-  const DeviceModel& model = *models.find<Kind>(device.model.empty() ? usual_model : device.model);
+  // A dialect is not known yet, and has no keys of its own.
+  const DeviceModel* known = models.find<Kind>(device.model);
+  const DeviceModel& model = known != nullptr ? *known : *models.find<Kind>(usual_model);
   for (const YamlNode& key : node.children) {
     const std::vector<std::string> takers = models.names<Kind>(key.key);
     if (!takers.empty() && !model.takes(key.key)) key.refuse("this needs model: " + join(takers, " or "));
   }
   if (node.find("timeout_s") == nullptr) device.timeout_s = model.timeout_s;
+  if (model.name == kBridgeModel && device.command.empty())
+    node.refuse("a bridge needs command, the program and its arguments as a list");
+  if (model.name == kBridgeModel && !device.address.empty() && !device.simulated())
+    node.refuse("a bridge has no address; pass it in command");
 }
 
 void read_device(const YamlNode& node, DeviceSpec& device, std::vector<Field> table) {
   device.given = true;
-  table.insert(table.end(),
-               {{"timeout_s", number(device.timeout_s, {0.001, 600})}, {"retries", integer(device.retries, {0, 20})}});
+  table.insert(table.end(), {{"command", texts(device.command)},
+                             {"timeout_s", number(device.timeout_s, {0.001, 600})},
+                             {"retries", integer(device.retries, {0, 20})}});
   read_map(node, table);
 }
 
@@ -53,6 +60,7 @@ void read_generator(const YamlNode& node, GeneratorSpec& generator) {
        {"amplifier_gain", number(generator.amplifier_gain, {0.001, 1000})},
        {"min_frequency_hz", number(generator.min_frequency_hz, {0.001, 1e6})},
        {"load", choice<StatedLoad>(generator.load, {"high-z", "50"}, {StatedLoad::kHighZ, StatedLoad::kFiftyOhm})}});
+  check_against_model<GeneratorKind>(node, generator, "auto");
 }
 
 void read_mount(const YamlNode& node, MountSpec& mount, std::vector<Field> table) {
@@ -94,10 +102,27 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
           camera.size = {static_cast<int>(as_integer(value.children[0], kSide)),
                          static_cast<int>(as_integer(value.children[1], kSide))};
         }},
-       {"command", texts(camera.command)},
+
        {"file_type", one_of(camera.file_type, {"tif", "tiff", "png", "bmp", "pgm", "npy", "txt", "csv"})},
        {"mosaic_deg", [&](const YamlNode& value) { camera.mosaic = read_mosaic(value); }}});
   check_against_model<CameraKind>(node, camera, kUsualCamera);
+}
+
+void read_shutter(const YamlNode& node, DeviceSpec& shutter) {
+  read_device(node, shutter,
+              {{"model", one_of(shutter.model, DeviceModels().names<ShutterKind>())},
+               {"address", wire_address(shutter.address)}});
+  require_keys(node, {"model"});
+  check_against_model<ShutterKind>(node, shutter, kBridgeModel);
+}
+
+// A bridge's script may lie beside the experiment file, wherever the program is started.
+void find_beside(const fs::path& folder, DeviceSpec& device) {
+  for (std::string& argument : device.command) {
+    std::error_code error;
+    const bool is_file = fs::path(argument).has_extension() && fs::is_regular_file(folder / argument, error);
+    if (device.model == kBridgeModel && is_file) argument = fs::absolute(folder / argument).string();
+  }
 }
 
 void read_dark(const YamlNode& node, DarkSpec& dark, const fs::path& folder) {
@@ -136,6 +161,7 @@ void read_bench(const YamlNode& node, const fs::path& folder, BenchSpec& bench) 
                   {"waveplate", [&](const YamlNode& value) { read_mount(value, bench.waveplate, waveplate_keys); }},
                   {"polarizer", [&](const YamlNode& value) { read_mount(value, bench.polarizer, {}); }},
                   {"camera", [&](const YamlNode& value) { read_camera(value, bench.camera); }},
+                  {"shutter", [&](const YamlNode& value) { read_shutter(value, bench.shutter); }},
                   {"dark", [&](const YamlNode& value) { read_dark(value, bench.dark, folder); }},
                   {"calibration", [&](const YamlNode& value) {
                      if (value.is_map()) {
@@ -144,6 +170,10 @@ void read_bench(const YamlNode& node, const fs::path& folder, BenchSpec& bench) 
                        bench.calibration = {folder / as_path(value), true, {}};
                      }
                    }}});
+  if (bench.shutter.given && node.find("dark") != nullptr) node.refuse("expected shutter or dark, not both");
+  for (DeviceSpec* device : std::initializer_list<DeviceSpec*>{&bench.generator, &bench.input, &bench.waveplate,
+                                                               &bench.polarizer, &bench.camera, &bench.shutter})
+    find_beside(folder, *device);
 }
 
 }  // namespace twistbench

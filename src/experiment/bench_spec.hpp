@@ -33,6 +33,7 @@ struct BenchSpec {
   MountSpec waveplate;
   MountSpec polarizer;
   CameraSpec camera;
+  DeviceSpec shutter;
   DarkSpec dark;
   CalibrationSpec calibration;
 };

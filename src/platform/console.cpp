@@ -5,6 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -19,6 +20,7 @@ namespace {
 
 std::mutex console_mutex;
 std::string status_line;
+std::atomic<bool> is_silent = false;
 
 constexpr std::string_view kEraseLine = "\r\x1b[K";
 
@@ -59,7 +61,11 @@ void print_data(std::string_view text) {
   }
 }
 
-void say(std::string_view message) { write_line(printable(message)); }
+void silence_console() { is_silent = true; }
+
+void say(std::string_view message) {
+  if (!is_silent) write_line(printable(message));
+}
 
 void warn(std::string_view message) { write_line("warning: " + printable(message)); }
 
@@ -72,7 +78,7 @@ void shout(std::string_view message) {
 bool console_is_terminal() { return ::isatty(STDERR_FILENO) == 1; }
 
 void show_status(std::string_view line) {
-  if (!console_is_terminal()) return;
+  if (is_silent || !console_is_terminal()) return;
   winsize size{};
   const bool known = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1;
   const std::scoped_lock lock(console_mutex);

@@ -12,6 +12,8 @@ void print_data(std::string_view text);
 
 void say(std::string_view message);
 void warn(std::string_view message);
+// For a host, such as Python, that shows the findings itself. `say` and `show_status` then write nothing.
+void silence_console();
 // For what nobody may overlook.
 void shout(std::string_view message);
 

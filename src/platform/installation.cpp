@@ -8,6 +8,8 @@
 namespace twistbench {
 namespace {
 
+fs::path given_program_path;
+
 fs::path locate(const char* from_build_folder, const char* from_installed_program, const fs::path& name) {
   const fs::path folder = program_path().parent_path();
   for (const fs::path& place : {folder / from_build_folder, folder / from_installed_program}) {
@@ -21,7 +23,9 @@ fs::path locate(const char* from_build_folder, const char* from_installed_progra
 
 std::string_view program_version() { return TWISTBENCH_VERSION; }
 
-fs::path program_path() { return fs::read_symlink("/proc/self/exe"); }
+fs::path program_path() { return given_program_path.empty() ? fs::read_symlink("/proc/self/exe") : given_program_path; }
+
+void set_program_path(fs::path path) { given_program_path = std::move(path); }
 
 fs::path data_folder() { return locate("data", TWISTBENCH_DATA_FROM_PROGRAM, "materials").parent_path(); }
 

@@ -10,6 +10,8 @@ namespace twistbench {
 
 std::string_view program_version();
 fs::path program_path();
+// For a host, such as Python, that is not the program itself. Call it before anything else here.
+void set_program_path(fs::path path);
 
 // The folder with materials/, dialects/ and the example experiments.
 fs::path data_folder();

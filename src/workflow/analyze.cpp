@@ -77,24 +77,21 @@ Outcome analyze_table(const fs::path& file, const Experiment& experiment, const 
                          out);
 }
 
-Outcome analyze_frames(const fs::path& folder, const Experiment& experiment, const AnalysisOptions& options,
-                       ResultsFolder& out) {
-  Capture capture = is_run_folder(folder) ? read_run(folder) : read_image_folder(folder, experiment.import_options());
-
-  capture.series.analyser.is_left_handed = experiment.images.flip_s3;
-  const std::vector<PointInfo>& points = capture.series.points;
+Outcome analyze_frames(const FrameSource& source, const Origin& origin, const Experiment& experiment,
+                       const AnalysisOptions& options, ResultsFolder& out) {
+  const std::vector<PointInfo>& points = source.series.points;
   require_within_limits(points.size(), options.cell.plate.slices);
   require_replaceable(out, experiment, points);
-  for (const std::string& note : capture.origin.notes) say(note);
+  for (const std::string& note : origin.notes) say(note);
 
   AnalysisObserver observer;
   observer.on_progress = [](std::size_t done, std::size_t count) {
     throw_if_stop_requested();
     show_status(fmt::format("Analysing point {} of {}", done + 1, count));
   };
-  MapWriter maps(out, points.size(), capture.origin.simulated);
+  MapWriter maps(out, points.size(), origin.simulated);
   if (experiment.analysis.maps) observer.take_maps = std::bind_front(&MapWriter::write, &maps);
-  Outcome results{analyze(capture, options, observer), capture.origin};
+  Outcome results{analyze(source, options, observer), origin};
   maps.finish();
   show_status("");
   return results;
@@ -120,19 +117,26 @@ void write_results(const Outcome& results, const Experiment& experiment, Results
   for (const std::string& remark : out.publish(experiment.file)) say(remark);
 }
 
-}  // namespace
+Outcome read_and_analyze(const fs::path& input, const Experiment& experiment, const AnalysisOptions& options,
+                         ResultsFolder& out) {
+  const bool is_run = is_run_folder(input);
+  if (auto exports = is_run ? std::nullopt : read_polarimeter_exports(input, experiment.import_options()))
+    return analyze_vectors(std::move(*exports), experiment, options, out);
+  if (!fs::is_directory(input)) return analyze_table(input, experiment, options, out);
+  Capture capture = is_run ? read_run(input) : read_image_folder(input, experiment.import_options());
+  capture.series.analyser.is_left_handed = experiment.images.flip_s3;
+  return analyze_frames(capture, capture.origin, experiment, options, out);
+}
 
-Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress) {
+// `work` analyses, with these options and into this folder. `input` is empty for frames in memory.
+Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress,
+                          const std::function<Outcome(const AnalysisOptions&, ResultsFolder&)>& work) {
   const AnalysisOptions options = experiment.analysis_options();
   // A sweep's helper must not bring back a run that has been deleted.
   ResultsFolder folder(out, !in_progress);
   Outcome results = experiment.locating_errors([&] {
     try {
-      if (auto exports =
-              is_run_folder(input) ? std::nullopt : read_polarimeter_exports(input, experiment.import_options()))
-        return analyze_vectors(std::move(*exports), experiment, options, folder);
-      return fs::is_directory(input) ? analyze_frames(input, experiment, options, folder)
-                                     : analyze_table(input, experiment, options, folder);
+      return work(options, folder);
     } catch (const Refusal& refusal) {
       if (const std::string key = what_to_change(refusal.cause()); !key.empty()) refuse_key(key, word(refusal.cause()));
       throw InputError(word(refusal.cause()));
@@ -141,9 +145,10 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
   Origin& origin = results.origin;
   origin.in_progress = in_progress;
   origin.s3_flipped = experiment.images.flip_s3;
-  origin.name = fs::weakly_canonical(input).filename().string();
+  origin.name = input.empty() ? "Frames in memory" : fs::weakly_canonical(input).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
-  if (!is_run_folder(input)) origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");
+  if (input.empty() || !is_run_folder(input))
+    origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");
   for (Finding& finding : results.findings) {
     if (finding.code.starts_with("low_overlap") && !origin.simulated_sample.empty())
       finding.values["sample"] = origin.simulated_sample;
@@ -151,6 +156,46 @@ Outcome analyze_path(const fs::path& input, const Experiment& experiment, const 
   results.findings.insert(results.findings.begin(), experiment.findings.begin(), experiment.findings.end());
   write_results(results, experiment, folder);
   return results;
+}
+
+}  // namespace
+
+Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress) {
+  return analyze_and_write(input, experiment, out, in_progress,
+                           [&](const AnalysisOptions& options, ResultsFolder& folder) {
+                             return read_and_analyze(input, experiment, options, folder);
+                           });
+}
+
+Outcome analyze_source(const FrameSource& source, const Experiment& experiment, const fs::path& out) {
+  return analyze_and_write({}, experiment, out, false, [&](const AnalysisOptions& options, ResultsFolder& folder) {
+    return analyze_frames(source, {}, experiment, options, folder);
+  });
+}
+
+Experiment experiment_beside(const fs::path& input) {
+  if (!fs::exists(input)) throw InputError(input.string() + ": there is no such run, folder or file");
+  const fs::path beside = (fs::is_directory(input) ? input : input.parent_path()) / "experiment.yaml";
+  if (fs::exists(beside)) return load_experiment(beside);
+  Experiment none;
+  if (is_run_folder(input)) none.findings.push_back(Finding::warning("experiment_lost", {{"file", beside.string()}}));
+  return none;
+}
+
+void require_harmless_output(const fs::path& input, const fs::path& out) {
+  if (fs::exists(out) && !fs::is_directory(out)) throw InputError(out.string() + ": --out must be a folder");
+  const bool is_own_results =
+      is_run_folder(input) && lies_within(out, input / "results") && lies_within(input / "results", out);
+  if (fs::is_directory(input) && lies_within(out, input) && !is_own_results) {
+    throw InputError(
+        fmt::format("--out {} lies inside {}, and the input is never written to, but for a run's own results/; choose "
+                    "a folder outside it",
+                    out.string(), input.string()));
+  }
+  if (lies_within(input, out / "maps") || lies_within(input, out / "slices.csv") ||
+      lies_within(input, out / "figures") || is_run_folder(out)) {
+    throw InputError(fmt::format("--out {} holds a run or the input itself; choose another folder", out.string()));
+  }
 }
 
 void require_replaceable_results(const fs::path& out, const Experiment& experiment) {

@@ -216,7 +216,7 @@ TEST_CASE("a missing or truncated frame costs its point and the exit status, and
 
 TEST_CASE("doubtful data get their warnings") {
   const Lab lab;
-  analyse(lab, test_data("dual-plate-clean"), clean_images("pattern: '{vpp}Vpp/{state}.png'"));
+  analyse(lab, test_data("dual-plate-clean/6.00Vpp"), clean_images("pattern: '{state}.png'"));
   CHECK_THAT(warnings(lab), mentions("no dark level"));
   analyse(lab, test_data("dual-plate-clean"), clean_images("dark: 200"));
   CHECK_THAT(warnings(lab), mentions("unphysical"));

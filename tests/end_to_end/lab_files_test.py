@@ -1,4 +1,5 @@
 """Frames as other programs write them and as people name them give the vector that they were made from."""
+
 import csv
 import json
 import os
@@ -84,19 +85,36 @@ WRITERS = [
     ("fits", "", lambda path, image: fits.writeto(path, 1.0 * image[::-1], fits.Header({"ROWORDER": "BOTTOM-UP"}))),
     ("npz", "", lambda path, image: np.savez_compressed(path, name="x", frame=np.asfortranarray(image), t=1)),
     ("raw", "raw: {size_px: [68, 60], type: mono12p}", lambda path, image: path.write_bytes(mono12p(image))),
-    ("bin", "raw: {size_px: [68, 60], type: uint16, byte_order: big, header_bytes: 4}",
-     lambda path, image: path.write_bytes(b"II*\0" + image.astype(">u2").tobytes())),
+    (
+        "bin",
+        "raw: {size_px: [68, 60], type: uint16, byte_order: big, header_bytes: 4}",
+        lambda path, image: path.write_bytes(b"II*\0" + image.astype(">u2").tobytes()),
+    ),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path)),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path, index=False)),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path, header=False, sep=";")),
-    ("txt", "", lambda path, image: pandas.DataFrame(image).add_prefix("X").rename("Y{}".format).to_csv(path, sep="\t")),
+    (
+        "txt",
+        "",
+        lambda path, image: pandas.DataFrame(image).add_prefix("X").rename("Y{}".format).to_csv(path, sep="\t"),
+    ),
     ("csv", "", lambda path, image: pandas.DataFrame(image, 3.5 * RAMP[:60], 3.5 * RAMP[:68]).to_csv(path)),
     ("csv", "", lambda path, image: pixel_list(path, image, ["X", "Y", "Value"])),
     ("csv", "", lambda path, image: pixel_list(path, image, ["Y", "X", "Value"])),
-    ("tif", "", lambda path, image: tifffile.imwrite(path, image, photometric="miniswhite", description="ImageJ=1.54",
-                                                     metadata=None)),
-    ("tif", "", lambda path, image: tifffile.imwrite(path, image + 32768, metadata=None,
-                                                     description="ImageJ=1.54\ncf=0\nc0=-32768.0\nc1=1.0")),
+    (
+        "tif",
+        "",
+        lambda path, image: tifffile.imwrite(
+            path, image, photometric="miniswhite", description="ImageJ=1.54", metadata=None
+        ),
+    ),
+    (
+        "tif",
+        "",
+        lambda path, image: tifffile.imwrite(
+            path, image + 32768, metadata=None, description="ImageJ=1.54\ncf=0\nc0=-32768.0\nc1=1.0"
+        ),
+    ),
 ]
 
 
@@ -117,8 +135,12 @@ class LabFilesTest(unittest.TestCase):
     def run_on(self, path, yaml=None, **options):
         if yaml is not None:
             (self.folder / "experiment.yaml").write_text(yaml)
-        result = subprocess.run([PROGRAM, "analyze", path, "--out", self.root / "out", "--no-maps"],
-                                capture_output=True, text=True, **options)
+        result = subprocess.run(
+            [PROGRAM, "analyze", path, "--out", self.root / "out", "--no-maps"],
+            capture_output=True,
+            text=True,
+            **options,
+        )
         self.said = result.stderr.replace(str(path), "")
         self.rows = []
         if result.returncode == 0:
@@ -146,16 +168,19 @@ class LabFilesTest(unittest.TestCase):
                 self.save("@." + extension, frame, write)
                 self.check(PLATE % keys, SLICES)
                 if extension not in ("csv", "txt"):
-                    os.truncate(self.folder / f"D.{extension}", (self.folder / f"D.{extension}").stat().st_size * 3 // 5)
+                    os.truncate(
+                        self.folder / f"D.{extension}", (self.folder / f"D.{extension}").stat().st_size * 3 // 5
+                    )
                     self.assertEqual(self.run_on(self.folder), 2)
                     self.assertIn(f"D.{extension}", self.said)
 
     def test_one_file_holds_every_setting(self):
         stack = np.array([frame(state) for state in "HVDR"])
         for name, keys, write in [
-                ("a.tif", "", lambda path: tifffile.imwrite(path, stack, photometric="rgb", planarconfig="separate")),
-                ("a.mat", "", lambda path: scipy.io.savemat(path, {"I": np.dstack(stack)})),
-                ("a.npz", ", array: [h, v, d, r]", lambda path: np.savez(path, **dict(zip("hvdr", stack))))]:
+            ("a.tif", "", lambda path: tifffile.imwrite(path, stack, photometric="rgb", planarconfig="separate")),
+            ("a.mat", "", lambda path: scipy.io.savemat(path, {"I": np.dstack(stack)})),
+            ("a.npz", ", array: [h, v, d, r]", lambda path: np.savez(path, **dict(zip("hvdr", stack)))),
+        ]:
             self.fresh()
             write(self.folder / name)
             self.check(PLATE % ("pages: [H, V, D, R]" + keys), SLICES)
@@ -164,8 +189,9 @@ class LabFilesTest(unittest.TestCase):
     def test_a_huge_claim_is_refused_in_little_memory(self):
         def npz(path):
             with zipfile.ZipFile(path, "w") as archive, archive.open("a.npy", "w") as member:
-                np.lib.format.write_array_header_1_0(member, {"descr": "<f8", "fortran_order": False,
-                                                              "shape": (4000, 9000, 9000)})
+                np.lib.format.write_array_header_1_0(
+                    member, {"descr": "<f8", "fortran_order": False, "shape": (4000, 9000, 9000)}
+                )
 
         def hdf5(path):
             with h5py.File(path, "w") as file:
@@ -176,34 +202,55 @@ class LabFilesTest(unittest.TestCase):
             path.write_bytes(path.read_bytes().replace(old, new))
 
         for extension, write in {
-                "npz": npz, "h5": hdf5,
-                "fits": lambda path: edited(path, fits.writeto, b"       68", b"900000068"),
-                "mat": lambda path: edited(path, lambda name, zeros: scipy.io.savemat(name, {"a": zeros}),
-                                           np.int32([60, 68]).tobytes(), np.int32([30000, 30000]).tobytes())}.items():
+            "npz": npz,
+            "h5": hdf5,
+            "fits": lambda path: edited(path, fits.writeto, b"       68", b"900000068"),
+            "mat": lambda path: edited(
+                path,
+                lambda name, zeros: scipy.io.savemat(name, {"a": zeros}),
+                np.int32([60, 68]).tobytes(),
+                np.int32([30000, 30000]).tobytes(),
+            ),
+        }.items():
             self.fresh()
             self.save("@." + extension, str, lambda path, _: write(path))
-            self.assertEqual(self.run_on(self.folder, timeout=30, preexec_fn=lambda: resource.setrlimit(
-                resource.RLIMIT_DATA, (400 << 20, 400 << 20))), 2)
+            self.assertEqual(
+                self.run_on(
+                    self.folder,
+                    timeout=30,
+                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20)),
+                ),
+                2,
+            )
             self.assertRegex(self.said, "over the limit|damaged")
 
     def test_counts_that_are_not_light(self):
         for extension, table in (("bmp", np.tile(255 - RAMP, (3, 1)).T), ("png", RAINBOW)):
             self.fresh()
-            self.save("@." + extension, lambda state: spot(state, peak=150),
-                      lambda path, image: with_palette(path, image, table))
+            self.save(
+                "@." + extension,
+                lambda state: spot(state, peak=150),
+                lambda path, image: with_palette(path, image, table),
+            )
             self.check(SPOT % "", warning="palette")
         self.fresh()
         order = np.random.default_rng(1).permutation(256)
-        self.save("@.png", lambda state: spot(state, peak=150),
-                  lambda path, image: with_palette(path, np.argsort(order)[image], np.tile(order, (3, 1)).T))
+        self.save(
+            "@.png",
+            lambda state: spot(state, peak=150),
+            lambda path, image: with_palette(path, np.argsort(order)[image], np.tile(order, (3, 1)).T),
+        )
         self.check(SPOT % "")
         self.save("@.png", spot, lambda path, image: Image.fromarray(RAINBOW[image // 13].astype("u1")).save(path))
         self.named(SPOT % "channel: green", "false colour")
 
         bits = PngImagePlugin.PngInfo()
         bits.add(b"sBIT", b"\x0c")
-        self.save("@.png", lambda state: np.minimum(spot(state, peak=6000), 4094) << 4,
-                  lambda path, image: Image.fromarray(image).save(path, pnginfo=bits))
+        self.save(
+            "@.png",
+            lambda state: np.minimum(spot(state, peak=6000), 4094) << 4,
+            lambda path, image: Image.fromarray(image).save(path, pnginfo=bits),
+        )
         for dark in (100, 1600):
             self.check(f"images: {{dark: {dark}}}", warning="saturation")
 
@@ -224,8 +271,10 @@ class LabFilesTest(unittest.TestCase):
             centers = dict(zip(STATES, 128 + random.uniform(-reach, reach, (6, 2))))
             if trial >= 6:
                 centers = dict(zip(STATES, [(60, 120), (190, 131)] * 3))
-            self.save("@.tif", lambda state: frame(state, (256, 256), centers[state], 40 if sliced else 9,
-                                                   SLICES if sliced else BEAM))
+            self.save(
+                "@.tif",
+                lambda state: frame(state, (256, 256), centers[state], 40 if sliced else 9, SLICES if sliced else BEAM),
+            )
             with self.subTest(trial=trial):
                 self.check("cell: {slices: 8}\n" * sliced + SPOT % "", SLICES if sliced else BEAM)
         by_hand = ", ".join(f"{state}: {list(center)}" for state, center in centers.items())
@@ -234,8 +283,10 @@ class LabFilesTest(unittest.TestCase):
 
         self.fresh()
         for volts in (1, 2, 3):
-            self.save(f"{volts}Vpp/@.tif", lambda state: spot(state, shape=random.integers(56, 72, 2), waist=9,
-                                                              center=random.uniform(20, 36, 2)))
+            self.save(
+                f"{volts}Vpp/@.tif",
+                lambda state: spot(state, shape=random.integers(56, 72, 2), waist=9, center=random.uniform(20, 36, 2)),
+            )
         self.check(SPOT % "")
 
     def test_a_sliced_plate_as_one_beam_gets_a_hint(self):
@@ -246,15 +297,16 @@ class LabFilesTest(unittest.TestCase):
 
     def test_names(self):
         for names, pattern, expected in [
-                (["340mVpp_@", "1.5Vpp_@"], "{vpp}Vpp_{state}", "0.34H 1.5H"),
-                (["340 mV_@"], "{vpp}*_{state}", "0.34H"),
-                (["c_3pt4Vpp_@", "c_12dot25Vpp_@", "c_.5Vpp_@"], "*{vpp}Vpp_{state}", "0.5H 3.4H 12.25H"),
-                (["3pt4Vpp/@", ".5Vpp/@"], "", "0.5H 3.4H"),
-                (["2V_pk-pk/@", "0V/@"], "", "0H 2H"),
-                (["off/@", "3Vpp/@"], "{vpp}Vpp/{state}", "0H 3H"),
-                (["s_off_@", "s_3Vpp_@"], "", "0H 3H"),
-                (["D_in_@", "R_in_@"], "", "D R"),
-                (["diagonal input/1Vpp/@"], "", "1D")]:
+            (["340mVpp_@", "1.5Vpp_@"], "{vpp}Vpp_{state}", "0.34H 1.5H"),
+            (["340 mV_@"], "{vpp}*_{state}", "0.34H"),
+            (["c_3pt4Vpp_@", "c_12dot25Vpp_@", "c_.5Vpp_@"], "*{vpp}Vpp_{state}", "0.5H 3.4H 12.25H"),
+            (["3pt4Vpp/@", ".5Vpp/@"], "", "0.5H 3.4H"),
+            (["2V_pk-pk/@", "0V/@"], "", "0H 2H"),
+            (["off/@", "3Vpp/@"], "{vpp}Vpp/{state}", "0H 3H"),
+            (["s_off_@", "s_3Vpp_@"], "", "0H 3H"),
+            (["D_in_@", "R_in_@"], "", "D R"),
+            (["diagonal input/1Vpp/@"], "", "1D"),
+        ]:
             with self.subTest(names=names):
                 self.fresh()
                 for name in names:
@@ -262,8 +314,12 @@ class LabFilesTest(unittest.TestCase):
                 self.save(names[0] + ".txt", str, lambda path, _: path.write_text("Exposure: 10 ms\nGain: 0"))
                 self.check(SPOT % (pattern and f"pattern: '{pattern}.tif'"))
                 self.assertEqual(" ".join(row["vpp"] + row["input"] for row in self.rows), expected)
-        for name, words in [("3 V peak/@", "amplitude"), ("3x4Vpp/@", "whole part"), ("a_-3Vpp/@", "negative"),
-                            ("D/3Vpp/@", "input")]:
+        for name, words in [
+            ("3 V peak/@", "amplitude"),
+            ("3x4Vpp/@", "whole part"),
+            ("a_-3Vpp/@", "negative"),
+            ("D/3Vpp/@", "input"),
+        ]:
             self.fresh()
             self.save(name + ".tif")
             self.named(SPOT % "voltage_unit: vpp", words)
@@ -276,9 +332,11 @@ class LabFilesTest(unittest.TestCase):
         tifffile.imwrite(self.folder / "darks/none.tif", spot("H", peak=0))
         cell = "cell: {material: 6CHBT, thickness_um: %s, twist_deg: %s}\nlight: {wavelength_nm: %s}\n"
         predictions = set()
-        for yaml in (cell % (35, 40, 632) + "images: {dark: darks/none.tif}",
-                     cell % ("35 µm", "40°", "0.632um") + "sweep: {frequency_hz: 4 kHz, vpp: [3400 mV], notes: }\n"
-                     r'images: {dark: "darks\none.tif", pattern: "run\{vpp}Vpp_{state}.tif"}'):
+        for yaml in (
+            cell % (35, 40, 632) + "images: {dark: darks/none.tif}",
+            cell % ("35 µm", "40°", "0.632um") + "sweep: {frequency_hz: 4 kHz, vpp: [3400 mV], notes: }\n"
+            r'images: {dark: "darks\none.tif", pattern: "run\{vpp}Vpp_{state}.tif"}',
+        ):
             self.run_on(self.folder, yaml + "\nanalysis: {diagnose: false}")
             predictions.add((self.rows[0]["pred_s1"], self.rows[0]["s1"]))
         self.assertEqual(len(predictions), 1)
@@ -289,7 +347,8 @@ class LabFilesTest(unittest.TestCase):
         for name, vector in (("2Vpp.csv", BEAM), ("off.csv", SLICES[1])):
             (self.folder / name).write_text(
                 "Device : ;PAX1000VIS\n\nTime[date hh:mm:ss] ; S 0 [mW]; S 1 [mW]; S 2 [mW]; S 3 [mW]; Warning\n"
-                + "".join(f"2024-01-01 10:00:0{i};2;{';'.join(map(str, 2 * vector + 0.001 * i))};\n" for i in range(5)))
+                + "".join(f"2024-01-01 10:00:0{i};2;{';'.join(map(str, 2 * vector + 0.001 * i))};\n" for i in range(5))
+            )
         self.check("", [SLICES[1], BEAM])
         self.assertEqual([row["vpp"] for row in self.rows], ["0", "2"])
 
@@ -298,11 +357,12 @@ class LabFilesTest(unittest.TestCase):
         maps = []
         for keys in ("", "maps_bin: 3, maps_crop: true"):
             (self.folder / "experiment.yaml").write_text(PLATE % "" + f"\nanalysis: {{{keys}}}")
-            subprocess.run([PROGRAM, "analyze", self.folder, "--out", self.root / "out"], check=True,
-                           capture_output=True)
+            subprocess.run(
+                [PROGRAM, "analyze", self.folder, "--out", self.root / "out"], check=True, capture_output=True
+            )
             maps.append(tifffile.imread(self.root / "out/maps/00001_inH.tif"))
         left, top = json.loads((self.root / "out/summary.json").read_text())["maps"]["corner_px"]
-        s0, _, s2, _ = maps[0][:, top + 12:top + 15, left + 15:left + 18]
+        s0, _, s2, _ = maps[0][:, top + 12 : top + 15, left + 15 : left + 18]
         self.assertEqual(maps[1].shape, (4, 17, 17))
         self.assertAlmostEqual(maps[1][2, 4, 5], (s0 * s2).sum() / s0.sum(), 5)
 
@@ -315,11 +375,14 @@ class LabFilesTest(unittest.TestCase):
             with self.subTest(case=case):
                 status = self.run_on(pathlib.Path(SHARED, "cases", case))
                 if expected.outcome.iloc[0] != "same" and re.search(
-                        rf"(?i)(warning|error): .*\b({expected.word.iloc[0]})", self.said):
+                    rf"(?i)(warning|error): .*\b({expected.word.iloc[0]})", self.said
+                ):
                     continue
                 self.assertEqual(status, 0, self.said)
-                self.assertEqual([(float(row["vpp"] or -1), row["input"]) for row in self.rows],
-                                 list(zip(expected.vpp.fillna(-1), expected.input)))
+                self.assertEqual(
+                    [(float(row["vpp"] or -1), row["input"]) for row in self.rows],
+                    list(zip(expected.vpp.fillna(-1), expected.input)),
+                )
                 self.assertLess(abs(self.vectors() - expected[["s1", "s2", "s3"]].to_numpy()).max(), 0.02, self.said)
                 self.assertTrue(case != "control" or "warning" not in self.said)
 

@@ -7,7 +7,7 @@ ROOT = pathlib.Path(__file__).parents[2]
 LAYERS = ("analysis", "drivers", "simulators", "src")
 SOURCES = {str(path.relative_to(ROOT)): path.read_text()
            for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]pp")}
-PORTABLE_HEADERS = re.compile(r"\w+|(boost|ceres|CLI|Eigen|fmt|nlohmann|opencv2|yaml-cpp)/.*"
+PORTABLE_HEADERS = re.compile(r"\w+|(boost|ceres|CLI|Eigen|fmt|nlohmann|opencv2|pybind11|yaml-cpp)/.*"
                               r"|(arv|fitsio|hdf5|libserialport|matio|tiffio|xxhash|zip)\.h")
 
 
@@ -43,7 +43,8 @@ class StructureTest(unittest.TestCase):
         self.assertEqual(files_with(r"<(iostream|fstream|cstdio|filesystem)>|fmt::print", inside="analysis"), [])
 
     def test_few_files_see_a_whole_experiment(self):
-        seeing = files_with(r"\bExperiment\b|/experiment\.hpp", outside=("src/cli", "src/experiment"))
+        seeing = files_with(r"\bExperiment\b|/experiment\.hpp",
+                            outside=("src/cli", "src/experiment", "src/python"))
         self.assertLessEqual(len(seeing), 4, seeing)
 
     def test_the_program_calls_nothing_that_is_kept_only_for_old_clients(self):

@@ -1,0 +1,153 @@
+"""Sweeps through bridges to the simulated bench."""
+
+import os
+import pathlib
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from lab_device import connect
+
+import twistbench as tb
+from twistbench._program import program
+
+HERE = pathlib.Path(__file__).parent
+EXPERIMENT = {
+    "cell": {"material": "6CHBT", "thickness_um": 35, "back": {"q": 0.5}, "slices": 16},
+    "light": {"wavelength_nm": 632},
+    "sweep": {"vpp": [4, 7], "settle_s": 0},
+    "analysis": {"diagnose": False, "maps": False},
+}
+
+
+@pytest.fixture(scope="module")
+def addresses(tmp_path_factory):
+    file = tmp_path_factory.mktemp("bench") / "bench.yaml"
+    file.write_text(
+        "cell: {material: 6CHBT, thickness_um: 35, back: {q: 0.5}, slices: 16}\n"
+        "light: {wavelength_nm: 632}\nsimulation: {relaxation: false, camera: {size_px: [128, 128]}}\n"
+        "bench: {camera: {model: command, address: simulated}}"
+    )
+    with subprocess.Popen([program(), "simulate", file], stdout=subprocess.PIPE, text=True) as simulator:
+        lines = [simulator.stdout.readline() for _ in range(4)]
+        yield dict(re.match(r"(\w+)\W+(\S+)", line).groups() for line in lines)
+        simulator.terminate()
+
+
+def bridged(addresses, **faults):
+    def device(key, role, address, **keys):
+        command = [sys.executable, "-B", str(HERE / "lab_device.py"), role, address, *faults.get(key, "").split()]
+        return {"model": "bridge", "command": command, "timeout_s": 2.5 if key in faults else 30, **keys}
+
+    return {
+        **EXPERIMENT,
+        "bench": {
+            "generator": device("generator", "generator", addresses["generator"], max_vpp=10),
+            "waveplate": device("waveplate", "mount", addresses["waveplate"]),
+            "polarizer": device("polarizer", "mount", addresses["polarizer"]),
+            "camera": device("camera", "camera", addresses["camera"], exposure_ms=10),
+            "shutter": device("shutter", "shutter", addresses["camera"]),
+        },
+    }
+
+
+def ask(addresses, query):
+    with connect(addresses["generator"]) as link:
+        link.write(query.encode() + b"\n")
+        link.flush()
+        return link.readline().strip()
+
+
+def test_all_four_roles(addresses, tmp_path):
+    results = tb.sweep(bridged(addresses), tmp_path / "run")
+    assert results.summary["overlap_mean"] > 0.999
+    assert results.summary["warnings"] == []
+    assert ask(addresses, "OUTP?") == b"0"
+    assert tb.sweep(bridged(addresses), tmp_path / "simulated", simulate=True).summary["simulated"]
+    with pytest.raises(ValueError, match="max_vpp"):
+        tb.sweep({**bridged(addresses), "sweep": {"vpp": [11]}}, tmp_path / "high")
+
+
+@pytest.mark.parametrize("fault", ["raise", "hang", "die"])
+@pytest.mark.parametrize(
+    "key, call, finished",
+    [
+        ("generator", "apply 2", 1),
+        ("camera", "snap 10", 1),
+        ("polarizer", "move_deg 8", 1),
+        ("shutter", "set_open 2", 0),
+    ],
+)
+def test_a_failing_bridge_leaves_the_output_off(addresses, tmp_path, fault, key, call, finished):
+    words = {"raise": "(?s)Traceback.*library has failed", "hang": "did not answer", "die": "status 9"}[fault]
+    with pytest.raises(tb.InstrumentError, match=words):
+        tb.sweep(bridged(addresses, **{key: f"{fault} {call}"}), tmp_path / "run")
+    assert ask(addresses, "OUTP?") == b"0"
+    assert len(list(tmp_path.glob("run/visits/*.json"))) == finished
+
+
+def test_a_generator_that_cannot_be_switched_off_shows_the_banner(addresses, tmp_path):
+    with pytest.raises(tb.InstrumentError, match="MAY STILL BE ON"):
+        tb.sweep(bridged(addresses, generator="die set_output 1"), tmp_path / "run")
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+def test_the_output_goes_off_with_python(addresses, tmp_path, blow):
+    experiment = {**EXPERIMENT, "sweep": {"vpp": [4, 7], "settle_s": 1.5}, "bench": bridged(addresses)["bench"]}
+    with subprocess.Popen(
+        [sys.executable, "-B", "-c", f"import twistbench; twistbench.sweep({experiment}, 'run')"],
+        cwd=tmp_path,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
+    ) as python:
+        log = tmp_path / "run/transcript.log"
+        while python.poll() is None and not (log.exists() and "apply sine 4000 7" in log.read_text()):
+            time.sleep(0.02)
+        os.killpg(python.pid, blow)
+    for _ in range(600):
+        if "set_output 0" in log.read_text().partition("apply sine 4000 7")[2]:
+            break
+        time.sleep(0.05)
+    assert ask(addresses, "OUTP?") == b"0"
+    assert len(list(tmp_path.glob("run/visits/*.json"))) == 1
+
+
+STAND_INS = {
+    "pylablib/devices/Thorlabs.py": """
+class ThorlabsTLCamera(Camera):
+    def __init__(self): super().__init__(os.environ["CAMERA"])
+    def set_exposure(self, seconds): self.ms = 1000 * seconds
+    def get_exposure(self): return self.ms / 1000
+    def snap(self, timeout): return super().snap()
+    def close(self): pass""",
+    "pymmcore_plus.py": """
+class CMMCorePlus(Camera):
+    def __init__(self): super().__init__(os.environ["CAMERA"])
+    def getImageBitDepth(self): return 12
+    def getExposure(self): return self.ms
+    def snapImage(self): self.image = self.snap()
+    def getImage(self): return self.image
+    setExposure = Camera.set_exposure_ms
+    loadSystemConfiguration = setAutoShutter = unloadAllDevices = print""",
+}
+
+
+@pytest.mark.parametrize(
+    "example", ["pylablib_camera.py Thorlabs.ThorlabsTLCamera 12", "micro_manager_camera.py a.cfg"]
+)
+def test_the_example_cameras_with_stand_ins(addresses, tmp_path, monkeypatch, example):
+    for name, text in STAND_INS.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("import os\nfrom lab_device import Camera" + text)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([os.environ["PYTHONPATH"], str(tmp_path), str(HERE)]))
+    monkeypatch.setenv("CAMERA", addresses["camera"])
+    script, *arguments = example.split()
+    experiment = {**bridged(addresses), "sweep": {"vpp": [5], "settle_s": 0}}
+    experiment["bench"]["camera"] = {
+        "model": "bridge",
+        "command": [sys.executable, "-B", HERE.parents[1] / "config/bridges" / script, *arguments],
+    }
+    assert tb.sweep(experiment, tmp_path / "run").summary["overlap_mean"] > 0.999
