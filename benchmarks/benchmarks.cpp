@@ -185,7 +185,10 @@ void jones_maps(benchmark::State& state) {
 // The camera takes no time, so all of it is the bridge's. compare.py passes the program in BENCHMARK_BRIDGE.
 void bridged_frame(benchmark::State& state) {
   const char* listed = std::getenv("BENCHMARK_BRIDGE");
-  if (listed == nullptr) return state.SkipWithError("BENCHMARK_BRIDGE is not set");
+  if (listed == nullptr) {
+    state.SkipWithError("BENCHMARK_BRIDGE is not set");
+    return;
+  }
   const std::vector<std::string_view> words = split(listed, '\n');
   RealClock clock;
   const auto camera = bridged_camera({words.begin(), words.end()}, {"camera", &clock});

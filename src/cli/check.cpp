@@ -30,10 +30,10 @@ std::string advice_for(Cause cause, const std::string& role, const DeviceModels&
     case Cause::kUnknown: break;
   }
   if (role == "camera") return "check the cable and bench.camera, and close any other program that uses the camera";
-  return fmt::format("check its model and address in the experiment file; the models are {}",
-                     join(role == "generator" ? models.names<GeneratorKind>()
-                          : role == "shutter" ? models.names<ShutterKind>()
-                                              : models.names<MountKind>()));
+  std::vector<std::string> names = models.names<MountKind>();
+  if (role == "generator") names = models.names<GeneratorKind>();
+  if (role == "shutter") names = models.names<ShutterKind>();
+  return "check its model and address in the experiment file; the models are " + join(names);
 }
 
 std::string serial_port_list() {

@@ -30,7 +30,9 @@ void check_against_model(const YamlNode& node, DeviceSpec& device, const char* u
   const DeviceModels models;
   // A dialect is not known yet, and has no keys of its own.
   const DeviceModel* known = models.find<Kind>(device.model);
-  const DeviceModel& model = known != nullptr ? *known : *models.find<Kind>(usual_model);
+  if (known == nullptr) known = models.find<Kind>(usual_model);
+  if (known == nullptr) throw std::logic_error("the table of models lacks its usual one");
+  const DeviceModel& model = *known;
   for (const YamlNode& key : node.children) {
     const std::vector<std::string> takers = models.names<Kind>(key.key);
     if (!takers.empty() && !model.takes(key.key)) key.refuse("this needs model: " + join(takers, " or "));

@@ -98,7 +98,7 @@ RawLayout read_raw_layout(const YamlNode& node) {
 
 void read_centers(const YamlNode& node, GeometryOptions& geometry) {
   if (node.children.empty()) node.expected("a [column, row] for each analyser setting, by its state or in their order");
-  for (const YamlNode& item : node.children) geometry.setting_centers.push_back({item.key, as_position(item)});
+  for (const YamlNode& item : node.children) geometry.setting_centers.emplace_back(item.key, as_position(item));
 }
 
 void require_one_scheme(const YamlNode& node, const ImageSpec& images) {

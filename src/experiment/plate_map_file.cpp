@@ -20,7 +20,8 @@ PlateMap load_plate_map(const fs::path& file, double pixel_um, double unit) {
   std::vector<double> values;
   std::visit([&](const auto& typed) { values.assign(typed.pixels.begin(), typed.pixels.end()); }, image);
   for (int i = 0; i < std::ssize(values); ++i) {
-    if (!std::isfinite(values[i] *= unit))
+    values[i] *= unit;
+    if (!std::isfinite(values[i]))
       throw InputError(fmt::format("{}: row {}, column {} holds no number; a map needs one everywhere", file.string(),
                                    i / columns + 1, i % columns + 1));
   }

@@ -106,6 +106,21 @@ void treat_like_slices(const MeasuredPoint& point, const SelfCalibration& calibr
   }
 }
 
+// Solves each slice again with the calibrated analyser, and notes how far that moves it.
+void correct_slices(const StokesEstimator& estimator, const PointSums& sums, MeasuredPoint& point, Average& correction,
+                    Average& noise) {
+  for (std::size_t r = 0; r < point.slices.size(); ++r) {
+    SliceVector& slice = point.slices[r];
+    if (!has_value(slice)) continue;
+    const Stokes before = slice.s;
+    estimate_vector(estimator, sums.slices[r].light, slice);
+    for (int k = 0; k < 3; ++k) {
+      correction.add(slice.s[k] - before[k]);
+      noise.add(slice.noise[k]);
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<std::optional<PointCalibration>> check_bench(const Analyser& analyser, std::span<const PointSums> sums,
@@ -125,15 +140,7 @@ std::vector<std::optional<PointCalibration>> check_bench(const Analyser& analyse
   for (std::size_t p = 0; p < points.size() && calibration.corrects(); ++p) {
     if (readings[p].regions.empty()) continue;
     calibrations[p] = calibration.of_point(p);
-    for (std::size_t r = 0; r < points[p].slices.size(); ++r) {
-      SliceVector& slice = corrected[p].slices[r];
-      if (!has_value(slice)) continue;
-      estimate_vector(calibrations[p]->estimator, sums[p].slices[r].light, slice);
-      for (int k = 0; k < 3; ++k) {
-        correction.add(slice.s[k] - points[p].slices[r].s[k]);
-        noise.add(slice.noise[k]);
-      }
-    }
+    correct_slices(calibrations[p]->estimator, sums[p], corrected[p], correction, noise);
   }
   check.before = consistency_of(points);
   check.after = consistency_of(corrected);

@@ -115,6 +115,21 @@ Viewport viewport_around(const Geometry& geometry, std::size_t points, const Ana
   return {geometry.center.x - side / 2, geometry.center.y - side / 2, side, cells};
 }
 
+const LoadedPoint* load_or_leave_out(PointLoader& loader, const PointInfo& point, std::vector<Finding>& findings) {
+  try {
+    return &loader.load(point);
+  } catch (const InputError& error) {
+    findings.push_back(
+        Finding::problem("point_left_out", {{"point", point.label.describe()}, {"reason", error.what()}}));
+    return nullptr;
+  }
+}
+
+void hand_over(const AnalysisObserver& observer, const PointLabel& label, StokesMaps& maps) {
+  if (observer.on_maps) observer.on_maps(label, maps);
+  if (observer.take_maps) observer.take_maps(label, maps);
+}
+
 }  // namespace
 
 Measurements measure_frames(const FrameSource& source, const AnalysisOptions& options, const AnalysisObserver& observer,
@@ -132,8 +147,7 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
     compute_stokes_maps(loaded.frames, estimator, maps);
     result.map_window = window_of(options.maps, located.geometry, loader, loaded.size());
     StokesMaps small = result.map_window ? cropped(maps, *result.map_window) : StokesMaps{};
-    if (observer.on_maps) observer.on_maps(label, result.map_window ? small : maps);
-    if (observer.take_maps) observer.take_maps(label, result.map_window ? small : maps);
+    hand_over(observer, label, result.map_window ? small : maps);
   };
   // A calibration is known only once every point has been read. The small previews wait for it, and for full maps the
   // frames are read again.
@@ -144,15 +158,8 @@ Measurements measure_frames(const FrameSource& source, const AnalysisOptions& op
   for (std::size_t p = 0; p < series.points.size(); ++p) {
     const PointInfo& point = series.points[p];
     if (observer.on_progress) observer.on_progress(p, series.points.size());
-    const LoadedPoint* loaded = nullptr;
-    try {
-      loaded = &loader.load(point);
-
-    } catch (const InputError& error) {
-      findings.push_back(
-          Finding::problem("point_left_out", {{"point", point.label.describe()}, {"reason", error.what()}}));
-      continue;
-    }
+    const LoadedPoint* loaded = load_or_leave_out(loader, point, findings);
+    if (loaded == nullptr) continue;
     if (!meter) meter.emplace(options, located, loader, loaded->size(), series.points.size());
     if (!meter->has_pixels()) break;
     measured.push_back(&point);

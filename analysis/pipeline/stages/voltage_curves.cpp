@@ -42,6 +42,7 @@ std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Resul
   constexpr int kMostVectors = 12000;
   const std::vector<MeasuredPoint>& points = results.measured.points;
   std::vector<const PointLabel*> previous;
+  previous.reserve(points.size());
   std::map<std::string, const PointLabel*> last_of_input;
   for (const MeasuredPoint& point : points)
     previous.push_back(std::exchange(last_of_input[point.label.input.label], &point.label));
@@ -51,9 +52,11 @@ std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Resul
   if (steps < 2) return approaches;
 
   const std::vector<std::vector<SliceSample>> samples = samples_by_slice(cell, results.measured, maps);
-  const Footprints regions = maps != nullptr ? results.measured.grid->by_light.with_departures(maps->departures)
-                             : cell.plate.needs_scale() ? results.measured.grid->by_light
-                                                        : Footprints();
+  Footprints regions;
+  if (maps != nullptr)
+    regions = results.measured.grid->by_light.with_departures(maps->departures);
+  else if (cell.plate.needs_scale())
+    regions = results.measured.grid->by_light;
   parallel_for(points.size(), [&](std::size_t p) {
     const PointLabel& to = points[p].label;
     for (int step = 1; previous[p] != nullptr && step < steps; ++step) {
