@@ -7,17 +7,23 @@
 #include "src/images/formats.hpp"
 #include "src/images/matrix_layout.hpp"
 #include "src/limits.hpp"
+#include "src/text/cell_numbers.hpp"
 #include "src/text/delimited.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
 
-std::optional<float> parse_pixel(std::string_view cell) {
-  if (const std::optional<double> value = parse_number(cell, true)) {
+std::optional<float> parse_pixel(std::string_view cell, CellNumbers& numbers) {
+  if (const std::optional<double> value = numbers.parse(cell)) {
     return std::abs(*value) <= std::numeric_limits<float>::max() ? std::optional<float>(*value) : std::nullopt;
   }
   return fold(cell) == "nan" ? std::optional(std::numeric_limits<float>::quiet_NaN()) : std::nullopt;
+}
+
+bool is_pixel(std::string_view cell) {
+  CellNumbers alone;
+  return parse_pixel(cell, alone).has_value();
 }
 
 // Whether a number could be one with a thousands separator, as in 1,234 or 1.234.
@@ -63,10 +69,10 @@ class TextMatrixFile : public ImageFile {
     std::size_t numbers = 0;
     for (const char separator : {';', '\t', '|', kBlanks, ','}) {
       split_cells(line, separator, cells_);
-      const auto count = static_cast<std::size_t>(std::ranges::count_if(
-          cells_, [](std::string_view cell) { return !cell.ends_with(',') && parse_pixel(cell).has_value(); }));
+      const auto count = static_cast<std::size_t>(
+          std::ranges::count_if(cells_, [](std::string_view cell) { return !cell.ends_with(',') && is_pixel(cell); }));
       separator_ = separator;
-      const bool has_label = count >= 4 && count + 1 == cells_.size() && !parse_pixel(cells_.front());
+      const bool has_label = count >= 4 && count + 1 == cells_.size() && !is_pixel(cells_.front());
       if ((count == cells_.size() && count >= 2) || has_label) return true;
       if (2 * count > cells_.size()) numbers = std::max(numbers, count);
     }
@@ -86,14 +92,14 @@ class TextMatrixFile : public ImageFile {
     }
     // A list of pixels has a row for each.
     if (++matrix.height > kMaxImagePixels || matrix.width > 4) checked_size(matrix.width, matrix.height);
-    if (!parse_pixel(cells_.front())) {
+    if (!is_pixel(cells_.front())) {
       if (text_rows_.empty())
         first_text_ = fmt::format("line {}: expected a number, found '{}'", number, cells_.front().substr(0, 40));
       text_rows_.push_back(matrix.height - 1);
       cells_.front() = "nan";
     }
     for (const std::string_view cell : cells_) {
-      const std::optional<float> value = parse_pixel(cell);
+      const std::optional<float> value = parse_pixel(cell, numbers_);
       if (!value) refuse(fmt::format("line {}: expected a number, found '{}'", number, cell.substr(0, 40)));
       matrix.pixels.push_back(*value);
       if (cell.find_first_of(".,") == std::string_view::npos) {
@@ -111,6 +117,7 @@ class TextMatrixFile : public ImageFile {
   std::string first_text_;
   std::vector<std::string_view> cells_;
   char separator_ = kBlanks;
+  CellNumbers numbers_;
   long fractional_ = 0;
   long grouped_ = 0;
   long small_whole_ = 0;

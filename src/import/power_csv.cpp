@@ -9,6 +9,7 @@
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
 #include "src/limits.hpp"
+#include "src/text/cell_numbers.hpp"
 #include "src/text/delimited.hpp"
 #include "src/text/text.hpp"
 
@@ -37,7 +38,8 @@ class PowerReader {
     if (cells_.size() > width_)
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons", cells_.size(),
                          width_));
-    if (!cells_.empty()) add_row();
+    const bool is_row_of_units = result_.points.empty() && std::ranges::none_of(line, is_digit);
+    if (!cells_.empty() && !is_row_of_units) add_row();
   }
 
   std::optional<PowerTable> finish() {
@@ -126,7 +128,7 @@ class PowerReader {
   std::string_view cell(std::size_t place) const { return place < cells_.size() ? cells_[place] : ""; }
 
   double number(std::size_t place, const std::string& name, double scale, double low, double high) const {
-    const std::optional<double> value = parse_number(cell(place), true);
+    const std::optional<double> value = numbers_.parse(cell(place));
     if (!value || !(*value * scale >= low && *value * scale <= high)) {
       refuse(fmt::format("{}: expected a number{}, found '{}'", name,
                          low < 0 ? "" : fmt::format(" from {} to {}", low, high), cell(place).substr(0, 40)));
@@ -198,6 +200,7 @@ class PowerReader {
   bool has_stokes_columns_ = false;
   int line_ = 0;
   char separator_ = ',';
+  mutable CellNumbers numbers_;
   std::size_t width_ = 0;
   std::vector<PowerColumn> powers_;
   std::map<std::string, std::pair<std::size_t, double>> columns_;  // the others' places and scales

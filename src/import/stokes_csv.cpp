@@ -11,6 +11,7 @@
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
 #include "src/limits.hpp"
+#include "src/text/cell_numbers.hpp"
 #include "src/text/delimited.hpp"
 #include "src/text/text.hpp"
 
@@ -186,8 +187,8 @@ class StokesTable {
   }
 
   bool is_row_of_units() const {
-    return result_.points.empty() && fold(cell(has("vpp") ? "vpp" : "vrms")).find('v') < 2 &&
-           std::ranges::none_of(cell("s1"), is_digit);
+    const std::string unit = fold(cell(has("vpp") ? "vpp" : "vrms"));
+    return result_.points.empty() && (unit.find('v') < 2 || unit == "-") && std::ranges::none_of(cell("s1"), is_digit);
   }
 
   InputState read_input() const {
@@ -205,7 +206,7 @@ class StokesTable {
   // NaN for an empty cell.
   double number(const std::string& column, double low, double high) const {
     if (cell(column).empty() || fold(cell(column)) == "nan") return kUnknownValue;
-    std::optional<double> value = parse_number(cell(column), true);
+    std::optional<double> value = numbers_.parse(cell(column));
     if (value) *value *= headings_.at(column).scale;
     if (!value || *value < low || *value > high) {
       const std::string range = high < 1e300 ? fmt::format(" from {} to {}", low, high) : "";
@@ -296,6 +297,7 @@ class StokesTable {
   long blank_errors_ = 0;
   int line_ = 0;
   char separator_ = ',';
+  mutable CellNumbers numbers_;
   std::size_t width_ = 0;
   std::map<std::string, std::size_t> columns_;
   std::vector<std::string_view> cells_;

@@ -7,6 +7,7 @@
 #include "src/import/name_recognition.hpp"
 #include "src/import/stokes_csv.hpp"
 #include "src/platform/installation.hpp"
+#include "src/text/cell_numbers.hpp"
 #include "src/text/text.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -173,6 +174,18 @@ TEST_CASE("a doubtful Stokes table is refused with its line") {
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n# a note\n#DIV/0!,1,0,0\n2,1,0,0"), mentions("t.csv:3: vpp"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,60,80,0"), mentions("s0"));
   CHECK_THROWS_WITH(read("vpp,s1,s2,s3\n1,1,0,0\n2,0.6,0."), mentions("t.csv:3"));
+}
+
+TEST_CASE("thousands separators are read where they can be nothing else") {
+  for (const char* cell : {"1,200.5", "1.200,5", "1\u00a0200,5", "1'200.5"}) CHECK(CellNumbers().parse(cell) == 1200.5);
+  CHECK(CellNumbers().parse("-12,345,678.25") == -12345678.25);
+  for (const char* cell : {"1,20.5", "1,200,5", "1,200,300", "0,200.5", "1234,567.8"})
+    CHECK(!CellNumbers().parse(cell));
+  for (const auto& [first, second] : {std::pair{"1,200.5", "1,300"}, {"1,300", "1,200.5"}, {"1.200,5", "1.300"}}) {
+    CellNumbers table;
+    CHECK(table.parse(first));
+    CHECK(!table.parse(second));
+  }
 }
 
 TEST_CASE("control characters and broken UTF-8 never reach the terminal") {
