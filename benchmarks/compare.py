@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 PROGRAM = ROOT / "build/twistbench"
@@ -83,6 +84,28 @@ def python(options: argparse.Namespace) -> None:
         f"{sys.executable}\n-c\nimport numpy, types, twistbench.bridge as b; frame = numpy.ones((2048, 2448), 'u2'); "
         "b.serve(types.SimpleNamespace(full_scale=4095, set_exposure_ms=float, snap=lambda: frame))")
     print(f"the bridge adds {1e3 * ours('bridged_frame'):.1f} ms to a 5-megapixel frame; the target is at most 20")
+
+
+def live(options: argparse.Namespace) -> None:
+    """Asks as the page does, but draws nothing."""
+    with tempfile.TemporaryDirectory() as name:
+        file = pathlib.Path(name, "live.yaml")
+        file.write_text(CELL + "bench: {camera: {exposure_ms: 10}}\nsimulation: {camera: {size_px: [2448, 2048]}}")
+        with subprocess.Popen([PROGRAM, "live", file, "--simulate"], stdout=subprocess.PIPE, text=True) as program:
+            assert program.stdout is not None
+            address = program.stdout.readline().strip().replace("/?", "/watch?")
+            opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            seen: dict[int, int] = {}  # by each frame's number, the program's pages of memory
+            last, end = 0, time.monotonic() + options.live_seconds
+            while time.monotonic() < end:
+                last = json.load(opener.open(address, f"{last} 0".encode()))["status"]["frames"]
+                seen[last] = int(pathlib.Path(f"/proc/{program.pid}/statm").read_text().split()[1])
+                time.sleep(0.015)
+            program.terminate()
+    mib = [pages * os.sysconf("SC_PAGE_SIZE") / 2**20 for pages in seen.values()]
+    fifth = len(mib) // 5
+    print(f"live view: {len(seen.keys() - {0})} of the camera's {last} frames in {options.live_seconds} s; the target "
+          f"is 80%. Peak memory: {max(mib[fifth:2 * fifth]):.0f} MiB early, {max(mib[-fifth:]):.0f} MiB at the end")
 
 
 def fit(options: argparse.Namespace) -> None:
@@ -195,13 +218,14 @@ def sweep(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (solver, command_line, python, images, sweep, fit, maps)}
+    parts = {part.__name__: part for part in (solver, command_line, python, images, sweep, fit, maps, live)}
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--director-script", type=pathlib.Path, default=BASELINES / "director.py",
                         help="prints 'VRMS SECONDS' for each 45° profile; its optional argument is the pretilt")
     parser.add_argument("--slices-script", type=pathlib.Path, default=BASELINES / "slices.py",
                         help="takes six image files; prints 'maps_s SECONDS' and 'files_to_slices_s SECONDS'")
+    parser.add_argument("--live-seconds", type=int, default=600, help="how long the live view runs (default: 600)")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(unknown)}")

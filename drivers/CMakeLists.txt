@@ -4,7 +4,8 @@ if(TWISTBENCH_ARAVIS)
 endif()
 
 twistbench_layer(drivers EXCLUDE platform/video_module.cpp camera/genicam.cpp camera/genicam_fake.cpp camera/genicam_absent.cpp)
-target_link_libraries(twistbench_drivers PRIVATE fmt::fmt Boost::headers Threads::Threads PkgConfig::SerialPort)
+target_link_libraries(twistbench_drivers PRIVATE fmt::fmt Boost::headers Threads::Threads PkgConfig::SerialPort
+                                                 ${CMAKE_DL_LIBS})
 if(TWISTBENCH_ARAVIS AND Aravis_FOUND)
   target_sources(twistbench_drivers PRIVATE camera/genicam.cpp camera/genicam_fake.cpp)
   target_link_libraries(twistbench_drivers PRIVATE PkgConfig::Aravis)

@@ -50,6 +50,9 @@ double Polarimeter::set_exposure(double seconds) {
 void Polarimeter::require_new(const CameraFrame& frame) {
   const std::size_t hash =
       std::hash<std::string_view>()({reinterpret_cast<const char*>(frame.counts.data()), 2 * frame.counts.size()});
+  // A live view takes frames without end.
+  constexpr std::size_t kMostRemembered = 4096;
+  if (angles_of_frame_.size() == kMostRemembered) angles_of_frame_.clear();
   const std::pair<double, double> first_seen_at = angles_of_frame_.try_emplace(hash, wanted_angles_).first->second;
   const bool is_old = first_seen_at != wanted_angles_ || (hash == last_frame_ && last_frame_is_old_);
   if (is_old && is_noisy(frame.counts)) {

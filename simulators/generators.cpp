@@ -7,9 +7,14 @@
 namespace twistbench::simulated {
 
 std::optional<GeneratorSimulator> find_generator(const std::string& model) {
-  static const std::map<std::string, GeneratorSimulator> with_own_protocol{{"siglent-sdg", siglent_simulator()},
-                                                                           {"siglent-sdg1000x", siglent_simulator()},
-                                                                           {"jds6600", jds6600_simulator()}};
+  static const std::map<std::string, GeneratorSimulator> with_own_protocol{
+      {"siglent-sdg", siglent_simulator()},
+      {"siglent-sdg1000x", siglent_simulator()},
+      {"siglent-sdg1000",
+       {siglent_simulator().make, Wire::kUsbtmc, {"am", "fm", "pm", "pwm", "ask", "fsk", "sweep", "burst"}}},
+      {"fy6900", fy6900_simulator()},
+      {"thorlabs-lcc25", lcc25_simulator()},
+      {"jds6600", jds6600_simulator()}};
   if (const auto own = with_own_protocol.find(model); own != with_own_protocol.end()) return own->second;
   const ScpiModel* scpi = find_scpi_model(model);
   if (scpi == nullptr) return std::nullopt;

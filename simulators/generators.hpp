@@ -17,5 +17,11 @@ std::optional<GeneratorSimulator> find_generator(const std::string& model);
 
 GeneratorSimulator siglent_simulator();
 GeneratorSimulator jds6600_simulator();
+GeneratorSimulator fy6900_simulator();
+GeneratorSimulator lcc25_simulator();
+
+// A Prologix adapter with this instrument at kSimulatedGpibAddress, and with its last user's settings.
+inline constexpr int kSimulatedGpibAddress = 10;
+std::unique_ptr<Instrument> behind_prologix(std::unique_ptr<Instrument> instrument);
 
 }  // namespace twistbench::simulated

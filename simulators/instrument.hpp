@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,19 @@ class Instrument {
   virtual void receive(std::string_view bytes, const Send& send) = 0;
   // Called while the wire is quiet, for messages that nobody asked for.
   virtual void idle(const Send& /*send*/) {}
+};
+
+// One whose commands end in CR, and which echoes each, gives any value, and prompts for the next.
+class PromptInstrument : public Instrument {
+ public:
+  void receive(std::string_view bytes, const Send& send) final;
+
+ protected:
+  // The value, which is empty for a setting. Nothing for an unknown command.
+  virtual std::optional<std::string> handle_command(const std::string& command) = 0;
+
+ private:
+  std::string pending_ = "x";  // the first command meets what its last user left half typed
 };
 
 // An instrument whose commands end in LF or CR LF.

@@ -72,6 +72,12 @@ void OpticalTable::set_sample_in_place(bool in_place) {
   sample_in_place_ = in_place;
 }
 
+void OpticalTable::move_plate(std::array<double, 2> by) {
+  const std::scoped_lock lock(mutex_);
+  renderer_.move_plate(by);
+  transfers_vrms_ = -1;
+}
+
 std::vector<Drive> OpticalTable::drive_history() const {
   const std::scoped_lock lock(mutex_);
   return history_;

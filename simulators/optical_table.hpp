@@ -32,6 +32,8 @@ class OpticalTable {
   void set_beam_blocked(bool blocked);
   void set_laser_on(bool on);
   void set_sample_in_place(bool in_place);
+  // In pixels, to the right and down. `scene` goes on telling where it started.
+  void move_plate(std::array<double, 2> by);
 
   // Takes as long as the exposure.
   std::vector<std::uint16_t> expose(double exposure_s);

@@ -67,6 +67,13 @@ SliceSample Renderer::sample_of(int sector) const {
   return {pattern.at(place), 1, pattern.relief_um(place)};
 }
 
+void Renderer::move_plate(std::array<double, 2> by) {
+  const std::array center = scene_.plate_center();
+  scene_.beam.plate_center = {center[0] + by[0], center[1] + by[1]};
+  scene_.beam.offset = {scene_.beam.offset[0] - by[0], scene_.beam.offset[1] - by[1]};
+  layouts_.clear();
+}
+
 // For each pixel of the sensor.
 std::vector<double> Renderer::blurred_and_moved(const std::vector<double>& shares, std::array<double, 2> shift) const {
   const Sensor& sensor = scene_.sensor;

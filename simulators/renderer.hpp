@@ -17,6 +17,8 @@ class Renderer {
   // A plate that varies within its slices has one for each pixel, and for a border around the sensor.
   int sectors() const { return sectors_; }
   SliceSample sample_of(int sector) const;
+  // The beam stays where it is.
+  void move_plate(std::array<double, 2> by);
 
   // `passed[k][sector]` is the share of that sector's light which reaches a pixel at place k of a 2 x 2 cell, and
   // `unpolarized` the share of unpolarized light that does.

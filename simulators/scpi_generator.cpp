@@ -45,7 +45,7 @@ class ScpiGenerator : public LineInstrument {
     if (source_.drops(line.find('?') != std::string::npos)) return;
     std::string replies;
     for (const ScpiCommand& command : parse_scpi(line)) {
-      const std::string reply = execute(command);
+      const std::string reply = model_.suffixes_channel ? execute_suffixed(command) : execute(command);
       source_.publish();
       if (!reply.empty()) replies += (replies.empty() ? "" : ";") + reply;
     }
@@ -63,6 +63,19 @@ class ScpiGenerator : public LineInstrument {
     return fmt::format("{}{:.{}E}", model_.plus_sign && value >= 0 ? "+" : "", value, model_.reply_decimals);
   }
 
+  std::string execute_suffixed(ScpiCommand command) {
+    const bool is_second = command.header.ends_with(":CH") && command.channel == 2;
+    if (command.header.starts_with("SOUR") || (command.channel != 0 && !is_second)) {
+      complain(kUndefinedHeader);
+      return "";
+    }
+    if (is_second) command.header.resize(command.header.size() - 3);
+    const std::string reply = execute(command);
+    const bool names_channel =
+        command.header == "FUNC" || (is_second && (command.header == "VOLT" || command.header == "FREQ"));
+    return reply.empty() || !names_channel ? reply : (is_second ? "CH2:" : "CH1:") + reply;
+  }
+
   std::string execute(const ScpiCommand& command) {
     if (command.header.starts_with('*')) return execute_common(command);
     const std::string header = canonical(command.header);
@@ -70,7 +83,8 @@ class ScpiGenerator : public LineInstrument {
     const auto mode_command = model_.mode_commands.find(header);
     const bool is_mode = mode_command != model_.mode_commands.end();
     const bool known = is_apply || is_mode || model_.headers.contains(header) || model_.stored_headers.contains(header);
-    if (!known || command.channel < 0 || command.channel > (model_.numbers_channels ? model_.channels : 0)) {
+    if (!known || command.channel < 0 ||
+        command.channel > (model_.numbers_channels || model_.suffixes_channel ? model_.channels : 0)) {
       complain(kUndefinedHeader);
       return "";
     }

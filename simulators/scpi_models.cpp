@@ -67,7 +67,35 @@ std::map<std::string, ScpiModel> make_models() {
   rigol_dg4000.identity = "Rigol Technologies,DG4162,DG4E000000001,00.01.09";
   rigol_dg4000.high_z_reply = "INFINITY";
   rigol_dg4000.mode_commands = with(rigol_modes, {{"OUTP:NOIS", {{"noise"}}}});
+  const auto named = [](ScpiModel model, const char* identity) {
+    model.identity = identity;
+    return model;
+  };
+  ScpiModel keysight_33250 = named(keysight_33511, "Agilent Technologies,33250A,0,2.04-1.01-2.00-03-2");
+  keysight_33250.numbers_channels = false;
+  keysight_33250.lowest_vpp = 0.02;
+  keysight_33250.digits = 4;
+  keysight_33250.mode_commands = with(basic_modes, {{"BURS:STAT", {{"burst"}}}, {"SWE:STAT", {{"sweep"}}}});
+  ScpiModel rigol_pro = named(rigol, "RIGOL TECHNOLOGIES,DG822 Pro,DG8P000000001,00.01.00");
+  rigol_pro.words_for_switch = false;
+  rigol_pro.headers = keysight;
+  rigol_pro.mode_commands.erase("MOD:STAT");
+  rigol_pro.mode_commands.merge(with(usual_modes, {{"ASK:STAT", {{"ask"}}}, {"PSK:STAT", {{"psk"}}}}));
+  ScpiModel rigol_dg1022 = named(rigol_dg4000, "RIGOL TECHNOLOGIES,DG1022 ,DG1D144904270,,00.03.00.09.00.02.11");
+  rigol_dg1022.wire = Wire::kUsbtmc;
+  rigol_dg1022.numbers_channels = false;
+  rigol_dg1022.suffixes_channel = true;
+  rigol_dg1022.high_z_reply = "Infinity";
+  rigol_dg1022.mode_commands =
+      with(keysight_33250.mode_commands, {{"PM:STAT", {{"pm"}}}, {"COUP", {{"frequency-coupling"}, "", "", true}}});
+  for (auto& [header, command] : rigol_dg1022.mode_commands) command.is_shared = true;
   return {
+      {"keysight-33250a", keysight_33250},
+      {"keysight-33600a", named(keysight_33522, "Agilent Technologies,33622A,MY59002437,A.02.03-3.15-03-64-02")},
+      {"keysight-edu33210",
+       named(keysight_33522, "Keysight Technologies,EDU33212A,CN63210021,K-01.03.04-01.00-01.04-01.00-01.00")},
+      {"rigol-dg-pro", rigol_pro},
+      {"rigol-dg1022", rigol_dg1022},
       {"keysight-33120a",
        {.identity = "HEWLETT-PACKARD,33120A,0,7.0-5.0-1.0",
         .wire = Wire::kSerial,

@@ -35,6 +35,7 @@ struct ScpiModel {
   std::set<std::string> headers;                           // that it acts on, in the simulator's canonical spelling
   std::set<std::string> stored_headers;                    // that it only remembers
   std::map<std::string, ScpiModeCommand> mode_commands{};  // by header
+  bool suffixes_channel = false;                           // takes VOLT:CH2, and names the channel in some replies
 };
 
 // Null if there is no such model.

@@ -33,12 +33,26 @@ constexpr std::array<std::pair<const char*, const char*>, 4> kTies{{{"TRACE", "t
 class SiglentGenerator : public LineInstrument {
  public:
   explicit SiglentGenerator(GeneratorSetup setup)
-      : is_1000x_(setup.model.ends_with("1000x")), source_(std::move(setup), 0.002, 20) {
+      : is_1000x_(setup.model.ends_with("1000x")),
+        is_1000_(setup.model.ends_with("1000")),
+        source_(std::move(setup), 0.002, 20) {
     source_.publish();
   }
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
+    if (!is_1000_) return execute(line, send);
+    // The SDG1000 has fewer modes, and may have been told to leave the headers off its replies.
+    const Send styled = [&](const std::string& reply) {
+      send(has_headers_ ? reply : reply.substr(reply.find(' ') + 1));
+    };
+    if (line.starts_with("CHDR ")) has_headers_ = line != "CHDR OFF";
+    if (line == "*IDN?") return styled("*IDN SDG,SDG1025,SDG10GA1234567,1.01.01.39R5,04-00-00-30-28\n");
+    if (line.find("WV") != std::string::npos || line.find("OUTP") != std::string::npos || line == "*RST")
+      execute(line, styled);
+  }
+
+  void execute(const std::string& line, const Send& send) {
     for (const ScpiCommand& command : parse_scpi(line)) {
       if (command.query && command.header == "*IDN")
         send(fmt::format("Siglent Technologies,{},SDG2XCA0000001,2.01.01.35R3B2\n",
@@ -134,7 +148,9 @@ class SiglentGenerator : public LineInstrument {
   }
 
   bool is_1000x_;
+  bool is_1000_;
   SignalSource source_;
+  bool has_headers_ = !source_.quirks().terse_replies;
 };
 
 }  // namespace

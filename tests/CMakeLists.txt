@@ -14,6 +14,12 @@ target_link_libraries(twistbench_tests PRIVATE twistbench::application Catch2::C
 add_dependencies(twistbench_tests twistbench)
 catch_discover_tests(twistbench_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 1200)
 
+add_library(twistbench_visa_stand_in MODULE stand_ins/visa.cpp)
+twistbench_configure(twistbench_visa_stand_in)
+set_target_properties(twistbench_visa_stand_in PROPERTIES PREFIX "" OUTPUT_NAME visa_stand_in
+                                                          LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(twistbench_tests twistbench_visa_stand_in)
+
 # Debian's Python modules belong to its own interpreter, whatever comes first on PATH.
 find_program(TWISTBENCH_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB python_tests CONFIGURE_DEPENDS end_to_end/*_test.py)

@@ -1,4 +1,5 @@
-identities: ["*,335??A,*", "*,335??B,*"]
+# Also the 33600A and the EDU33210 series.
+identities: ["*,335??A,*", "*,335??B,*", "*,336??A,*", "*,EDU3321?A,*"]
 channels:
   - {n: "1", output: "OUTP", source: ""}
   - {n: "2", output: "OUTP2", source: "SOUR2:"}

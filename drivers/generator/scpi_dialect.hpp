@@ -43,7 +43,8 @@ struct ScpiDialect {
   SerialSettings serial;
   int tcp_port = 0;
   std::vector<std::string> serial_greeting;
-  std::vector<ScpiPause> pauses;  // after each command that has no reply
+  std::vector<std::string> reply_style;  // sent once it is known, to undo a left-over way of answering
+  std::vector<ScpiPause> pauses;         // after each command that has no reply
 
   std::vector<ScpiMode> modes;            // without any, the generator is reset instead
   std::vector<std::string> plain_signal;  // sent without a read-back; errors are ignored

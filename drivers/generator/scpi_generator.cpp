@@ -51,10 +51,17 @@ const ScpiDialect& ScpiGenerator::dialect() const {
 }
 
 std::string ScpiGenerator::identify() {
+  recognise();
+  for (const std::string& command : dialect().reply_style)
+    dialogue_.exchange("choosing its style of replies", [&] { dialogue_.resynchronize(); }, {spell(command)});
+  return identity_;
+}
+
+void ScpiGenerator::recognise() {
   identity_ = dialogue_.identity();
   if (dialect_ != nullptr && matches_any(dialect_->identities, identity_)) {
     choose_dialect(*dialect_);
-    return identity_;
+    return;
   }
   const auto known = std::ranges::find_if(
       dialects_, [&](const ScpiDialect& other) { return matches_any(other.identities, identity_); });
@@ -63,7 +70,7 @@ std::string ScpiGenerator::identify() {
         "generator: no dialect knows '{}'; name a compatible one in bench.generator.model, or add a dialect file",
         identity_));
   }
-  if (known == dialects_.end()) return identity_;
+  if (known == dialects_.end()) return;
   const bool mismatch = dialect_ != nullptr;
   // Even after a mismatch, the output is to be switched off in words that the instrument knows.
   choose_dialect(*known);
@@ -71,7 +78,6 @@ std::string ScpiGenerator::identify() {
     throw InstrumentError(fmt::format("generator: '{}' is a {}, but bench.generator.model says {}", identity_,
                                       known->name, options_.model));
   }
-  return identity_;
 }
 
 std::string ScpiGenerator::spell(const std::string& text, const std::string& value) const {

@@ -41,6 +41,7 @@ class ScpiGenerator : public FunctionGenerator {
   };
 
   const ScpiDialect& dialect() const;
+  void recognise();
   void choose_dialect(const ScpiDialect& dialect);
   std::string spell(const std::string& text, const std::string& value = "") const;
   std::string spell_for(int channel, const std::string& text, const std::string& value = "") const;

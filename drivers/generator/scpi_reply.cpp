@@ -29,6 +29,8 @@ std::optional<std::string> scpi_field(std::string_view reply, std::string_view a
     reply.remove_prefix(at + after.size());
     reply = reply.substr(0, reply.find(','));
   }
+  // A DG1022 names the channel first.
+  if (reply.starts_with("CH1:") || reply.starts_with("CH2:")) reply.remove_prefix(4);
   std::string field;
   for (const char c : reply) {
     if (c != '"' && c != ' ') field += static_cast<char>(std::toupper(static_cast<unsigned char>(c)));

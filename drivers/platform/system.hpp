@@ -12,6 +12,9 @@ void keep_from_children(NativeHandle handle);
 // False if another program has the port.
 bool claim_serial_port(NativeHandle port);
 void discard_serial_input(NativeHandle port);
+// A function of a shared library, which stays loaded. Null if either is missing.
+void* library_function(const std::string& library, const char* name);
+
 // A shell pattern, in either letter case.
 bool matches_pattern(const std::string& pattern, const std::string& text);
 

@@ -7,20 +7,23 @@
 #include <numbers>
 
 #include "drivers/errors.hpp"
+#include "drivers/transport/apt.hpp"
 
 namespace twistbench {
 namespace {
 
+using apt::header;
+using apt::kHeaderBytes;
+using apt::kRequestStatusBits;
+using apt::little_endian;
+
 enum MessageId : std::uint16_t {
-  kRequestInfo = 0x0005,
-  kInfo = 0x0006,
-  kNoFlashProgramming = 0x0018,
   kFault = 0x0080,
   kRichFault = 0x0081,
   kEnable = 0x0210,
   kRequestPosition = 0x0411,
   kSetSpeed = 0x0413,
-  kRequestStatusBits = 0x0429,
+
   kSetHoming = 0x0440,
   kHome = 0x0443,
   kMoveTo = 0x0453,
@@ -31,22 +34,10 @@ enum MessageId : std::uint16_t {
 constexpr std::uint32_t kInMotion = 0x10 | 0x20 | 0x200;
 constexpr std::uint32_t kHomed = 0x400;
 constexpr std::uint32_t kMotionError = 0x4000;
-constexpr std::size_t kHeaderBytes = 6;
-constexpr std::size_t kInfoBytes = 84;
 constexpr double kPollS = 0.05;
 constexpr double kLongestMotionS = 120;
 constexpr std::size_t kStageCodeOffset = 76;
 constexpr std::size_t kParameterBytes = 14;
-
-std::uint32_t little_endian(std::string_view bytes, std::size_t offset, int size) {
-  std::uint32_t value = 0;
-  for (int i = size - 1; i >= 0; --i) value = value << 8 | static_cast<std::uint8_t>(bytes[offset + i]);
-  return value;
-}
-
-std::string header(std::uint16_t id, char first = 0, char second = 0, char destination = 0x50) {
-  return {static_cast<char>(id & 0xFF), static_cast<char>(id >> 8), first, second, destination, 0x01};
-}
 
 std::string little_endian_bytes(std::uint32_t value, int size) {
   std::string bytes;
@@ -58,41 +49,10 @@ std::string with_payload(std::uint16_t id, const std::string& payload) {
   return header(id, static_cast<char>(payload.size()), 0, static_cast<char>(0xD0)) + payload;
 }
 
-// Any run of zeros looks like a header from source 0, so from there only these ids count.
-bool is_controllers_message(std::uint32_t id) {
-  constexpr std::array kIds{0x0006U, 0x0080U, 0x0081U, 0x0412U, 0x0415U, 0x042AU,
-                            0x0442U, 0x0444U, 0x0464U, 0x0466U, 0x0481U, 0x0491U};
-  return std::ranges::count(kIds, id) > 0;
-}
-
-Protocol apt_protocol() {
-  return {cut_apt_message, {header(kNoFlashProgramming)}, header(kRequestInfo), [](std::string_view message) {
-            return little_endian(message, 0, 2) == kInfo && message.size() >= kHeaderBytes + kInfoBytes;
-          }};
-}
-
 }  // namespace
 
-std::optional<std::string> cut_apt_message(std::string& received) {
-  for (; received.size() >= kHeaderBytes; received.erase(0, 1)) {
-    const auto destination = static_cast<std::uint8_t>(received[4]);
-    std::size_t payload = (destination & 0x80) != 0 ? little_endian(received, 2, 2) : 0;
-    // A TDC001 may mark every message as having a payload. The 1 is then only its channel.
-    if (payload == 1) payload = 0;
-    // Some controllers leave the host's address at 0, or their own.
-    const bool from_controller =
-        received[5] == 0x50 || (received[5] == 0 && is_controllers_message(little_endian(received, 0, 2)));
-    if ((destination & 0x7F) > 1 || !from_controller || payload > 255) continue;
-    if (received.size() < kHeaderBytes + payload) break;
-    std::string message = received.substr(0, kHeaderBytes + payload);
-    received.erase(0, message.size());
-    return message;
-  }
-  return std::nullopt;
-}
-
 KinesisRotator::KinesisRotator(std::shared_ptr<Transport> transport, KinesisStage stage, DriverContext context)
-    : stage_(stage), dialogue_(std::move(transport), apt_protocol(), std::move(context)) {}
+    : stage_(stage), dialogue_(std::move(transport), apt::protocol(), std::move(context)) {}
 
 std::string KinesisRotator::identify() {
   const std::string info = dialogue_.identity();

@@ -21,9 +21,6 @@ struct KinesisStage {
 inline constexpr KinesisStage kK10cr1{{{{"K10CR1", 55}}}, 409600.0 / 3, true};
 inline constexpr KinesisStage kKdc101WithPrm1z8{{{{"KDC101", 27}, {"TDC001", 83}}}, 1919.6418578623391, false};
 
-// Thorlabs' APT messages: six bytes, and as many more as the header says. Bytes that start none are skipped.
-std::optional<std::string> cut_apt_message(std::string& received);
-
 // Follows a move by asking for the status, because the messages that announce its end are sometimes missing.
 class KinesisRotator : public Rotator {
  public:

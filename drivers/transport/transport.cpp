@@ -8,16 +8,18 @@
 #include "drivers/errors.hpp"
 #include "drivers/platform/usbtmc.hpp"
 #include "drivers/transport/asio_transports.hpp"
+#include "drivers/transport/prologix.hpp"
 #include "drivers/transport/serial_ports.hpp"
+#include "drivers/transport/visa.hpp"
 
 namespace twistbench {
 namespace {
 
 [[noreturn]] void refuse(std::string_view text) {
-  throw SetupError(
-      fmt::format("'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, usb-serial://NUMBER "
-                  "(either with ?baud=N) or usbtmc:///dev/NAME",
-                  escape_bytes(text)));
+  throw SetupError(fmt::format(
+      "'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, usb-serial://NUMBER "
+      "(either with ?baud=N), usbtmc:///dev/NAME or visa://RESOURCE. For a Prologix adapter, end in ?gpib=N",
+      escape_bytes(text)));
 }
 
 // Cuts a trailing `separator` and number off `rest`. 0 if there is none, -1 if it is malformed.
@@ -39,7 +41,12 @@ Address Address::parse(std::string_view text) {
   const std::string_view scheme = text.substr(0, split);
   std::string_view rest = text.substr(split + 3);
   Address address;
-  if (scheme == "tcp") {
+  if (const int gpib = scheme == "usbtmc" || scheme == "visa" ? 0 : take_number(rest, "?gpib=", 30); gpib != 0)
+    address.gpib = gpib;
+  if (address.gpib == -1) refuse(text);
+  if (scheme == "visa") {
+    address.kind = Kind::kVisa;
+  } else if (scheme == "tcp") {
     address.port = take_number(rest, ":", 65535);
     if (rest.starts_with('[') && rest.ends_with(']')) rest = rest.substr(1, rest.size() - 2);
   } else if (scheme == "serial" || scheme == "usb-serial") {
@@ -56,6 +63,11 @@ Address Address::parse(std::string_view text) {
 }
 
 std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial, int usual_port) {
+  if (address.gpib) {
+    Address adapter = address;
+    adapter.gpib.reset();
+    return make_prologix_transport(make_transport(adapter, kPrologixSerial, kPrologixPort), *address.gpib);
+  }
   if (address.baud != 0) usual_serial.baud = address.baud;
   switch (address.kind) {
     case Address::Kind::kSerial: return make_serial_transport([path = address.target] { return path; }, usual_serial);
@@ -63,6 +75,7 @@ std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings
       // Looked up at each opening, since a replugged adapter may get another path.
       return make_serial_transport([number = address.target] { return serial_port_path(number); }, usual_serial);
     case Address::Kind::kUsbtmc: return make_usbtmc_transport(address.target);
+    case Address::Kind::kVisa: return make_visa_transport(address.target);
     case Address::Kind::kTcp: break;
   }
   const int port = address.port != 0 ? address.port : usual_port;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -27,13 +28,16 @@ struct SerialSettings {
 };
 
 struct Address {
-  enum class Kind { kTcp, kSerial, kUsbSerial, kUsbtmc };
+  enum class Kind { kTcp, kSerial, kUsbSerial, kUsbtmc, kVisa };
   Kind kind = Kind::kTcp;
-  std::string target;  // a host, a path or a USB serial number
+  std::string target;  // a host, a path, a USB serial number or a VISA resource
   int port = 0;        // 0: the instrument's usual one
   int baud = 0;        // likewise
 
-  // tcp://HOST[:PORT], serial:///PATH[?baud=N], usb-serial://NUMBER[?baud=N] or usbtmc:///PATH.
+  std::optional<int> gpib{};  // the instrument's address behind a Prologix adapter
+
+  // tcp://HOST[:PORT], serial:///PATH[?baud=N], usb-serial://NUMBER[?baud=N], usbtmc:///PATH or visa://RESOURCE.
+  // Each of the first three may end in ?gpib=N instead.
   // Throws SetupError.
   static Address parse(std::string_view text);
 };

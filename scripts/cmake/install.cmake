@@ -14,6 +14,7 @@ if(TWISTBENCH_PROGRAM)
   install(TARGETS twistbench)
   install(TARGETS twistbench_codecs twistbench_video LIBRARY DESTINATION lib/twistbench)
   install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/twistbench PATTERN *.calibration.* EXCLUDE)
+  install(FILES config/60-twistbench.rules DESTINATION lib/udev/rules.d)
   install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
   set(CPACK_GENERATOR DEB)

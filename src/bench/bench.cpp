@@ -11,6 +11,7 @@
 #include "drivers/rotator/manual.hpp"
 #include "src/bench/followers.hpp"
 #include "src/bench/input_optic.hpp"
+#include "src/bench/instrument_claim.hpp"
 #include "src/platform/console.hpp"
 
 namespace twistbench {
@@ -26,7 +27,7 @@ Bench::Bench(const BenchSetup& setup, AskPerson ask, TrafficLog log)
   add_mount("input", setup.spec.input, simulated::Optic::kInput);
   add_mount("waveplate", setup.waveplate(), simulated::Optic::kWaveplate);
   add_mount("polarizer", setup.polarizer(), simulated::Optic::kPolarizer);
-  if (const DeviceSpec& spec = setup.spec.shutter; spec.given)
+  if (const ShutterSpec& spec = setup.spec.shutter; spec.given)
     shutter_ =
         setup.models.kind_of<ShutterKind>(spec).driver(spec, address_of("shutter", spec), context_for("shutter", spec));
 }
@@ -51,6 +52,7 @@ void Bench::ask(const std::string& request) {
 FunctionGenerator& Bench::generator() {
   if (generator_) return *generator_;
   const GeneratorSpec& spec = setup_.spec.generator;
+  if (!claims_["generator"]) claims_["generator"] = claim_instrument("generator", spec);
   generator_ = setup_.models.kind_of<GeneratorKind>(spec).driver(spec, address_of("generator", spec),
                                                                  context_for("generator", spec));
   if (simulation_ && !spec.simulated())
@@ -84,6 +86,7 @@ void Bench::add_mount(const std::string& role, const MountSpec& spec, simulated:
 Polarimeter& Bench::polarimeter() {
   if (polarimeter_) return *polarimeter_;
   const CameraSpec& spec = setup_.spec.camera;
+  if (!claims_["camera"]) claims_["camera"] = claim_instrument("camera", spec);
   const DriverContext context = context_for("camera", spec);
   const CameraSurroundings around{context, [this] { return (scratch_ = std::make_unique<ScratchFolder>())->path(); }};
   const auto& kind = setup_.models.kind_of<CameraKind>(spec);

@@ -48,6 +48,7 @@ class Bench {
   const BenchSetup& setup_;
   AskPerson ask_;
   TrafficLog log_;
+  std::map<std::string, std::unique_ptr<FileHandle>> claims_;  // by role
   std::unique_ptr<Clock> clock_;
   std::unique_ptr<SimulatedBench> simulation_;
   std::map<std::string, std::shared_ptr<Transport>> wires_;

@@ -58,6 +58,14 @@ SimulatedBench::SimulatedBench(const BenchSetup& setup, Clock& clock)
   table_.set_mount_angle(Optic::kPolarizer, setup.spec.polarizer.fixed_angle);
   if (setup.spec.generator.simulated() && !setup.spec.generator.model.empty()) serve_generator(setup);
   serve_mounts(setup);
+  if (const ShutterSpec& shutter = setup.spec.shutter; shutter.simulated()) {
+    const auto on_change = [this](bool is_open) { table_.set_beam_blocked(!is_open); };
+    Faults faults = faults_for(shutter);
+    faults.dead_after_replies.reset();
+    addresses_["shutter"] =
+        serve(setup.models.kind_of<ShutterKind>(shutter).simulator({on_change, table_.time(), shutter.open_position}),
+              Wire::kSerial, faults);
+  }
 }
 
 FaultDice SimulatedBench::next_dice() { return {simulation_.seed, ++devices_, simulation_.faults.spacing}; }
@@ -86,11 +94,13 @@ void SimulatedBench::serve_generator(const BenchSetup& setup) {
     if (!simulator->modes.contains(mode))
       refuse_key("simulation.generator.modes", fmt::format("a {} has no mode {}", model, mode));
   }
-  addresses_["generator"] =
-      serve(simulator->make({model, std::min(generator.channel, 2), simulation_.generator_left_as,
-                             simulation_.faults.clip_vpp, [this](const Drive& drive) { table_.set_drive(drive); },
-                             simulation_.generator_quirks, table_.time().now}),
-            simulator->wire, faults_for(generator));
+  auto instrument = simulator->make(
+      {model, std::min(generator.channel, 2), simulation_.generator_left_as, simulation_.faults.clip_vpp,
+       [this](const Drive& drive) { table_.set_drive(drive); }, simulation_.generator_quirks, table_.time().now});
+  const std::optional<Wire> adapter = simulation_.generator_adapter;
+  addresses_["generator"] = serve(adapter ? behind_prologix(std::move(instrument)) : std::move(instrument),
+                                  adapter.value_or(simulator->wire), faults_for(generator)) +
+                            (adapter ? fmt::format("?gpib={}", kSimulatedGpibAddress) : "");
 }
 
 void SimulatedBench::serve_mounts(const BenchSetup& setup) {

@@ -24,6 +24,8 @@ class SimulatedBench {
   // By role.
   const std::map<std::string, std::string>& addresses() const { return addresses_; }
 
+  // For a link that forwards to the simulator.
+  void reroute(const std::string& role, std::string address) { addresses_.at(role) = std::move(address); }
   SimulatedSensor sensor();
   // Starts serving frames to capture programs, as the role `camera`.
   const std::string& serve_camera();

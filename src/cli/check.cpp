@@ -16,8 +16,7 @@ namespace {
 
 std::string advice_for(Cause cause, const std::string& role, const DeviceModels& models) {
   switch (cause) {
-    case Cause::kNoAccess:
-      return "give yourself access to the port, usually by joining the dialout group and logging in again";
+    case Cause::kNoAccess: return kAdviceOnPermissions;
     case Cause::kInUse: return "close the other program, often the maker's own";
     case Cause::kNotPluggedIn: return "plug the device in, and take its address from the list of serial ports above";
     case Cause::kUnreachable:
@@ -98,7 +97,13 @@ int check_command(const Experiment& experiment, bool simulate) {
     if (mount->turns())
       examine(role, mount->simulated(), [&, name = role] { return bench.mounts().at(name).rotator().identify(); });
   }
-  if (spec.shutter.given) examine("shutter", spec.shutter.simulated(), [&] { return bench.shutter()->identify(); });
+  if (spec.shutter.given)
+    examine("shutter", spec.shutter.simulated(), [&] {
+      std::string identity = bench.shutter()->identify();
+      // The camera's test needs light.
+      bench.shutter()->set_open(true);
+      return identity;
+    });
   examine("camera", spec.camera.simulated(), [&] {
     const std::string frame = describe_frame(bench.polarimeter(), spec.camera);
     return frame + "\n  " + check_linearity(bench);

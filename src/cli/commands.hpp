@@ -54,6 +54,11 @@ struct SolveOptions {
 };
 int solve_command(const SolveOptions& options);
 
+inline constexpr const char* kAdviceOnPermissions =
+    "give yourself access to the device, usually by joining the dialout group and logging in again; see Permissions in "
+    "the manual's instruments.md";
+
+int live_command(const Experiment& experiment, bool simulate, int port);
 int simulate_command(const Experiment& experiment);
 int check_command(const Experiment& experiment, bool simulate);
 int calibrate_command(const Experiment& experiment, bool simulate);

@@ -106,8 +106,13 @@ class CommandLine {
     sweep->add_option("--stop-with", sweep_.parent)->group("");
     add_threads(sweep);
 
+    CLI::App* live =
+        command("live", "Show the camera in a browser, to align the bench", "experiment.yaml --simulate",
+                on_file([this](const Experiment& experiment) { return live_command(experiment, simulate_, port_); }));
+    live->add_option("--port", port_, "On 127.0.0.1 (default: any free one)")->check(number_in(0, 65535));
     for (CLI::App* other :
-         {command("check", "Greet each instrument, test the camera and say what is wrong", "experiment.yaml",
+         {live,
+          command("check", "Greet each instrument, test the camera and say what is wrong", "experiment.yaml",
                   on_file([this](const Experiment& experiment) { return check_command(experiment, simulate_); })),
           command(
               "calibrate", "Find the analyser's zeros and retardance, with the sample out", "experiment.yaml",
@@ -242,6 +247,7 @@ class CommandLine {
   double exposure_ms_ = 10;
   bool simulate_ = false;
   int threads_ = 0;
+  int port_ = 0;
   std::optional<OpticalModel> model_;
   std::optional<int> grid_px_;
   SweepOptions sweep_;
@@ -273,7 +279,9 @@ int main(int argc, char** argv) {
   } catch (const SetupError& error) {
     return fail(error, 2);
   } catch (const InstrumentError& error) {
-    return fail(error, 3);
+    fail(error, 3);
+    if (error.cause() == Cause::kNoAccess) say(std::string("To fix it: ") + kAdviceOnPermissions + ".");
+    return 3;
   } catch (const std::exception& error) {
     return fail(error, 1);
   }

@@ -14,7 +14,7 @@ int simulate_command(const Experiment& experiment) {
   SimulatedBench bench(setup, clock);
   bench.serve_camera();
   std::string lines;
-  for (const char* role : {"generator", "input", "waveplate", "polarizer", "camera"}) {
+  for (const char* role : {"generator", "input", "waveplate", "polarizer", "camera", "shutter"}) {
     if (bench.addresses().contains(role)) lines += fmt::format("{} {}\n", role, bench.addresses().at(role));
   }
   print_data(lines);

@@ -3,9 +3,12 @@
 #include <algorithm>
 
 #include "drivers/bridge/bridged_devices.hpp"
+#include "drivers/generator/fy6900.hpp"
 #include "drivers/generator/jds6600.hpp"
+#include "drivers/generator/lcc25.hpp"
 #include "drivers/rotator/elliptec.hpp"
 #include "drivers/rotator/kinesis.hpp"
+#include "drivers/shutter/thorlabs_shutters.hpp"
 #include "simulators/elliptec_bus.hpp"
 #include "simulators/kinesis_mount.hpp"
 
@@ -15,7 +18,7 @@ namespace {
 GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSettings serial, int tcp_port) {
   return {[=](const GeneratorSpec& spec, const Address& address, DriverContext context) {
             const bool on_serial_line =
-                address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial;
+                !address.gpib && (address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial);
             return std::make_unique<ScpiGenerator>(make_transport(address, serial, tcp_port), dialects,
                                                    ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
                                                    std::move(context));
@@ -29,6 +32,36 @@ GeneratorKind jds6600() {
                                              std::move(context));
           },
           "jds6600", Jds6600::kRange};
+}
+
+GeneratorKind fy6900() {
+  return {[](const GeneratorSpec& spec, const Address& address, DriverContext context) {
+            return std::make_unique<Fy6900>(make_transport(address, Fy6900::kSerial, 0), spec.channel,
+                                            std::move(context));
+          },
+          "fy6900", Fy6900::kRange};
+}
+
+GeneratorKind lcc25() {
+  return {[](const GeneratorSpec&, const Address& address, DriverContext context) {
+            return std::make_unique<Lcc25>(make_transport(address, Lcc25::kSerial, 0), std::move(context));
+          },
+          "thorlabs-lcc25", Lcc25::kRange, 1};
+}
+
+ShutterKind sc10() {
+  return {[](const ShutterSpec&, const Address& address, DriverContext context) {
+            return std::make_unique<Sc10>(make_transport(address, Sc10::kSerial, 0), std::move(context));
+          },
+          simulated::make_sc10};
+}
+
+ShutterKind mff101() {
+  return {[](const ShutterSpec& spec, const Address& address, DriverContext context) {
+            return std::make_unique<Mff101>(make_transport(address, Mff101::kSerial, 0), spec.open_position,
+                                            std::move(context));
+          },
+          simulated::make_mff101};
 }
 
 MountKind elliptec() {
@@ -54,6 +87,10 @@ DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
     : models_{// Of the built-in dialects only the 33120A has a serial port, so `auto` tries its settings.
               {"auto", scpi_generator(dialects, {9600, 2, false}, 5025)},
               {"jds6600", jds6600()},
+              {"fy6900", fy6900()},
+              {"thorlabs-lcc25", lcc25()},
+              {"thorlabs-sc10", sc10()},
+              {"thorlabs-mff101", mff101(), {"open_position"}},
               {"elliptec-ell14", elliptec(), {"bus_address"}},
               {"thorlabs-k10cr1", kinesis(kK10cr1, simulated::KinesisModel::kK10cr1)},
               {"thorlabs-kdc101", kinesis(kKdc101WithPrm1z8, simulated::KinesisModel::kKdc101)},

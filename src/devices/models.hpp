@@ -6,6 +6,7 @@
 #include "drivers/shutter/shutter.hpp"
 #include "simulators/instrument.hpp"
 #include "simulators/mount_setup.hpp"
+#include "simulators/shutters.hpp"
 #include "src/devices/cameras.hpp"
 
 // The one table of device models. The experiment's reader, the bench, the simulators, `init` and `check` all read it.
@@ -36,9 +37,8 @@ struct CameraKind {
 };
 
 struct ShutterKind {
-  std::function<std::unique_ptr<Shutter>(const DeviceSpec&, const Address&, DriverContext)> driver;
-  // It is told whether the beam is free.
-  std::function<std::unique_ptr<simulated::Instrument>(std::function<void(bool)>, simulated::BenchTime)> simulator{};
+  std::function<std::unique_ptr<Shutter>(const ShutterSpec&, const Address&, DriverContext)> driver;
+  std::function<std::unique_ptr<simulated::Instrument>(simulated::ShutterSetup)> simulator{};
 };
 
 struct DeviceModel {

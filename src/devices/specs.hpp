@@ -28,6 +28,10 @@ struct GeneratorSpec : DeviceSpec {
   std::optional<StatedLoad> load;
 };
 
+struct ShutterSpec : DeviceSpec {
+  int open_position = 1;
+};
+
 struct MountSpec : DeviceSpec {
   double zero = 0;
   int direction = 1;

@@ -110,10 +110,11 @@ void read_camera(const YamlNode& node, CameraSpec& camera) {
   check_against_model<CameraKind>(node, camera, kUsualCamera);
 }
 
-void read_shutter(const YamlNode& node, DeviceSpec& shutter) {
+void read_shutter(const YamlNode& node, ShutterSpec& shutter) {
   read_device(node, shutter,
               {{"model", one_of(shutter.model, DeviceModels().names<ShutterKind>())},
-               {"address", wire_address(shutter.address)}});
+               {"address", wire_address(shutter.address)},
+               {"open_position", integer(shutter.open_position, {1, 2})}});
   require_keys(node, {"model"});
   check_against_model<ShutterKind>(node, shutter, kBridgeModel);
 }

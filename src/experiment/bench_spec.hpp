@@ -33,7 +33,7 @@ struct BenchSpec {
   MountSpec waveplate;
   MountSpec polarizer;
   CameraSpec camera;
-  DeviceSpec shutter;
+  ShutterSpec shutter;
   DarkSpec dark;
   CalibrationSpec calibration;
 };

@@ -107,6 +107,7 @@ ScpiDialect load_dialect(const fs::path& file) {
                   {"pauses", [&](const YamlNode& node) { read_pauses(node, dialect); }},
                   {"modes", [&](const YamlNode& node) { read_modes(node, dialect); }},
                   {"reset", text(dialect.reset)},
+                  {"reply_style", texts(dialect.reply_style)},
                   {"plain_signal", texts(dialect.plain_signal)},
                   {"leave_dc", text(dialect.leave_dc)},
                   {"duty", setting(dialect.duty)},

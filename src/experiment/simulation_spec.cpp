@@ -70,6 +70,9 @@ Reader generator(SimulationSpec& simulation) {
   simulated::GeneratorQuirks& quirks = simulation.generator_quirks;
   simulated::Channel& left_as = simulation.generator_left_as;
   return section({{"model", text(simulation.generator_model)},
+                  {"link", choice<simulated::Wire>(simulation.generator_adapter, {"prologix-ethernet", "prologix-usb"},
+                                                   {simulated::Wire::kTcp, simulated::Wire::kSerial})},
+                  {"old_firmware", flag(quirks.old_firmware)},
                   {"output", flag(left_as.on)},
                   {"modes", modes(left_as.modes)},
                   {"stuck_modes", modes(quirks.stuck_modes)},

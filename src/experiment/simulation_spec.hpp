@@ -3,6 +3,7 @@
 #include "analysis/pipeline/options.hpp"
 #include "simulators/camera.hpp"
 #include "simulators/faults.hpp"
+#include "simulators/instrument.hpp"
 #include "simulators/mount_setup.hpp"
 #include "simulators/scene.hpp"
 #include "simulators/signal_source.hpp"
@@ -28,7 +29,8 @@ struct SimulationSpec {
   double waveplate_zero_error = 0;
   std::optional<double> retardance;
   double polarizer_zero_error = 0;
-  std::string generator_model;  // empty: the bench's
+  std::optional<simulated::Wire> generator_adapter;  // by which a Prologix adapter in front of it is reached
+  std::string generator_model;                       // empty: the bench's
   simulated::Channel generator_left_as;
   simulated::GeneratorQuirks generator_quirks;
   simulated::Faults faults;

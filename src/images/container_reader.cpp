@@ -67,8 +67,8 @@ std::vector<StoredArray> read_arrays(const fs::path& path, ArrayContainer& conta
     require_image_shape(path, info);
     const std::size_t size =
         info.type.bytes_for(std::reduce(info.shape.begin(), info.shape.end(), std::size_t{1}, std::multiplies()));
-    if ((total += size) > kMaxWholeFileBytes)
-      throw InputError(path.string() + ": its arrays are over the limit of 1 GiB");
+    total += size;
+    if (total > kMaxWholeFileBytes) throw InputError(path.string() + ": its arrays are over the limit of 1 GiB");
     std::string bytes = container.read(info.name, holds_npy ? starts[info.name] + size + 1 : size);
     bytes.erase(0, starts[info.name]);
     arrays.push_back({info, std::move(bytes)});

@@ -10,7 +10,7 @@ std::unique_ptr<ImageFile> open_tiff(const fs::path& path, const ImageOptions& o
 std::unique_ptr<ImageFile> open_with_opencv(const fs::path& path, std::string bytes, const ImageOptions& options);
 std::unique_ptr<ImageFile> open_netpbm(const fs::path& path, std::string bytes, const ImageOptions& options);
 std::unique_ptr<ImageFile> open_npy(const fs::path& path, std::string bytes, const ImageOptions& options);
-std::unique_ptr<ImageFile> open_raw(const fs::path& path, std::string bytes, const ImageOptions& options);
+std::unique_ptr<ImageFile> open_raw(const fs::path& path, const std::string& bytes, const ImageOptions& options);
 std::unique_ptr<ImageFile> open_text_matrix(const fs::path& path, std::string bytes);
 // `module` is matlab, hdf5, fits or zip.
 std::unique_ptr<ImageFile> open_container(const fs::path& path, const std::string& module, const ImageOptions& options);

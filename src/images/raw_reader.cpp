@@ -33,7 +33,7 @@ std::string unpacked(std::string_view bytes, const RawLayout& layout, std::size_
 
 }  // namespace
 
-std::unique_ptr<ImageFile> open_raw(const fs::path& path, std::string bytes, const ImageOptions& options) {
+std::unique_ptr<ImageFile> open_raw(const fs::path& path, const std::string& bytes, const ImageOptions& options) {
   const RawLayout& layout = options.raw.value();
   const auto [width, height] = checked_image_size(path, layout.size.width, layout.size.height);
   const std::size_t pixels = static_cast<std::size_t>(width) * height;

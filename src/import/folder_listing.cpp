@@ -155,7 +155,9 @@ std::vector<NameReading> match_pattern(const std::vector<std::string>& paths, co
     for (const std::string& path : paths) {
       std::optional<NameReading> reading = pattern.match(path);
       for (const char* zero : {"0vpp", "0vrms", "0v", "0mvpp", "0mvrms", "0mv", "0"}) {
-        if (!reading && (reading = pattern.match(with_zero_volts(path, zero))) && reading->volts != 0) reading.reset();
+        if (reading) break;
+        reading = pattern.match(with_zero_volts(path, zero));
+        if (reading && reading->volts != 0) reading.reset();
       }
       if (reading) frames.emplace_back(std::move(*reading)).path = path;
       if (!reading && any_voltage.match(path) && !scan_name(path, {}).dark) near_misses.push_back(path);

@@ -152,15 +152,15 @@ class Scanner {
 
   bool take_input() {
     static const std::vector<StateWord> inputs = state_words();
-    for (const StateWord& word : inputs) {
-      const std::size_t end = std::max(input_after_mark(at_, word), input_before_mark(word, inputs));
-      if (end == 0) continue;
-      scan_.reading.input = word.state;
-      scan_.shape += '^';
-      at_ = end;
-      return true;
-    }
-    return false;
+    const auto end_of = [&](const StateWord& word) {
+      return std::max(input_after_mark(at_, word), input_before_mark(word, inputs));
+    };
+    const auto found = std::ranges::find_if(inputs, [&](const StateWord& word) { return end_of(word) != 0; });
+    if (found == inputs.end()) return false;
+    at_ = end_of(*found);
+    scan_.reading.input = found->state;
+    scan_.shape += '^';
+    return true;
   }
 
   bool take_state() {

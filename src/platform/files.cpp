@@ -179,6 +179,8 @@ void FileHandle::fail(std::string_view action) const {
   throw std::system_error(errno, std::generic_category(), fmt::format("cannot {} {}", action, path_.string()));
 }
 
+fs::path shared_scratch_folder() { return ::access("/tmp", W_OK) == 0 ? "/tmp" : fs::temp_directory_path(); }
+
 ScratchFolder::ScratchFolder() {
   std::string name = fs::temp_directory_path() / "twistbench-XXXXXX";
   if (::mkdtemp(name.data()) == nullptr)

@@ -64,6 +64,9 @@ class FileHandle {
   int descriptor_ = -1;
 };
 
+// One that is the same for every user of this computer.
+fs::path shared_scratch_folder();
+
 // A fresh folder that is removed with its contents at the end of its life.
 class ScratchFolder {
  public:

@@ -167,7 +167,7 @@ PYBIND11_MODULE(_core, module) {
   // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11's signature
   py::register_local_exception_translator([](std::exception_ptr failure) {
     try {
-      std::rethrow_exception(failure);
+      std::rethrow_exception(std::move(failure));
     } catch (const InputError& error) {
       PyErr_SetString(PyExc_ValueError, printable(error.what()).c_str());
     } catch (const SetupError& error) {

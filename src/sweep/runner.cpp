@@ -6,6 +6,7 @@
 #include "drivers/errors.hpp"
 #include "drivers/stop.hpp"
 #include "src/sweep/estimate.hpp"
+#include "src/sweep/generator_start.hpp"
 #include "src/sweep/review.hpp"
 #include "src/sweep/settling.hpp"
 #include "src/text/text.hpp"
@@ -25,12 +26,12 @@ class Runner {
         review_{{}, {}, LightWatch(run.header())} {}
 
   void run() {
-    const std::string identity = greet_generator();
+    const std::string identity =
+        greet_generator(bench_, std::bind_front(&SweepObserver::alarm, &observer_), reporter(&SweepObserver::note));
     // From here on, leaving this scope in any way switches the output off.
     CellSupply supply(bench_.generator(), bench_.setup().limits(), reporter(&SweepObserver::alarm),
                       reporter(&SweepObserver::note));
-    const SweepSpec& sweep = plan_.sweep;
-    supply.prepare({sweep.waveform == Waveform::kSine ? WaveShape::kSine : WaveShape::kSquare, sweep.frequency_hz});
+    supply.prepare(signal_of(plan_.sweep));
     require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
     withdraw_unsound_visits();
     std::vector<const Visit*> remaining;
@@ -50,24 +51,6 @@ class Runner {
     };
   }
   void warn(const std::string& message) { reporter (&SweepObserver::warning)(message); }
-
-  // The output may have been left on, so a stop request waits until the generator is known well enough to be switched
-  // off. If the greeting fails, switching off is still tried.
-  std::string greet_generator() {
-    const Unstoppable until_known;
-    try {
-      return bench_.generator().identify();
-    } catch (const InstrumentError&) {
-      const CellSupply to_switch_off(
-          bench_.generator(), bench_.setup().limits(),
-          [&](const std::string& /*reason*/) {
-            observer_.alarm(
-                "The generator does not answer. If its output was left on, IT IS STILL ON: switch it off by hand.");
-          },
-          reporter(&SweepObserver::note));
-      throw;
-    }
-  }
 
   void withdraw_unsound_visits() {
     review_ = review_run(run_.folder(), run_.header());

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "analysis/pipeline/predict_view.hpp"
-#include "src/cli/announce.hpp"
 #include "src/experiment/experiment.hpp"
 #include "src/findings/wording.hpp"
 #include "src/limits.hpp"

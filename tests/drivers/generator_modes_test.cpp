@@ -49,6 +49,16 @@ std::vector<Family> families() {
            2,
            {"am", "fm", "pm", "pwm", "fsk", "burst", "frequency-coupling", "amplitude-coupling", "noise", "sweep"}},
           {"tektronix-afg", "tektronix-afg1000", 2, {"am", "fm", "pm", "pwm", "ask", "fsk", "psk", "burst", "sweep"}},
+          {"keysight-33250a", "keysight-33250a, link: prologix-ethernet", 1, {"am", "fm", "fsk", "burst", "sweep"}},
+          {"keysight-33500", "keysight-33600a, link: prologix-usb", 2, {"combine", "tracking"}},
+          {"keysight-33500", "keysight-edu33210", 2, {"sum", "burst"}},
+          {"rigol-dg-pro",
+           "rigol-dg-pro",
+           2,
+           {"am", "fm", "pm", "pwm", "ask", "fsk", "psk", "burst", "sweep", "sum", "tracking"}},
+          {"rigol-dg1022", "rigol-dg1022", 2, {"am", "fm", "pm", "fsk", "burst", "sweep", "frequency-coupling"}},
+          {"siglent-sdg1000", "siglent-sdg1000, terse_replies: true", 2, {"am", "burst", "sweep"}},
+          {"fy6900", "fy6900", 2, {"tracking"}},
           {"jds6600", "jds6600", 2, {"sweep", "pulse", "burst", "tracking"}}};
 }
 

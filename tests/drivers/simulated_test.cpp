@@ -6,14 +6,16 @@
 #include "analysis/pipeline/analyze.hpp"
 #include "drivers/errors.hpp"
 #include "src/import/run_capture.hpp"
+#include "src/platform/installation.hpp"
 #include "support/rig.hpp"
 
 // Every driver against its simulator, over real sockets and pseudo-terminals.
 namespace twistbench::testing {
 namespace {
 
-const std::vector<std::string> generators{"keysight-33120a", "keysight-33220a", "keysight-33500", "rigol-dg",
-                                          "siglent-sdg",     "tektronix-afg",   "jds6600"};
+const std::vector<std::string> generators{"keysight-33120a", "keysight-33220a", "keysight-33500",  "rigol-dg",
+                                          "siglent-sdg",     "tektronix-afg",   "jds6600",         "keysight-33250a",
+                                          "rigol-dg-pro",    "rigol-dg1022",    "siglent-sdg1000", "fy6900"};
 const std::vector<std::string> mounts{"elliptec-ell14", "thorlabs-k10cr1", "thorlabs-kdc101"};
 const std::vector<std::string> careless_states{
     "output: true, vpp: 14, offset_v: 3, load: 50, unit: vrms, frequency_hz: 0.5",
@@ -44,7 +46,14 @@ void exercise_generator(const std::string& keys, const std::string& left_as, Wav
   rig.check_never_harmed(20);
 }
 
-std::string faulty_experiment(int seed, bool passing) {
+// What a sweep has in place of a random generator on its own link.
+struct Equipment {
+  std::string generator{};
+  std::string link{};  // a Prologix adapter, or visa
+  std::string shutter{};
+};
+
+std::string faulty_experiment(int seed, bool passing, const Equipment& given) {
   Random random(seed);
   const auto pick = [&](const std::vector<std::string>& names) {
     return names[random.below(static_cast<int>(names.size()))];
@@ -57,24 +66,36 @@ std::string faulty_experiment(int seed, bool passing) {
   for (const char* fault : {"split_reply", "stale_frame", "dropped_frame", "stuck_move", "busy_reply"})
     faults += fmt::format(", {}: {}", fault, random.uniform(0, 0.1));
   const std::string patience = fmt::format("timeout_s: 0.04, retries: {}", passing ? 7 : 2);
-  return paper_cell() +
-         quick_sweep("6, 0, 9",
-                     fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}", seed,
-                                 pick(careless_states), faults)) +
-         fmt::format(
-             "bench: {{generator: {{model: {1}, max_vpp: 9, {0}}}, waveplate: {{model: {2}, {0}}}, polarizer: {{model: "
-             "elliptec-ell14, {0}}}, camera: {{model: {3}, {0}}}}}\n"
-             "images: {{center_px: [47, 48], radius_px: [8, 40]}}",
-             patience, pick(generators), pick(mounts), pick({"genicam", "v4l2"}));
+  const std::string link = given.link.starts_with("prologix") ? ", link: " + given.link : "";
+  const std::string shutter =
+      given.shutter.empty() ? "" : fmt::format("shutter: {{model: {}, {}}}, ", given.shutter, patience);
+  std::string yaml =
+      paper_cell() +
+      quick_sweep("6, 0, 9", fmt::format("seed: {}, camera: {{size_px: [96, 96]}}, generator: {{{}}}, faults: {{{}}}",
+                                         seed, pick(careless_states) + link, faults)) +
+      fmt::format(
+          "bench: {{{4}generator: {{model: {1}, max_vpp: 9, {0}}}, waveplate: {{model: {2}, {0}}}, polarizer: {{model: "
+          "elliptec-ell14, {0}}}, camera: {{model: {3}, {0}}}}}\n"
+          "images: {{center_px: [47, 48], radius_px: [8, 40]}}",
+          patience, given.generator.empty() ? pick(generators) : given.generator, pick(mounts),
+          pick({"genicam", "v4l2"}), shutter);
+  if (given.generator == "thorlabs-lcc25")
+    yaml.insert(yaml.find("sweep: {") + 8, "waveform: square, frequency_hz: 2000, ");
+  return yaml;
 }
 
 // Returns whether the sweep finished.
-bool sweep_with_faults(int seed, bool passing) {
-  const std::string yaml = faulty_experiment(seed, passing);
+bool sweep_with_faults(int seed, bool passing, const Equipment& given = {}) {
+  const std::string yaml = faulty_experiment(seed, passing, given);
   CAPTURE(yaml);
   SweepListener listener;
   const Lab lab;
   Rig rig(yaml);
+  if (given.link == "visa") {
+    const std::string served = rig.bench.simulation()->addresses().at("generator");
+    rig.bench.simulation()->reroute(
+        "generator", fmt::format("visa://TCPIP0::127.0.0.1::{}::SOCKET", served.substr(served.rfind(':') + 1)));
+  }
   const Plan plan = make_plan(rig.experiment.sweep_request(), rig.setup);
   RunWriter run(lab / "run", run_header(plan, rig.setup, rig.experiment.fingerprint()), rig.experiment.copies_for_run(),
                 false);
@@ -109,11 +130,14 @@ TEST_CASE("every generator goes safely from any state to the asked one, and back
       exercise_generator("model: " + model, left_as, WaveShape::kSine);
       exercise_generator("model: " + model, left_as, WaveShape::kSquare);
     }
-    if (model != "jds6600") exercise_generator("model: auto", "model: " + model, WaveShape::kSine);
-    if (model != "keysight-33120a" && model != "keysight-33220a")
+    if (model != "jds6600" && model != "fy6900") exercise_generator("model: auto", "model: " + model, WaveShape::kSine);
+    if (model != "keysight-33120a" && model != "keysight-33220a" && model != "keysight-33250a")
       exercise_generator("channel: 2, model: " + model, careless_states[0], WaveShape::kSine);
   }
   exercise_generator("model: rigol-dg", "model: rigol-dg4000", WaveShape::kSine);
+  for (const char* variant : {"keysight-33600a", "keysight-edu33210", "siglent-sdg1000, terse_replies: true"})
+    exercise_generator("model: auto", std::string("model: ") + variant, WaveShape::kSine);
+  exercise_generator("model: fy6900", "old_firmware: true", WaveShape::kSine);
 }
 
 TEST_CASE("every generator's clipping is an instrument fault") {
@@ -185,6 +209,38 @@ TEST_CASE("every camera is linear in exposure and never gives a frame from befor
 
 TEST_CASE("a sweep whose faults pass within the retries finishes with right values") {
   for (int seed = 0; seed < repetitions(10, 100); ++seed) sweep_with_faults(seed, true);
+}
+
+TEST_CASE("each link, shutter and rarer generator comes through passing and lasting faults") {
+  ::setenv("TWISTBENCH_VISA_LIBRARY", (program_path().parent_path() / "visa_stand_in.so").c_str(), 1);
+  int seed = 2000;
+  for (const Equipment& equipment : std::vector<Equipment>{{"keysight-33250a", "prologix-ethernet", "thorlabs-sc10"},
+                                                           {"keysight-33120a", "prologix-usb", "thorlabs-mff101"},
+                                                           {"keysight-33500", "visa"},
+                                                           {"rigol-dg-pro"},
+                                                           {"rigol-dg1022"},
+                                                           {"siglent-sdg1000"},
+                                                           {"fy6900"},
+                                                           {"thorlabs-lcc25"}}) {
+    for (int trial = 0; trial < repetitions(2, 20); ++trial) sweep_with_faults(++seed, trial % 2 == 0, equipment);
+  }
+  const auto absent = make_transport(Address::parse("visa://GPIB0::3::INSTR"), {}, 0);
+  CHECK_THROWS_WITH(absent->open(Deadline(1)), mentions("GPIB0::3::INSTR failed: no such resource"));
+}
+
+TEST_CASE("an LCC25 gets half the Vpp, ends its modes, and refuses any other signal") {
+  const std::string bench = "bench: {generator: {model: thorlabs-lcc25, max_vpp: 10}}\n";
+  Rig rig(bench + "simulation: {generator: {output: true, vpp: 20, modes: [am, ask]}}");
+  FunctionGenerator& generator = rig.bench.generator();
+  CHECK_THAT(generator.identify(), mentions("LCC25"));
+  CHECK_THROWS_WITH(generator.prepare({}), mentions("2 kHz square"));
+  rig.check_off();
+  generator.prepare({WaveShape::kSquare, 2000});
+  generator.drive(6.5);
+  CHECK_THAT(rig.traffic, mentions("volt1=3.25\r"));
+  CHECK(rig.at_cell().vpp == 6.5);
+  Rig stuck(bench + "simulation: {generator: {modes: [am], stuck_modes: [am]}}");
+  CHECK_THROWS_WITH(stuck.bench.generator().prepare({WaveShape::kSquare, 2000}), mentions("mode reads back as 0"));
 }
 
 TEST_CASE("a sweep with lasting faults is right as far as it gets, and never harms the cell") {

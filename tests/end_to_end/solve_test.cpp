@@ -45,7 +45,7 @@ TEST_CASE("bad arguments get status 2, and every command has help with an exampl
     CHECK(outcome.out.empty());
   }
   for (const char* command : {"sweep", "analyze", "predict", "solve", "simulate", "check", "calibrate", "reproduce",
-                              "compare", "init", "simulated-frame", "simulated-shutter"}) {
+                              "live", "compare", "init", "simulated-frame", "simulated-shutter"}) {
     CHECK_THAT(lab.succeed({command, "--help"}).out, mentions(std::string("Example:\n  twistbench ") + command));
   }
   CHECK_THAT(lab.succeed({"--version"}).out, mentions("twistbench 0."));

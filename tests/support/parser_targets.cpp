@@ -4,7 +4,7 @@
 #include "drivers/generator/jds6600.hpp"
 #include "drivers/generator/scpi_reply.hpp"
 #include "drivers/rotator/elliptec.hpp"
-#include "drivers/rotator/kinesis.hpp"
+#include "drivers/transport/apt.hpp"
 #include "simulators/elliptec_bus.hpp"
 #include "simulators/generators.hpp"
 #include "simulators/kinesis_mount.hpp"
@@ -28,15 +28,15 @@ void replies(const std::string& bytes) {
     parse_jds_reply(*line, 23);
     if (const auto reply = ElliptecReply::parse(*line)) reply->hex(0, 8);
   }
-  for (std::string received = bytes; cut_apt_message(received);) {
+  for (std::string received = bytes; apt::cut_message(received);) {
   }
 }
 
 void commands(const std::string& bytes) {
   using namespace simulated;
   const Send ignore = [](const std::string&) {};
-  for (const char* model :
-       {"keysight-33120a", "keysight-33500", "rigol-dg4000", "tektronix-afg", "siglent-sdg", "jds6600"}) {
+  for (const char* model : {"keysight-33120a", "keysight-33500", "rigol-dg4000", "tektronix-afg", "siglent-sdg",
+                            "jds6600", "fy6900", "thorlabs-lcc25"}) {
     find_generator(model)->make({model, 1, {}, {}, {}})->receive(bytes, ignore);
   }
   double now = 0;

@@ -1,5 +1,5 @@
 // Reads what page_data.cpp packed.
-const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
+let data = JSON.parse(document.getElementById("data")?.textContent ?? "");
 
 /** @param {string} text @returns {Uint8Array} */
 function bytesOf(text) {

@@ -23,8 +23,8 @@ function widthOnPage(width) {
 }
 
 /**
- * @typedef {{name: string, caption: string, rows: () => (string | number)[][]}} Subject
- * A figure's file name and caption, and its numbers under their heading.
+ * @typedef {{name: string, caption: string, rows?: () => (string | number)[][]}} Subject
+ * A figure's file name and caption, and its numbers under their heading. Without those it cannot be saved.
  */
 
 class Sheet {
@@ -45,7 +45,7 @@ class Sheet {
     const cell = (/** @type {string | number} */ value) => typeof value === "string" ? value :
         Number.isNaN(value)                                                          ? "" :
                                                                                        +value.toPrecision(6);
-    offerSaving(figure, name, caption, svg, () => rows().map((row) => `${row.map(cell)}\n`).join(""));
+    if (rows) offerSaving(figure, name, caption, svg, () => rows().map((row) => `${row.map(cell)}\n`).join(""));
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.pen.scale(density, density);
     this.box(0, 0, width, height, "#fff");

@@ -1,0 +1,158 @@
+// The live view. It asks for the next frame only when it has drawn the last, so a slow browser just sees fewer.
+
+const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
+const shown = {
+  frames: 0,
+  tomographies: 0,
+  exposureMs: 0,
+  framesDrawn: 0,
+  isOn: false,
+  refusal: ""
+};
+/** @type {{center?: number[], radii?: number[]}} */
+const geometry = {};
+
+/** @param {string} path @param {number[]} numbers */
+function post(path, numbers = []) {
+  const patience = new AbortController();
+  setTimeout(() => patience.abort(), 4000);
+  return fetch(path + location.search, {method: "POST", body: numbers.join(" "), signal: patience.signal});
+}
+
+/** @param {string} path @param {number[]} numbers */
+async function wish(path, numbers = []) {
+  const reply = await post(path, numbers);
+  shown.refusal = reply.ok ? "" : `Refused: ${await reply.text()}`;
+}
+
+/** @param {any} frame */
+function drawPicture(frame) {
+  const levels = bytesOf(frame.picture);
+  const image = new ImageData(frame.width, frame.height);
+  levels.forEach((level, i) => {
+    image.data.fill(level === 255 ? 0 : level, 4 * i, 4 * i + 3);
+    image.data[4 * i] = level;
+    image.data[4 * i + 3] = 255;
+  });
+  const small = Object.assign(document.createElement("canvas"), {width: frame.width, height: frame.height});
+  small.getContext("2d")?.putImageData(image, 0, 0);
+  const scale = widthOnPage(600) / Math.max(frame.width, frame.height);
+  const sheet = new Sheet(
+      part("picture"), scale * frame.width, scale * frame.height, {name: "", caption: "The camera's picture"}, 1);
+  sheet.pen.drawImage(small, 0, 0, scale * frame.width, scale * frame.height);
+  const [plate, beam] = [frame.plate, frame.beam].map(
+      (center) => center?.map((/** @type {number} */ at) => ((at + 0.5) / frame.bin) * scale));
+  if (plate) {
+    sheet.line([[plate[0] - 18, plate[1]], [plate[0] + 18, plate[1]]], "#f0e442", 3);
+    sheet.line([[plate[0], plate[1] - 18], [plate[0], plate[1] + 18]], "#f0e442", 3);
+  }
+  for (const radius of beam ? [10, 11, 12] : []) sheet.circle(beam[0], beam[1], radius, "#56b4e9");
+}
+
+/** @param {any} frame */
+function drawHistogram(frame) {
+  const width = widthOnPage(480);
+  const sheet = new Sheet(part("histogram"), width, 170, {name: "", caption: "Histogram of the counts"});
+  const heights = frame.histogram.map((/** @type {number} */ pixels) => Math.log10(1 + pixels));
+  const place = sheet.axes(
+      [56, 8, width - 14, 126], [0, frame.ceiling], [0, Math.ceil(Math.max(...heights))], ["counts", "log₁₀ pixels"]);
+  heights.forEach((/** @type {number} */ height, /** @type {number} */ bar) => {
+    const [left, top] = place((bar * frame.ceiling) / heights.length, height);
+    const isSaturated = frame.saturated > 0 && bar === heights.length - 1;
+    sheet.box(left, top, (width - 70) / heights.length, 126 - top, isSaturated ? "#d00" : "#0072b2");
+  });
+}
+
+/** @param {any} frame */
+function showFrame(frame) {
+  drawPicture(frame);
+  drawHistogram(frame);
+  const pair = (/** @type {number[] | null} */ place) => place?.map((at) => at.toFixed(1)).join(", ") ?? "not seen";
+  const offset = frame.plate && frame.beam && [0, 1].map((k) => frame.plate[k] - frame.beam[k]);
+  part("distance").textContent = offset ? `${Math.hypot(...offset).toFixed(1)} px` : "–";
+  part("offset").textContent = offset ? pair(offset) : "–";
+  part("plate").textContent = pair(frame.plate);
+  part("beam").textContent = pair(frame.beam);
+  part("saturated").textContent = `${frame.saturated} saturated pixel${frame.saturated === 1 ? "" : "s"}`;
+  part("saturated").className = frame.saturated > 0 ? "alarm" : "";
+  geometry.center = frame.plate ?? geometry.center;
+  shown.framesDrawn++;
+}
+
+/** @param {any} tomography */
+function showTomography({report, found}) {
+  data = report;
+  Object.assign(geometry, {center: found.center, radii: found.radii});
+  const view = new PointView(0, 0);
+  part("result").hidden = false;
+  part("overlap").textContent = [view.title, view.overlapText].filter(Boolean).join(": ");
+  part("warnings").hidden = found.warnings.length === 0;
+  part("warnings")
+      .replaceChildren(...found.warnings.map(
+          (/** @type {string} */ textContent) => Object.assign(document.createElement("li"), {textContent})));
+  drawMaps(part("maps"), view, Math.floor((widthOnPage(551) - 86) / 3), 3, `Stokes maps at ${view.title}.`);
+  drawStokes(part("stokes"), view);
+}
+
+/** @param {any} status */
+function showStatus(status) {
+  data.simulated = status.simulated;
+  shown.isOn = status.on || status.changing;
+  const volts = `${+ status.vpp.toPrecision(4)} Vpp`;
+  const state = status.on ? `Output ON, ${volts}. Switch off` :
+                            `Output off${status.vpp > 0 ? ` (${volts} remain)` : ""}. Switch on`;
+  showButton(status.changing ? "Output changing. Switch off" : state, shown.isOn ? "on" : "off");
+  part("vpp").max = status.maxVpp;
+  part("limit").textContent = `Vpp, up to ${+ status.maxVpp.toPrecision(6)}`;
+  part("practice").hidden = part("badge").hidden = !status.simulated;
+  if (part("setting").children.length === 0)
+    part("setting").append(
+        ...status.settings.map((/** @type {string} */ name, /** @type {number} */ i) => new Option(name, String(i))));
+  if (document.activeElement !== part("setting")) part("setting").value = status.setting;
+  if (shown.exposureMs !== status.exposureMs) part("exposure").value = String(+status.exposureMs.toPrecision(5));
+  shown.exposureMs = status.exposureMs;
+  part("remark").textContent =
+      [status.activity && `${status.activity}…`, status.remark, shown.refusal].filter(Boolean).join(" ");
+  part("question").hidden = !status.question;
+  part("asked").textContent = status.question;
+
+  const list = (/** @type {number[]} */ values) => `[${values.map((value) => value.toFixed(1)).join(", ")}]`;
+  const lines = `bench:\n  camera:\n    exposure_ms: ${+ status.exposureMs.toPrecision(5)}` +
+      (geometry.center ? `\nimages:\n  center_px: ${list(geometry.center)}` : "") +
+      (geometry.radii ? `\n  radius_px: ${list(geometry.radii)}` : "");
+  // Changing them would undo a selection.
+  if (!getSelection()?.containsNode(part("lines"), true)) part("lines").textContent = lines;
+}
+
+/** @param {string} text @param {string} state */
+function showButton(text, state) {
+  if (part("output").textContent !== text) Object.assign(part("output"), {textContent: text, className: state});
+}
+
+async function watch() {
+  let pauseMs = 15;
+  try {
+    const {status, frame, tomography} = await (await post("/watch", [shown.frames, shown.tomographies])).json();
+    Object.assign(shown, {frames: status.frames, tomographies: status.tomographies});
+    showStatus(status);
+    if (frame) showFrame(frame);
+    if (tomography) showTomography(tomography);
+  } catch {
+    shown.isOn = true;
+    showButton("No contact with twistbench: see its terminal, or the generator", "unknown");
+    pauseMs = 1000;
+  }
+  setTimeout(watch, pauseMs);
+}
+
+const hold = () => wish("/hold", [part("vpp").valueAsNumber]);
+part("output").onclick = () => (shown.isOn ? wish("/off") : hold());
+part("hold").onclick = hold;
+part("setting").onchange = () => wish("/setting", [+part("setting").value]);
+part("exposure").onchange = () => wish("/exposure", [part("exposure").valueAsNumber]);
+part("automatic").onclick = () => wish("/exposure", [0]);
+part("tomography").onclick = () => wish("/tomography");
+part("answer").onclick = () => wish("/answer");
+for (const [id, way] of Object.entries({left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1]}))
+  part(id).onclick = () => wish("/nudge", way.map((share) => share * part("stride").valueAsNumber));
+watch();

@@ -1,0 +1,128 @@
+"""The live view, in headless Chromium and by plain requests."""
+import http.client
+import json
+import pathlib
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+import urllib.parse
+
+from browser import open_browser
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+PROGRAM = sys.argv.pop(1)
+CELL = "cell: {material: 6CHBT, thickness_um: 35, back: {q: 0.5}, slices: 16}\nlight: {wavelength_nm: 632}\n"
+
+
+class LiveTest(unittest.TestCase):
+    def start(self, *arguments, yaml):
+        file = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()), "e.yaml")
+        file.write_text(CELL + yaml)
+        program = self.enterContext(subprocess.Popen([PROGRAM, arguments[0], file, *arguments[1:]], text=True,
+                                                     stdout=subprocess.PIPE, stderr=subprocess.PIPE))
+        self.addCleanup(program.terminate)
+        return program
+
+    def setUp(self):
+        """The generator is served apart, and left on, so that its true state can be asked."""
+        served = self.start("simulate", yaml="simulation: {generator: {output: true}}")
+        self.generator = urllib.parse.urlsplit(served.stdout.readline().split()[1])
+        self.yaml = ("simulation: {beam: {plate_center_px: [130, 125], offset_px: [6, -4]}}\n"
+                     "bench: {camera: {address: simulated}, "
+                     f"generator: {{model: auto, address: '{self.generator.geturl()}', max_vpp: 9}}}}")
+        self.live = self.start("live", yaml=self.yaml)
+        self.url = urllib.parse.urlsplit(self.live.stdout.readline().strip())
+
+    def output_is_on(self):
+        with socket.create_connection((self.generator.hostname, self.generator.port)) as link:
+            link.sendall(b"OUTP?\n")
+            return link.recv(9).strip() == b"1"
+
+    def request(self, path, body="", method="POST", query=None, **headers):
+        link = http.client.HTTPConnection(self.url.hostname, self.url.port)
+        self.addCleanup(link.close)
+        link.request(method, f"{path}?{self.url.query if query is None else query}", body, headers)
+        reply = link.getresponse()
+        self.reply = reply.read()
+        return reply.status
+
+    def eventually(self, condition):
+        WebDriverWait(None, 90, 0.05, ignored_exceptions=[ValueError]).until(lambda _: condition())
+
+    def test_aligning_and_holding_in_a_browser(self):
+        browser = open_browser(self)
+        browser.get(self.url.geturl())
+
+        def part(name):
+            return browser.find_element(By.ID, name)
+
+        def offset_is(*expected):
+            found = map(float, part("offset").text.split(","))
+            return all(abs(one - other) <= 0.25 for one, other in zip(found, expected))
+
+        def picture():
+            return browser.execute_script("return document.querySelector('#picture canvas').toDataURL()")
+
+        self.eventually(lambda: offset_is(-6, 4))
+        self.assertIn("Output off", part("output").text)
+        self.assertFalse(self.output_is_on())
+        first = picture()
+        self.eventually(lambda: picture() != first)
+        for name in ("right",) * 3 + ("up",) * 2:
+            part(name).click()
+        self.eventually(lambda: offset_is(-3, 2))
+
+        part("vpp").clear()
+        part("vpp").send_keys("6")
+        part("hold").click()
+        self.eventually(lambda: "Output ON, 6 Vpp" in part("output").text)
+        Select(part("setting")).select_by_visible_text("R")
+        part("tomography").click()
+        self.eventually(lambda: "6 Vpp, input H: overlap" in part("overlap").text)
+        self.assertGreater(float(part("overlap").text.split()[5]), 0.999)
+        self.eventually(lambda: "center_px: [133.0, 123.0]\n  radius_px" in part("lines").text)
+        part("exposure").send_keys(Keys.CONTROL, "a", Keys.NULL, "200\n")
+        self.eventually(lambda: part("saturated").get_attribute("class") == "alarm")
+        self.assertEqual(browser.get_log("browser"), [])
+
+        self.assertTrue(self.output_is_on())
+        browser.get("about:blank")
+        self.eventually(lambda: not self.output_is_on())
+
+    def test_what_is_not_the_pages_own_is_refused(self):
+        self.assertEqual(self.url.hostname, "127.0.0.1")
+        for status, arguments in [
+                (403, {"query": ""}), (403, {"query": self.url.query[:-1]}), (403, {"Origin": "http://example.org"}),
+                (403, {"Origin": "null"}), (403, {"Host": f"example.org:{self.url.port}"}), (404, {"method": "GET"}),
+                (405, {"method": "PUT"}), (413, {"body": "6." + "0" * 2000}),
+                *((400, {"body": body}) for body in ("9.01", "-1", "nan", "1e999", "6 7", "", "six", "0.00001"))]:
+            self.assertEqual(self.request("/hold", **{"body": "6", **arguments}), status, arguments)
+        self.assertEqual(self.request("/", method="GET", query=""), 403)
+        with socket.create_connection((self.url.hostname, self.url.port)) as link:
+            link.sendall(b"POST\x00 nonsense\r\n\r\n")
+            self.assertIn(b" 400 ", link.recv(99))
+        time.sleep(0.3)
+        self.assertFalse(self.output_is_on())
+
+        # Idle connections lock no one out, and a second program touches nothing.
+        for _ in range(40):
+            self.enterContext(socket.create_connection((self.url.hostname, self.url.port)))
+        self.assertEqual(self.request("/hold", "9"), 200)
+        self.eventually(self.output_is_on)
+        second = self.start("live", yaml=self.yaml)
+        self.assertIn("another twistbench", second.stderr.read())
+        self.request("/watch")
+        self.assertTrue(self.output_is_on() and json.loads(self.reply)["status"]["on"])
+        self.live.send_signal(signal.SIGTERM)
+        self.assertEqual(self.live.wait(), 128 + signal.SIGTERM)
+        self.assertFalse(self.output_is_on())
+
+
+if __name__ == "__main__":
+    unittest.main()
