@@ -8,8 +8,10 @@ file(GLOB module_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} images/modules/*.c
 twistbench_layer(application EXCLUDE cli/main.cpp python/module.cpp ${module_sources})
 target_link_libraries(twistbench_application
                       PUBLIC twistbench::analysis twistbench::drivers twistbench::simulators fmt::fmt
-                      PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml ${CMAKE_DL_LIBS})
+                      PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF PkgConfig::Yaml $<TARGET_NAME_IF_EXISTS:ZLIB::ZLIB>)
 
+# It is slow enough to compile by itself.
+set_source_files_properties(live/http_server.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(twistbench_application SYSTEM PRIVATE ${TWISTBENCH_XXHASH_INCLUDE_DIR})
 
 # The report's style and scripts are compiled in.
@@ -43,10 +45,13 @@ twistbench_find_opencv(core imgcodecs)
 twistbench_module(codecs images/modules/codecs.cpp application)
 target_link_libraries(twistbench_codecs PRIVATE twistbench_opencv::core twistbench_opencv::imgcodecs)
 
-add_executable(twistbench cli/main.cpp)
+add_executable(twistbench cli/main.cpp ${windows_manifest})
 twistbench_configure(twistbench)
 target_link_libraries(twistbench PRIVATE twistbench::application CLI11::CLI11)
-add_dependencies(twistbench twistbench_codecs twistbench_video)
+add_dependencies(twistbench twistbench_codecs)
+if(TARGET twistbench_video)
+  add_dependencies(twistbench twistbench_video)
+endif()
 
 # Each reader of a container is built only if its library is installed.
 function(container_module name package)
@@ -58,7 +63,7 @@ function(container_module name package)
   twistbench_module(${name} images/modules/${name}.cpp application)
   target_link_libraries(twistbench_${name} PRIVATE PkgConfig::${name})
   add_dependencies(twistbench twistbench_${name})
-  install(TARGETS twistbench_${name} LIBRARY DESTINATION lib/twistbench)
+  install(TARGETS twistbench_${name} LIBRARY DESTINATION $<IF:$<PLATFORM_ID:Windows>,modules,lib/twistbench>)
 endfunction()
 container_module(matlab matio)
 container_module(hdf5 hdf5)

@@ -3,8 +3,12 @@ find_package(nlohmann_json 3 REQUIRED)
 find_package(TIFF REQUIRED)
 include(Catch)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-add_executable(twistbench_tests ${test_sources})
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp support/*.cpp linux/*.cpp windows/*.cpp)
+list(REMOVE_DUPLICATES test_sources)
+list(FILTER test_sources EXCLUDE REGEX ${TWISTBENCH_OTHER_SYSTEM})
+add_executable(twistbench_tests ${test_sources} ${windows_manifest})
+list(REMOVE_ITEM test_sources support/main.cpp)
+twistbench_group_by_folder(twistbench_tests ${test_sources})
 twistbench_configure(twistbench_tests)
 target_include_directories(twistbench_tests PRIVATE .)
 # The tests' own code is not where their time goes, and compiles three times faster unoptimised.
@@ -16,9 +20,15 @@ catch_discover_tests(twistbench_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPE
 
 add_library(twistbench_visa_stand_in MODULE stand_ins/visa.cpp)
 twistbench_configure(twistbench_visa_stand_in)
+target_link_libraries(twistbench_visa_stand_in PRIVATE twistbench::simulators)
 set_target_properties(twistbench_visa_stand_in PROPERTIES PREFIX "" OUTPUT_NAME visa_stand_in
                                                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_dependencies(twistbench_tests twistbench_visa_stand_in)
+
+# The rest need Linux. scripts/windows runs windows/zip_test.py in their place.
+if(WIN32)
+  return()
+endif()
 
 # Debian's Python modules belong to its own interpreter, whatever comes first on PATH.
 find_program(TWISTBENCH_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -5,7 +5,9 @@
 namespace twistbench {
 namespace {
 
-constexpr const char* kAdvice = "this build has no GenICam support: install libaravis-dev and build again";
+constexpr const char* kAdvice =
+    "this build has no GenICam support: use model: bridge or command, or on Linux install libaravis-dev and build "
+    "again";
 
 }  // namespace
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "drivers/clock.hpp"
+#include "drivers/platform/system.hpp"
 
 namespace twistbench {
 
@@ -34,10 +35,11 @@ class Process {
   std::optional<std::size_t> read(std::span<char> bytes, const Deadline& deadline) const;
 
  private:
-  int id_ = -1;
-  int output_ = -1;
-  int to_child_ = -1;
-  int from_child_ = -1;
+  NativeHandle id_ = -1;
+  NativeHandle output_ = -1;
+  NativeHandle to_child_ = -1;
+  NativeHandle from_child_ = -1;
+  [[maybe_unused]] NativeHandle job_ = -1;  // Windows' process group
   std::optional<int> status_;
 };
 

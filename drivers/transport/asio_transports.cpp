@@ -123,7 +123,6 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
     const std::string path = find_path_();
     try {
       stream_.open(path);
-      keep_from_children(stream_.native_handle());
       if (!claim_serial_port(stream_.native_handle())) {
         close();
         throw TransientError(fmt::format("{} is in use by another program", path), Cause::kInUse);
@@ -136,7 +135,7 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
           Port::flow_control(settings_.rts_cts ? Port::flow_control::hardware : Port::flow_control::none));
       discard_serial_input(stream_.native_handle());
     } catch (const boost::system::system_error& error) {
-      fail("opening " + path, error.code(), cause_of({error.code().value(), std::system_category()}));
+      fail("opening " + path, error.code(), cause_of_unopened_port(error.code().value()));
     }
   }
 

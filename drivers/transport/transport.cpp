@@ -16,10 +16,11 @@ namespace twistbench {
 namespace {
 
 [[noreturn]] void refuse(std::string_view text) {
-  throw SetupError(fmt::format(
-      "'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME, usb-serial://NUMBER "
-      "(either with ?baud=N), usbtmc:///dev/NAME or visa://RESOURCE. For a Prologix adapter, end in ?gpib=N",
-      escape_bytes(text)));
+  throw SetupError(
+      fmt::format("'{}' is no address; expected simulated, tcp://HOST:PORT, serial:///dev/NAME or serial://COMn, "
+                  "usb-serial://NUMBER (each with ?baud=N), usbtmc:///dev/NAME or visa://RESOURCE. For a Prologix "
+                  "adapter, end in ?gpib=N",
+                  escape_bytes(text)));
 }
 
 // Cuts a trailing `separator` and number off `rest`. 0 if there is none, -1 if it is malformed.

@@ -28,6 +28,7 @@ std::string find_visa_library() {
   const char* named = std::getenv("TWISTBENCH_VISA_LIBRARY");
   std::vector<std::string> names{"libvisa.so",     "libvisa.so.0", "librsvisa.so",
                                  "libktvisa32.so", "visa64.dll",   "visa32.dll"};
+  std::erase_if(names, [](const std::string& name) { return name.find(kLibrarySuffix) == std::string::npos; });
   if (named != nullptr) names = {named};
   for (const std::string& name : names) {
     if (library_function(name, "viOpenDefaultRM") != nullptr) return name;

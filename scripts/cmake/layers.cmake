@@ -1,3 +1,19 @@
+# Sources in a folder linux/ or windows/ are for that system alone.
+set(TWISTBENCH_OTHER_SYSTEM "(^|/)windows/")
+if(WIN32)
+  set(TWISTBENCH_OTHER_SYSTEM "(^|/)linux/")
+endif()
+
+# With -DCMAKE_UNITY_BUILD=ON, each folder's sources are compiled as one file, which makes a clean build much faster.
+function(twistbench_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in_${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # The compiler settings of everything that this project builds.
 function(twistbench_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -15,7 +31,9 @@ function(twistbench_layer name)
   cmake_parse_arguments(LAYER "" "" "EXCLUDE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
   list(REMOVE_ITEM sources ${LAYER_EXCLUDE} "")
+  list(FILTER sources EXCLUDE REGEX ${TWISTBENCH_OTHER_SYSTEM})
   add_library(twistbench_${name} STATIC ${sources})
+  twistbench_group_by_folder(twistbench_${name} ${sources})
   add_library(twistbench::${name} ALIAS twistbench_${name})
   twistbench_configure(twistbench_${name})
 

@@ -4,7 +4,7 @@
 
 #include "drivers/clock.hpp"
 #include "simulators/camera.hpp"
-#include "simulators/platform/server.hpp"
+#include "simulators/server.hpp"
 #include "src/bench/bench_setup.hpp"
 
 namespace twistbench {

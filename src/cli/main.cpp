@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 #include <functional>
+#include <sstream>
 
 #include "analysis/errors.hpp"
 #include "analysis/parallel.hpp"
@@ -32,14 +33,17 @@ class CommandLine {
     declare_other_commands();
   }
 
-  int run(int argc, char** argv) {
+  int run(const std::vector<std::string>& arguments) {
     try {
-      app_.parse(argc, argv);
+      app_.parse(std::vector(arguments.rbegin(), arguments.rend()));
     } catch (const CLI::Success& request) {
-      return app_.exit(request);
+      std::ostringstream answer;
+      const int status = app_.exit(request, answer);
+      print_data(answer.str());
+      return status;
     } catch (const CLI::ParseError& error) {
-      const bool unknown_command = app_.get_subcommands().empty() && argc > 1;
-      throw InputError((unknown_command ? std::string(argv[1]) + " is no command" : error.what()) +
+      const bool unknown_command = app_.get_subcommands().empty() && !arguments.empty();
+      throw InputError((unknown_command ? arguments[0] + " is no command" : error.what()) +
                        std::string("; see --help"));
     }
     set_thread_count(threads_);
@@ -269,7 +273,7 @@ int main(int argc, char** argv) {
   using namespace twistbench;
   exit_on_signals();
   try {
-    return CommandLine().run(argc, argv);
+    return CommandLine().run(program_arguments(argc, argv));
   } catch (const Stopped& stop) {
     show_status("");
     say("Stopped by signal " + std::to_string(stop.signal()) + ".");

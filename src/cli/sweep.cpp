@@ -19,16 +19,33 @@
 namespace twistbench {
 namespace {
 
+// Without what Windows forbids in a name, or at its end.
+std::string portable_name(std::string name) {
+  std::ranges::replace_if(
+      name,
+      [](unsigned char c) { return c < ' ' || std::string_view(R"(<>:"\|?*)").find(c) != std::string_view::npos; },
+      '_');
+  if (name.ends_with('.') || name.ends_with(' ')) name.back() = '_';
+  return name;
+}
+
 fs::path new_dated_folder(const fs::path& experiment_file) {
   std::string stamp = timestamp().substr(0, 19);
   std::erase(stamp, ':');
-  const std::string base = fmt::format("runs/{}Z-{}", stamp, experiment_file.stem().string());
+  const std::string base = fmt::format("runs/{}Z-{}", stamp, portable_name(experiment_file.stem().string()));
   create_synced_directories("runs");
   for (int attempt = 1;; ++attempt) {
     fs::path folder = attempt == 1 ? base : fmt::format("{}-{}", base, attempt);
     if (fs::create_directory(folder)) return folder;
   }
 }
+
+struct Wakefulness {
+  Wakefulness() { keep_awake(true); }
+  Wakefulness(const Wakefulness&) = delete;
+  Wakefulness& operator=(const Wakefulness&) = delete;
+  ~Wakefulness() { keep_awake(false); }
+};
 
 // A run keeps its angles, since the frames of one setting must share one shift of the picture.
 bool has_pairs_by_polarizer(const fs::path& run) {
@@ -92,6 +109,7 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
   }
 
   stop_on_signals();
+  const Wakefulness awake;
   announce_setup(setup);
   std::optional<RunWriter> run;
   {

@@ -144,6 +144,8 @@ std::unique_ptr<Camera> open_genicam_camera(const CameraSpec& spec, const Camera
 }
 
 std::unique_ptr<Camera> open_v4l2_camera(const CameraSpec& spec, const CameraSurroundings& around) {
+  if (!has_module("video"))
+    throw SetupError("this twistbench cannot drive a V4L2 camera, which needs Linux; use model: bridge or command");
   const auto open_video =
       reinterpret_cast<decltype(&twistbench_open_video)>(module_function("video", "twistbench_open_video"));
   return std::make_unique<V4l2Camera>(std::unique_ptr<VideoDevice>(open_video(spec.address.c_str())), spec.address,
@@ -173,7 +175,7 @@ std::unique_ptr<Camera> simulate_v4l2_camera(const CameraSpec& /*spec*/, const C
 std::unique_ptr<Camera> simulate_command_camera(const CameraSpec& /*spec*/, const CameraSurroundings& around,
                                                 const SimulatedSensor& sensor) {
   CameraSpec served;
-  served.command = {(program_path().parent_path() / "twistbench").string(),
+  served.command = {twistbench_program().string(),
                     kSimulatedFrameCommand,
                     sensor.serve(),
                     "{file}",

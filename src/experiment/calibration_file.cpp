@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "src/experiment/fields.hpp"
+#include "src/limits.hpp"
 
 namespace twistbench {
 
@@ -66,7 +67,7 @@ std::vector<std::string> calibrations_beside(const CalibrationSpec& spec, bool s
   std::error_code unreadable;
   for (const fs::path& file : fs::directory_iterator(fs::absolute(spec.file).parent_path(), unreadable)) {
     if (file.string().ends_with(simulated ? ".calibration.simulated.yaml" : ".calibration.yaml"))
-      names.push_back(file.filename());
+      names.push_back(file.filename().string());
   }
   std::ranges::sort(names);
   return names;
@@ -96,7 +97,7 @@ void save_calibration(const Calibration& calibration, const fs::path& file) {
   YamlNode root;
   write_calibration(calibration, root);
   // The calibration before this one may be all that old runs were checked against.
-  if (fs::exists(file)) fs::copy_file(file, file.string() + ".previous", fs::copy_options::overwrite_existing);
+  if (fs::exists(file)) write_file(file.string() + ".previous", read_file(file, kMaxWholeFileBytes));
   write_file(file, emit_yaml(root), Durability::kSynced);
 }
 

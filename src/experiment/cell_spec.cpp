@@ -25,7 +25,7 @@ Material named_material(const YamlNode& node, NamedFiles& files) {
   files.used[copy] = file;
   Material material = load_material(file);
   // A run's copy is named after the key, which says nothing to a reader.
-  if (material.name == node.path) material.name = fs::path(name).stem();
+  if (material.name == node.path) material.name = fs::path(name).stem().string();
   return material;
 }
 

@@ -85,7 +85,7 @@ ScpiDialect load_dialect(const fs::path& file) {
   const YamlNode root = load_yaml(file);
   require_plain_text(root);
   ScpiDialect dialect;
-  dialect.name = file.stem();
+  dialect.name = file.stem().string();
   dialect.channels = {{}};
   dialect.words = {{"on", "ON"}, {"off", "OFF"}, {"high_z", "INF"}, {"vpp", "VPP"}, {"sine", "SIN"}, {"square", "SQU"}};
   std::vector<Field> words;

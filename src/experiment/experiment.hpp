@@ -15,7 +15,7 @@ struct Experiment {
   std::string bytes;  // as they were read
   YamlNode tree;
   std::map<std::string, fs::path> named_files;  // by the name of their copy in a run
-  std::vector<Finding> findings;                   // about what was read, though it may not be what was meant
+  std::vector<Finding> findings;                // about what was read, though it may not be what was meant
 
   CellSpec cell;
   std::optional<double> wavelength_nm;

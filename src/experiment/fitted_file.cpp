@@ -26,8 +26,8 @@ std::string fitted_yaml(const Experiment& experiment, const CellFit& fit, std::o
   if (names_own_file("simulation.cell.material"))
     write_material(experiment.simulation.cell.material, tree.ensure("simulation.cell.material"));
   for (const auto& [copy, file] : experiment.named_files) {
-    if (const std::string key = fs::path(copy).stem(); key.ends_with(".map"))
-      tree.ensure(key).set_scalar(fs::absolute(file).lexically_normal());
+    if (const std::string key = fs::path(copy).stem().string(); key.ends_with(".map"))
+      tree.ensure(key).set_scalar(fs::absolute(file).lexically_normal().generic_string());
   }
   if (experiment.cell.find_rotation)
     tree.ensure("cell.rotation_deg").set_scalar(significant(degrees(fit.cell.plate.rotation)));

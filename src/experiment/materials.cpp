@@ -41,7 +41,7 @@ bool is_built_in_material(const std::string& name) {
 fs::path find_material_file(const std::string& name, const fs::path& folder) {
   std::vector<std::string> known;
   for (const auto& entry : fs::directory_iterator(data_folder() / "materials")) {
-    known.push_back(entry.path().stem());
+    known.push_back(entry.path().stem().string());
     if (fold(known.back()) == fold(name)) return entry.path();
   }
   std::error_code error;
@@ -52,7 +52,7 @@ fs::path find_material_file(const std::string& name, const fs::path& folder) {
 
 Material load_material(const fs::path& file) {
   Material material = read_material(load_yaml(file));
-  if (material.name.empty()) material.name = file.stem();
+  if (material.name.empty()) material.name = file.stem().string();
   return material;
 }
 

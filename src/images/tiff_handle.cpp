@@ -30,7 +30,11 @@ TiffHandle::TiffHandle(const fs::path& path, const char* mode) {
   TIFFOpenOptionsSetErrorHandlerExtR(options, keep_error, &error_);
   TIFFOpenOptionsSetWarningHandlerExtR(options, drop_warning, nullptr);
   TIFFOpenOptionsSetMaxSingleMemAlloc(options, kMaxWholeFileBytes);
+#ifdef _WIN32
+  file_ = TIFFOpenWExt(path.c_str(), mode, options);
+#else
   file_ = TIFFOpenExt(path.c_str(), mode, options);
+#endif
   TIFFOpenOptionsFree(options);
 }
 

@@ -8,7 +8,7 @@ namespace twistbench {
 
 StoredFrame Capture::add_frame(FrameFiles files) {
   frames_.push_back(std::move(files));
-  return {frames_.size() - 1, frames_.back().files.front()};
+  return {frames_.size() - 1, frames_.back().files.front().string()};
 }
 
 std::size_t Capture::add_dark(const std::vector<fs::path>& files, double level) {
@@ -36,7 +36,7 @@ void Capture::read(std::size_t id, RepeatSink& sink) const {
                       path.string(), file->pages(), frame.stack_pages));
     }
     for (int page = frame.page.value_or(0); page < file->pages(); page += frame.page ? frame.stack_pages : 1)
-      file->read(page, sink.next(path));
+      file->read(page, sink.next(path.string()));
     for (const Finding& finding : file->findings) sink.remark(finding);
   }
 }

@@ -46,7 +46,7 @@ std::vector<Group> group_into_points(const std::vector<NameReading>& files, cons
 // The darks that lie beside a point's frames or name its voltage, and failing that those that name none.
 std::vector<fs::path> darks_for(const NameReading& frame, const std::vector<NameReading>& darks,
                                 const fs::path& folder) {
-  const std::string home = fs::path(frame.path).parent_path();
+  const std::string home = fs::path(frame.path).parent_path().generic_string();
   const auto kinship = [&](const NameReading& dark) {
     const bool same_input = dark.input.empty() || dark.input == frame.input;
     return std::tuple(fs::path(dark.path).parent_path() == home, dark.volts == frame.volts && same_input, !dark.volts,
@@ -144,7 +144,7 @@ class SettingAssigner {
   // Where a sibling's name ends in its state, the missing file's name follows from it.
   static std::string expected_name(const Group& group, const std::string& state) {
     fs::path path = group.files[0].path;
-    const std::string stem = path.stem();
+    const std::string stem = path.stem().string();
     if (group.files[0].state.empty() || !stem.ends_with(group.files[0].state) ||
         (stem.size() > 1 && is_letter(fold(stem).end()[-2])))
       return "";
@@ -192,7 +192,7 @@ void describe_reading(const fs::path& folder, const FolderListing& listing, cons
     const FrameFiles& frame = capture.files_of(info.stored);
     std::vector<std::string> names;
     names.reserve(frame.files.size());
-    for (const fs::path& file : frame.files) names.push_back(file.lexically_relative(folder));
+    for (const fs::path& file : frame.files) names.push_back(file.lexically_relative(folder).generic_string());
     notes.push_back(fmt::format("  {} = {}{}{}", info.setting.label, join_some(names, 3),
                                 frame.page ? fmt::format(", page {}", *frame.page + 1) : "",
                                 names.size() > 1 ? " (averaged)" : ""));

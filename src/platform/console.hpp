@@ -3,9 +3,13 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Data goes to standard output; everything else here goes to standard error, with control characters made visible.
 namespace twistbench {
+
+// Those of `main` after the program's name, in UTF-8.
+std::vector<std::string> program_arguments(int count, char** arguments);
 
 // Throws if the data cannot be written.
 void print_data(std::string_view text);
@@ -25,8 +29,12 @@ void show_status(std::string_view line);
 std::optional<std::string> read_line();
 
 // From here on SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE and their like request a stop instead of ending the process.
+// On Windows those are Ctrl-C, Ctrl-Break, the closing of the console's window, and logging off.
 void stop_on_signals();
 // They end the process at once, with status 128 + n.
 void exit_on_signals();
+
+// Meanwhile Windows does not go to sleep, and a click in the console does not hold the program up.
+void keep_awake(bool is_needed);
 
 }  // namespace twistbench

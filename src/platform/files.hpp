@@ -1,9 +1,12 @@
 #pragma once
 
+#include "drivers/platform/system.hpp"
+
 #include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
 namespace twistbench {
@@ -26,6 +29,10 @@ fs::path partial_name(const fs::path& path);
 void commit_file(const fs::path& path, Durability durability);
 void write_file(const fs::path& path, std::string_view bytes, Durability durability = Durability::kCached);
 
+// A file's bytes, or a folder's names.
+void sync_to_disk(const fs::path& path);
+// Renames within one disk, over any file of that name.
+void replace_file(const fs::path& from, const fs::path& to, std::error_code& error);
 // Replaces the target in one step, also where a linked folder puts it on another disk.
 void move_file(const fs::path& from, const fs::path& to);
 // Creates missing folders, and makes their names survive a power cut.
@@ -53,7 +60,7 @@ class FileHandle {
   void write(std::string_view bytes);
   void sync();
   // Held until this handle closes or the process dies. False if another handle has it.
-  bool try_lock() const;
+  bool try_lock();
   // False once it has been deleted, moved or replaced.
   bool is_still_at_its_path() const;
 
@@ -61,7 +68,10 @@ class FileHandle {
   [[noreturn]] void fail(std::string_view action) const;
 
   fs::path path_;
-  int descriptor_ = -1;
+  NativeHandle descriptor_ = -1;
+  // Windows cannot lock a folder, so there the lock is an object that is named after its identity.
+  std::string identity_;
+  [[maybe_unused]] NativeHandle lock_ = -1;
 };
 
 // One that is the same for every user of this computer.

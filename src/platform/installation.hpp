@@ -10,6 +10,10 @@ namespace twistbench {
 
 std::string_view program_version();
 fs::path program_path();
+// The command-line program, which is beside this one or is this one.
+fs::path twistbench_program();
+// The file that this process was started from.
+fs::path running_executable();
 // For a host, such as Python, that is not the program itself. Call it before anything else here.
 void set_program_path(fs::path path);
 

@@ -236,7 +236,7 @@ void save_figures(const Outcome& results, ResultsFolder& folder, bool each_point
 
   for (std::size_t p = 0; p < measured.points.size(); ++p) {
     const PointLabel& label = measured.points[p].label;
-    const std::string stem = fs::path(map_file_name(label)).stem();
+    const std::string stem = fs::path(map_file_name(label)).stem().string();
     if (measured.geometry) save(stem + "_maps", map_panels(results, p), 4, label.describe());
     if (sliced) save(stem + "_slices", {stokes_against_twist(results, p).draw(560, 380)}, 1, label.describe());
   }

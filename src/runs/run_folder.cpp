@@ -21,6 +21,14 @@ std::string visit_file(int number) { return fmt::format("visits/{:07}.json", num
   throw InputError(fmt::format("{}: another twistbench is using this run, and holds its lock", run.string()));
 }
 
+// A program or script is the same in any folder, and with Windows' .exe: the run may have moved to another computer.
+std::string without_place(const std::string& key, std::string word) {
+  if (key.find(".command") == std::string::npos && key.find("_shutter") == std::string::npos) return word;
+  if (word.starts_with('-')) return word;
+  word.erase(0, word.find_last_of("/\\") + 1);
+  return word.ends_with(".exe") ? word.substr(0, word.rfind('.')) : word;
+}
+
 void require_same_experiment(const fs::path& run, const RunHeader& stored, const RunHeader& wanted) {
   auto keys = stored.fingerprint;
   keys.insert(wanted.fingerprint.begin(), wanted.fingerprint.end());
@@ -29,7 +37,7 @@ void require_same_experiment(const fs::path& run, const RunHeader& stored, const
     return found == header.fingerprint.end() ? "absent" : found->second;
   };
   for (const auto& [key, unused] : keys) {
-    if (value(stored, key) == value(wanted, key)) continue;
+    if (without_place(key, value(stored, key)) == without_place(key, value(wanted, key))) continue;
     throw InputError(fmt::format("{}: cannot resume, because the experiment has changed: {} was {} and is now {}",
                                  run.string(), key, value(stored, key), value(wanted, key)));
   }
@@ -63,7 +71,7 @@ bool is_run_folder(const fs::path& folder) {
 }
 
 RunHeader read_run_header(const fs::path& run) {
-  return parse_run_header(read_file(run / kHeaderFile, kMaxRecordBytes), run / kHeaderFile);
+  return parse_run_header(read_file(run / kHeaderFile, kMaxRecordBytes), (run / kHeaderFile).string());
 }
 
 std::vector<fs::path> visit_record_files(const fs::path& run) {
@@ -82,7 +90,7 @@ StoredVisits read_visits(const fs::path& run) {
   StoredVisits stored;
   for (const fs::path& file : visit_record_files(run)) {
     try {
-      VisitRecord visit = parse_visit(read_file(file, kMaxRecordBytes), file);
+      VisitRecord visit = parse_visit(read_file(file, kMaxRecordBytes), file.string());
       std::vector<fs::path>& files = stored.files[visit.visit];
       const bool counts = files.empty() || file == run / visit_file(visit.visit);
       files.insert(counts ? files.begin() : files.end(), file);
@@ -97,7 +105,7 @@ StoredVisits read_visits(const fs::path& run) {
 std::set<int> RunWriter::inspect(const fs::path& folder, const RunHeader& header, bool resume) {
   if (!fs::exists(folder)) return {};
   if (!fs::is_directory(folder)) throw InputError(fmt::format("{}: expected a folder, found a file", folder.string()));
-  const FileHandle lock(folder, FileHandle::Mode::kRead);
+  FileHandle lock(folder, FileHandle::Mode::kRead);
   if (!lock.try_lock()) refuse_in_use(folder);
   return inspect_unlocked(folder, header, resume);
 }
@@ -191,7 +199,7 @@ std::string RunWriter::save_pages(const std::string& path, std::span<const Image
   make_subfolder(fs::path(path).parent_path());
   write_tiff(folder_ / path, pages, header_.simulated ? "twistbench frame, simulated" : "twistbench frame",
              Durability::kSynced);
-  last_saved_[*fs::path(path).begin()] = path;
+  last_saved_[path.substr(0, path.find('/'))] = path;
   return path;
 }
 

@@ -33,7 +33,8 @@ std::optional<double> optional_number(const Json& record, const char* key) {
 
 std::string path_inside_run(const Json& record, const char* key) {
   std::string path = record.at(key).get<std::string>();
-  if (path.empty() || path.starts_with('/') || path.find("..") != std::string::npos) {
+  if (path.empty() || path.starts_with('/') || path.find("..") != std::string::npos ||
+      path.find_first_of(":\\") != std::string::npos) {
     throw InputError(fmt::format("{}: expected a path inside the run", key));
   }
   return path;

@@ -68,7 +68,8 @@ void SweepProgress::refresh_results() {
   next_refresh_at_ = clock_.now() + kRefreshIntervalS;
   try {
     const fs::path run = fs::absolute(run_.folder());
-    analysis_.emplace(std::vector<std::string>{program_path(), "analyze", run, "--out", run / "results", "--live"});
+    analysis_.emplace(std::vector<std::string>{program_path().string(), "analyze", run.string(), "--out",
+                                               (run / "results").string(), "--live"});
   } catch (const std::exception&) {
     analysis_.reset();
   }

@@ -48,7 +48,7 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
       names.insert({"jones.csv", "figures/process_fidelity.svg"});
       if (has_grid) names.insert({"jones_maps.csv", "figures/jones_maps.svg"});
     }
-    const std::string stem = fs::path(map_file_name(point.label)).stem();
+    const std::string stem = fs::path(map_file_name(point.label)).stem().string();
     if (analysis.maps)
       names.insert(
           {"maps", "maps/" + stem + ".tif", "figures/" + stem + "_maps.svg", "figures/" + stem + "_slices.svg"});
@@ -68,13 +68,13 @@ Outcome analyze_vectors(VectorTable table, const Experiment& experiment, const A
 Outcome analyze_table(const fs::path& file, const Experiment& experiment, const AnalysisOptions& options,
                       const ResultsFolder& out) {
   std::string bytes = read_file(file, kMaxCsvBytes);
-  if (const auto powers = parse_power_csv(bytes, file, experiment.import_options())) {
+  if (const auto powers = parse_power_csv(bytes, file.string(), experiment.import_options())) {
     require_replaceable(out, experiment, powers->points);
     for (const std::string& note : powers->origin.notes) say(note);
     return {analyze(powers->settings, powers->points, options), powers->origin};
   }
-  return analyze_vectors(parse_stokes_csv(std::move(bytes), file, experiment.import_options()), experiment, options,
-                         out);
+  return analyze_vectors(parse_stokes_csv(std::move(bytes), file.string(), experiment.import_options()), experiment,
+                         options, out);
 }
 
 Outcome analyze_frames(const FrameSource& source, const Origin& origin, const Experiment& experiment,

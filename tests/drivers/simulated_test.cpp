@@ -212,7 +212,9 @@ TEST_CASE("a sweep whose faults pass within the retries finishes with right valu
 }
 
 TEST_CASE("each link, shutter and rarer generator comes through passing and lasting faults") {
-  ::setenv("TWISTBENCH_VISA_LIBRARY", (program_path().parent_path() / "visa_stand_in.so").c_str(), 1);
+  static std::string setting =
+      fmt::format("TWISTBENCH_VISA_LIBRARY={}/visa_stand_in{}", program_path().parent_path().string(), kLibrarySuffix);
+  ::putenv(setting.data());
   int seed = 2000;
   for (const Equipment& equipment : std::vector<Equipment>{{"keysight-33250a", "prologix-ethernet", "thorlabs-sc10"},
                                                            {"keysight-33120a", "prologix-usb", "thorlabs-mff101"},

@@ -8,7 +8,7 @@ namespace twistbench::testing {
 namespace {
 
 Table analyse(const Lab& lab, const fs::path& input, const std::string& yaml = "") {
-  std::vector<std::string> arguments{"analyze", input, "--out", "out", "--no-maps"};
+  Arguments arguments{"analyze", input, "--out", "out", "--no-maps"};
   if (!yaml.empty()) {
     lab.write("e.yaml", yaml);
     arguments.insert(arguments.end(), {"--config", "e.yaml"});

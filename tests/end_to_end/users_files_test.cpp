@@ -1,8 +1,6 @@
 // What is the user's stays, and what is wrong with a run is said.
 #include <fmt/core.h>
 
-#include <csignal>
-
 #include "src/images/tiff_writer.hpp"
 #include "src/report/report.hpp"
 #include "src/runs/run_folder.hpp"
@@ -13,7 +11,7 @@ namespace twistbench::testing {
 namespace {
 
 std::vector<std::string> analysis_into(const std::string& out, bool fits) {
-  std::vector<std::string> command{"analyze", test_data("format-1/run"), "--out", out};
+  Arguments command{"analyze", test_data("format-1/run"), "--out", out};
   if (fits) command.insert(command.end(), {"--fit", "thickness_um"});
   return command;
 }
@@ -69,7 +67,7 @@ TEST_CASE("earlier results and a waiting page are replaced, and a second analysi
   lab.succeed(analysis_into("waiting", true));
   lab.succeed(analysis_into("waiting", true));
 
-  const FileHandle lock(lab / "waiting", FileHandle::Mode::kRead);
+  FileHandle lock(lab / "waiting", FileHandle::Mode::kRead);
   REQUIRE(lock.try_lock());
   CHECK_THAT(lab.run(analysis_into("waiting", false)).err, mentions("another twistbench"));
   CHECK(fs::exists(lab / "waiting/fitted.yaml"));

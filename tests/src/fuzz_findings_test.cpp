@@ -10,7 +10,7 @@ TEST_CASE("the fuzzers' seeds are accepted, and what the fuzzers found no longer
     if (fs::is_directory(file)) continue;
     CAPTURE(file);
     bool accepted = false;
-    REQUIRE_NOTHROW(accepted = parser_accepts(file.parent_path().filename(), text_of(file)));
+    REQUIRE_NOTHROW(accepted = parser_accepts(file.parent_path().filename().string(), text_of(file)));
     if (file.filename().string().starts_with("seed")) CHECK(accepted);
     ++replayed;
   }

@@ -66,7 +66,7 @@ void describe_page(TIFF* file, const Counts& image, const TiffForm& form) {
 }
 
 void save_tiff(const std::vector<Counts>& pages, const fs::path& path, const TiffForm& form = {}) {
-  TIFF* file = TIFFOpen(path.c_str(), form.mode);
+  TIFF* file = TIFFOpen(path.string().c_str(), form.mode);
   for (const Counts& image : pages) {
     describe_page(file, image, form);
     const int width = form.tiled ? kBlock : image.width;
@@ -159,7 +159,7 @@ std::string analyse_with(const Lab& lab, const std::string& folder, const std::s
 
 TEST_CASE("one capture gives the same slices in every lossless format and naming style") {
   const Lab lab;
-  const std::string expected = analyse_with(lab, test_data("dual-plate-clean"), "");
+  const std::string expected = analyse_with(lab, test_data("dual-plate-clean").string(), "");
   for (const auto& [name, save] : formats_and_names()) {
     CAPTURE(name);
     fs::remove_all(lab / "in");

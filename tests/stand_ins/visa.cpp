@@ -1,14 +1,20 @@
 // A VISA library whose only resources are TCPIP0::127.0.0.1::PORT::SOCKET, so that it can forward to a simulator. Like
 // a bus, it ends a reply without a line feed, and it hands over only a few bytes at a time.
+#ifdef _WIN32
+#include <winsock2.h>
+#else
 #include <arpa/inet.h>
-#include <poll.h>
-#include <unistd.h>
-
 #include <netinet/tcp.h>
+#endif
+
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
 #include <string_view>
+
+#include "simulators/platform/ports.hpp"
+
+using namespace twistbench::simulated;
 
 namespace {
 
@@ -32,20 +38,26 @@ std::int32_t viOpen(std::uint32_t /*manager*/, const char* name, std::uint32_t /
                     std::uint32_t* session) {
   constexpr std::string_view kStart = "TCPIP0::127.0.0.1::";
   if (!std::string_view(name).starts_with(kStart)) return kNotFound;
-  const sockaddr_in place{AF_INET, htons(std::strtol(name + kStart.size(), nullptr, 10)), {htonl(INADDR_LOOPBACK)}, {}};
-  const int link = ::socket(AF_INET, SOCK_STREAM, 0);
+  sockaddr_in place{};
+  place.sin_family = AF_INET;
+  place.sin_port = htons(std::strtol(name + kStart.size(), nullptr, 10));
+  place.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+  const auto link = static_cast<Port>(::socket(AF_INET, SOCK_STREAM, 0));
   if (link < 0) return kNotFound;
   if (::connect(link, reinterpret_cast<const sockaddr*>(&place), sizeof place) != 0) {
-    ::close(link);
+    close_port(link);
     return kNotFound;
   }
   const int on = 1;
-  ::setsockopt(link, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+  ::setsockopt(link, IPPROTO_TCP, TCP_NODELAY, reinterpret_cast<const char*>(&on), sizeof on);
   *session = link;
   return 0;
 }
 
-std::int32_t viClose(std::uint32_t session) { return session == kManager ? 0 : ::close(static_cast<int>(session)); }
+std::int32_t viClose(std::uint32_t session) {
+  if (session != kManager) close_port(static_cast<Port>(session));
+  return 0;
+}
 
 std::int32_t viSetAttribute(std::uint32_t /*session*/, std::uint32_t attribute, std::uintptr_t value) {
   if (attribute == 0x3FFF001A) timeout_ms = static_cast<int>(value);
@@ -53,15 +65,15 @@ std::int32_t viSetAttribute(std::uint32_t /*session*/, std::uint32_t attribute, 
 }
 
 std::int32_t viWrite(std::uint32_t session, const char* bytes, std::uint32_t size, std::uint32_t* done) {
-  *done = ::send(static_cast<int>(session), bytes, size, MSG_NOSIGNAL);
-  return *done == size ? 0 : kLinkLost;
+  write_all(static_cast<Port>(session), {bytes, size});
+  *done = size;
+  return 0;
 }
 
 std::int32_t viRead(std::uint32_t session, char* bytes, std::uint32_t /*size*/, std::uint32_t* done) {
   for (*done = 0; *done < 16; ++*done) {
-    pollfd request{static_cast<int>(session), POLLIN, 0};
-    if (::poll(&request, 1, timeout_ms) <= 0) return kTimedOut;
-    if (::read(request.fd, bytes + *done, 1) != 1) return kLinkLost;
+    if (wait_for_input({static_cast<Port>(session)}, timeout_ms) == kNoPort) return kTimedOut;
+    if (take_input(static_cast<Port>(session), {bytes + *done, 1}) != 1U) return kLinkLost;
     if (bytes[*done] == '\n') return 0;
   }
   return 0x3FFF0006;

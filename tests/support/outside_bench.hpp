@@ -22,7 +22,7 @@ struct OutsideBench {
   }
   std::string camera() {
     return fmt::format("camera: {{model: command, exposure_ms: 8, command: ['{}', simulated-frame, '{}', '{{file}}']}}",
-                       (program_path().parent_path() / "twistbench").string(), bench.serve_camera());
+                       twistbench_program().string(), bench.serve_camera());
   }
   double vpp() { return bench.table().drive_history().back().vpp; }
 

@@ -1,55 +1,13 @@
 #include "support/program.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
 #include <nlohmann/json.hpp>
 #include <stdexcept>
-#include <utility>
 
 #include "drivers/clock.hpp"
-#include "src/platform/installation.hpp"
 
 namespace twistbench::testing {
-
-RunningProgram::RunningProgram(const fs::path& folder, const std::vector<std::string>& arguments,
-                               const std::string& input, const std::function<void()>& before_start) {
-  std::string program = program_path().parent_path() / "twistbench";
-  std::vector<char*> pointers{program.data()};
-  for (const std::string& argument : arguments) pointers.push_back(const_cast<char*>(argument.c_str()));
-  pointers.push_back(nullptr);
-  const std::array streams{streams_.path() / "in", streams_.path() / "out", streams_.path() / "err"};
-  for (const fs::path& stream : streams) write_file(stream, &stream == streams.data() ? input : "");
-  id_ = ::fork();
-  if (id_ != 0) return;
-  for (int i = 0; i < 3; ++i) {
-    const int stream = ::open(streams[i].c_str(), O_RDWR);
-    if (stream < 0 || ::dup2(stream, i) < 0) ::_exit(127);
-  }
-  if (before_start) before_start();
-  if (::chdir(folder.c_str()) == 0) ::execv(program.c_str(), pointers.data());
-  ::_exit(127);
-}
-
-RunningProgram::~RunningProgram() {
-  if (id_ <= 0) return;
-  signal(SIGKILL);
-  ::waitpid(id_, nullptr, 0);
-}
-
-void RunningProgram::signal(int number) const {
-  if (id_ > 0) ::kill(id_, number);
-}
-
-Outcome RunningProgram::wait() {
-  int status = 0;
-  ::waitpid(std::exchange(id_, -1), &status, 0);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), text_of(streams_.path() / "out"),
-          text_of(streams_.path() / "err")};
-}
 
 bool eventually(const std::function<bool()>& condition) {
   for (const Deadline deadline(120); !deadline.passed(); RealClock().sleep(0.002)) {
@@ -63,11 +21,11 @@ void Lab::write(const std::string& name, const std::string& bytes) const {
   write_file(*this / name, bytes);
 }
 
-Outcome Lab::run(const std::vector<std::string>& arguments, const std::string& input) const {
+Outcome Lab::run(const Arguments& arguments, const std::string& input) const {
   return RunningProgram(path(), arguments, input).wait();
 }
 
-Outcome Lab::succeed(const std::vector<std::string>& arguments, const std::string& input) const {
+Outcome Lab::succeed(const Arguments& arguments, const std::string& input) const {
   Outcome outcome = run(arguments, input);
   if (outcome.status != 0)
     throw std::runtime_error(fmt::format("{} ended with status {}:\n{}", arguments[0], outcome.status, outcome.err));

@@ -12,11 +12,20 @@ struct Outcome {
   std::string err;
 };
 
+// Words and paths alike, since on Windows a path is no string.
+struct Arguments : std::vector<std::string> {
+  Arguments(std::vector<std::string> words) : vector(std::move(words)) {}
+  Arguments(std::initializer_list<fs::path> words) {
+    reserve(words.size());
+    for (const fs::path& word : words) push_back(word.string());
+  }
+};
+
 // The built program, running in a folder of its own.
 class RunningProgram {
  public:
-  // `before_start` runs in the child.
-  RunningProgram(const fs::path& folder, const std::vector<std::string>& arguments, const std::string& input = "",
+  // `before_start` runs in the child, on Linux.
+  RunningProgram(const fs::path& folder, const Arguments& arguments, const std::string& input = "",
                  const std::function<void()>& before_start = {});
   ~RunningProgram();
   RunningProgram(const RunningProgram&) = delete;
@@ -41,9 +50,9 @@ class Lab {
   const fs::path& path() const { return folder_.path(); }
 
   void write(const std::string& name, const std::string& bytes) const;
-  Outcome run(const std::vector<std::string>& arguments, const std::string& input = "") const;
+  Outcome run(const Arguments& arguments, const std::string& input = "") const;
   // Throws, with the program's messages, unless it ends with status 0.
-  Outcome succeed(const std::vector<std::string>& arguments, const std::string& input = "") const;
+  Outcome succeed(const Arguments& arguments, const std::string& input = "") const;
 
   // Sweeps this experiment on simulators into a fresh run/, and returns its slices.
   Table sweep(const std::string& yaml) const;

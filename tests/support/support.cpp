@@ -8,11 +8,11 @@
 
 namespace twistbench::testing {
 
-fs::path test_data(const std::string& name) { return fs::path(TEST_DATA) / name; }
+fs::path test_data(const std::string& name) { return fs::absolute(TEST_DATA) / name; }
 
 std::optional<fs::path> shared_capture(const std::string& name) {
   const char* shared = std::getenv("TWISTBENCH_SHARED");
-  if (shared != nullptr && *shared != '\0') return fs::path(shared) / "captures" / name;
+  if (shared != nullptr && *shared != '\0') return fs::absolute(shared) / "captures" / name;
   std::puts("SKIPPED: TWISTBENCH_SHARED does not name the folder of shared captures");
   return std::nullopt;
 }

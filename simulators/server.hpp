@@ -7,10 +7,12 @@
 
 #include "simulators/faults.hpp"
 #include "simulators/instrument.hpp"
+#include "simulators/platform/ports.hpp"
 
 namespace twistbench::simulated {
 
 // Serves one instrument from its own thread, on a loopback port or a pseudo-terminal, with the faults of a wire.
+// Windows has no pseudo-terminals, so there it is always a port.
 class Server {
  public:
   Server(std::unique_ptr<Instrument> instrument, Wire wire, const Faults& faults, FaultDice dice);
@@ -22,22 +24,20 @@ class Server {
   const std::string& address() const { return address_; }
 
  private:
-  void listen_on_loopback();
-  void open_terminal();
   void serve();
-  void serve_peer(int peer);
-  void deliver(int peer, std::string reply);
-  void hang_up(int peer);
+  void serve_peer(Port peer);
+  void deliver(Port peer, std::string reply);
+  void hang_up(Port peer);
 
   std::unique_ptr<Instrument> instrument_;
   Wire wire_;
   Faults faults_;
   FaultDice dice_;
   std::string address_;
-  int wake_ = -1;
-  int listener_ = -1;
-  int terminal_ = -1;  // held open, so that the line survives its users
-  std::vector<int> peers_;
+  Port bell_ = open_bell();
+  Port listener_ = kNoPort;
+  Port terminal_ = kNoPort;
+  std::vector<Port> peers_;
   int replies_ = 0;
   std::thread thread_;
 };

@@ -1,0 +1,40 @@
+#include "drivers/platform/windows/win32.hpp"
+
+namespace twistbench::win32 {
+
+std::wstring wide(std::string_view text) {
+  const int size = static_cast<int>(text.size());
+  std::wstring result(text.size(), L'\0');
+  result.resize(::MultiByteToWideChar(CP_UTF8, 0, text.data(), size, result.data(), size));
+  return result;
+}
+
+std::string narrow(std::wstring_view text) {
+  const int size = static_cast<int>(text.size());
+  std::string result(3 * text.size(), '\0');
+  result.resize(::WideCharToMultiByte(CP_UTF8, 0, text.data(), size, result.data(), 3 * size, nullptr, nullptr));
+  return result;
+}
+
+// Backslashes stand for themselves, except before a quote, where they count in pairs.
+std::wstring command_line(const std::vector<std::string>& arguments) {
+  std::string line;
+  for (const std::string& argument : arguments) {
+    if (!line.empty()) line += ' ';
+    if (!argument.empty() && argument.find_first_of(" \t\n\"*?&|<>^") == std::string::npos) {
+      line += argument;
+      continue;
+    }
+    line += '"';
+    std::size_t backslashes = 0;
+    for (const char letter : argument) {
+      if (letter == '"') line.append(backslashes + 1, '\\');
+      backslashes = letter == '\\' ? backslashes + 1 : 0;
+      line += letter;
+    }
+    line.append(backslashes, '\\') += '"';
+  }
+  return wide(line);
+}
+
+}  // namespace twistbench::win32

@@ -1,0 +1,80 @@
+// Windows' ways of ending a program, as the signals that the rest of the program knows.
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <future>
+#include <mutex>
+#include <thread>
+
+#include "drivers/platform/windows/win32.hpp"
+#include "drivers/stop.hpp"
+#include "src/platform/console.hpp"
+
+namespace twistbench {
+namespace {
+
+std::atomic<bool> stops_in_order = false;
+
+void deliver(int signal) {
+  if (!stops_in_order) ::TerminateProcess(::GetCurrentProcess(), 128 + signal);
+  request_stop(signal);
+}
+
+// Windows ends the process as soon as such a notice is answered, so it never is. The main thread then has about five
+// seconds to switch off, and its exit ends this wait.
+void deliver_last_notice() {
+  deliver(SIGTERM);
+  ::Sleep(INFINITE);
+}
+
+BOOL WINAPI on_console_event(DWORD event) {
+  if (event == CTRL_C_EVENT || event == CTRL_BREAK_EVENT) {
+    deliver(SIGINT);
+  } else {
+    deliver_last_notice();
+  }
+  return TRUE;
+}
+
+LRESULT CALLBACK on_window_message(HWND window, UINT message, WPARAM is_certain, LPARAM detail) {
+  if (message == WM_ENDSESSION && is_certain != 0) deliver_last_notice();
+  // This hidden window stands for the whole program.
+  if (message == WM_CLOSE) deliver_last_notice();
+  return ::DefWindowProcW(window, message, is_certain, detail);
+}
+
+// A program that uses user32.dll hears of logging off and shutting down only through a window.
+void watch_session(std::promise<void> ready) {
+  WNDCLASSW kind{};
+  kind.lpfnWndProc = on_window_message;
+  kind.lpszClassName = L"twistbench";
+  ::RegisterClassW(&kind);
+  ::CreateWindowExW(0, kind.lpszClassName, L"twistbench", 0, 0, 0, 0, 0, nullptr, nullptr, nullptr, nullptr);
+  ready.set_value();
+  for (MSG message; ::GetMessageW(&message, nullptr, 0, 0) > 0;) ::DispatchMessageW(&message);
+}
+
+}  // namespace
+
+void stop_on_signals() {
+  stops_in_order = true;
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // Before the bridges, which it needs to switch off.
+    constexpr DWORD kEarliest = 0x3FF;
+    ::SetProcessShutdownParameters(kEarliest, 0);
+    std::promise<void> ready;
+    const std::future<void> window = ready.get_future();
+    std::thread(watch_session, std::move(ready)).detach();
+    window.wait();
+  });
+}
+
+void exit_on_signals() {
+  stops_in_order = false;
+  // A parent may have left Ctrl-C ignored.
+  ::SetConsoleCtrlHandler(nullptr, FALSE);
+  ::SetConsoleCtrlHandler(on_console_event, TRUE);
+}
+
+}  // namespace twistbench

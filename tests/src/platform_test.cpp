@@ -1,0 +1,42 @@
+#include "drivers/platform/process.hpp"
+#include "src/platform/installation.hpp"
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+// What each system's own files must do alike.
+namespace twistbench::testing {
+
+TEST_CASE("a shell pattern has stars, single letters and sets, in either case") {
+  for (const char* pattern : {"Rigol*,DG[89]??*Pro,*", "*", "*pro*1", "[q-s]igol,*[!a-z]", "rigol,dg822\\ pro,1**"})
+    CHECK(matches_pattern(pattern, "RIGOL,DG822 Pro,1"));
+  for (const char* pattern : {"", "*DG[1-7]*", "*Pro", "?RIGOL*", "*[!0-9]", "\\*"})
+    CHECK(!matches_pattern(pattern, "RIGOL,DG822 Pro,1"));
+  const Lab lab;
+  for (const char* name : {"a[1]/x/dark1.tif", "a[1]/y/dark2.tif", "a[1]/y/.dark3.tif", "a[1]/y/H.tif"})
+    lab.write(name, "");
+  CHECK(matching_files(lab / "a[1]", "*/*dark?.tif") == std::vector<std::string>{"x/dark1.tif", "y/dark2.tif"});
+}
+
+TEST_CASE("a child gets its arguments as they are") {
+  for (const std::string word : {"two words", R"(a "quote\" and \\)", "λ=632 é 液晶", R"(C:\my lab\)"}) {
+    Process child({twistbench_program().string(), word});
+    CHECK(child.wait(Deadline(60)) == 2);
+    CHECK(child.output() == "error: " + word + " is no command; see --help");
+  }
+}
+
+TEST_CASE("a folder is locked under any spelling, until its holder lets go") {
+  const Lab lab;
+  lab.write("液晶/file", "");
+  auto holder = std::make_unique<FileHandle>(lab / "液晶", FileHandle::Mode::kRead);
+  FileHandle other(lab / "液晶/../液晶", FileHandle::Mode::kRead);
+  CHECK(holder->try_lock());
+  CHECK(!other.try_lock());
+  holder.reset();
+  CHECK(other.try_lock());
+  CHECK(other.is_still_at_its_path());
+  fs::rename(lab / "液晶", lab / "moved");
+  CHECK(!other.is_still_at_its_path());
+}
+
+}  // namespace twistbench::testing
