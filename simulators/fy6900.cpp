@@ -30,7 +30,9 @@ class Fy6900Simulator : public LineInstrument {
  private:
   static std::string report(char setting, const Channel& channel) {
     switch (setting) {
-      case 'W': return channel.shape == "SIN" ? "0" : channel.shape == "SQU" ? "1" : "7";
+      case 'W':
+        if (channel.shape == "SIN") return "0";
+        return channel.shape == "SQU" ? "1" : "7";
       case 'F': return fmt::format("{:015.6f}", channel.frequency_hz);
       case 'A': return fmt::format("{:.0f}", channel.vpp * 1e4);
       case 'O': return std::to_string(static_cast<std::uint32_t>(std::lround(channel.offset_v * 1e3)));
@@ -41,7 +43,8 @@ class Fy6900Simulator : public LineInstrument {
   }
 
   void change(char setting, double value, Channel& channel) const {
-    if (setting == 'W') channel.shape = value == 0 ? "SIN" : value == 1 ? "SQU" : "RAMP";
+    if (setting == 'W') channel.shape = value == 0 ? "SIN" : "RAMP";
+    if (setting == 'W' && value == 1) channel.shape = "SQU";
     if (setting == 'F') channel.frequency_hz = std::min(value / (source_.quirks().old_firmware ? 1e6 : 1), 6e7);
     if (setting == 'A') source_.set_vpp(channel, value);
     if (setting == 'O') source_.set_offset(channel, value);

@@ -41,13 +41,16 @@ class SiglentGenerator : public LineInstrument {
 
  protected:
   void handle_line(const std::string& line, const Send& send) override {
-    if (!is_1000_) return execute(line, send);
+    if (!is_1000_) {
+      execute(line, send);
+      return;
+    }
     // The SDG1000 has fewer modes, and may have been told to leave the headers off its replies.
     const Send styled = [&](const std::string& reply) {
       send(has_headers_ ? reply : reply.substr(reply.find(' ') + 1));
     };
     if (line.starts_with("CHDR ")) has_headers_ = line != "CHDR OFF";
-    if (line == "*IDN?") return styled("*IDN SDG,SDG1025,SDG10GA1234567,1.01.01.39R5,04-00-00-30-28\n");
+    if (line == "*IDN?") styled("*IDN SDG,SDG1025,SDG10GA1234567,1.01.01.39R5,04-00-00-30-28\n");
     if (line.find("WV") != std::string::npos || line.find("OUTP") != std::string::npos || line == "*RST")
       execute(line, styled);
   }

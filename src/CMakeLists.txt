@@ -45,6 +45,11 @@ twistbench_find_opencv(core imgcodecs)
 twistbench_module(codecs images/modules/codecs.cpp application)
 target_link_libraries(twistbench_codecs PRIVATE twistbench_opencv::core twistbench_opencv::imgcodecs)
 
+if(WIN32)
+  # See platform/windows/sines.cpp.
+  target_link_options(twistbench_application INTERFACE LINKER:--wrap=sin,--wrap=cos,--wrap=sincos,--undefined=__wrap_sin)
+endif()
+
 add_executable(twistbench cli/main.cpp ${windows_manifest})
 twistbench_configure(twistbench)
 target_link_libraries(twistbench PRIVATE twistbench::application CLI11::CLI11)

@@ -4,6 +4,18 @@ add_compile_definitions(_WIN32_WINNT=0x0A00 NOMINMAX WIN32_LEAN_AND_MEAN)
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wa,-mbig-obj>)
 # As much stack as Linux gives.
 add_link_options(LINKER:--stack,8388608)
+# GCC 12.2's std::filesystem gives strings as UTF-8 but takes them as Latin-1 (bug 95048), so a mended header goes first.
+find_file(TWISTBENCH_PATH_HEADER bits/fs_path.h PATHS ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES} NO_CMAKE_FIND_ROOT_PATH
+          NO_DEFAULT_PATH REQUIRED)
+file(READ ${TWISTBENCH_PATH_HEADER} path_header)
+string(REPLACE "_UCvt : std::codecvt<wchar_t, char, std::mbstate_t>" "_UCvt : std::codecvt_utf8_utf16<wchar_t>"
+       path_header "${path_header}")
+file(WRITE ${PROJECT_BINARY_DIR}/fs_path.h "${path_header}")
+configure_file(${PROJECT_BINARY_DIR}/fs_path.h mended/bits/fs_path.h COPYONLY)
+include_directories(BEFORE SYSTEM ${PROJECT_BINARY_DIR}/mended)
+
+# Never a DLL's import library: Wine brings a zlib1.dll, but Windows does not.
+set(CMAKE_FIND_LIBRARY_SUFFIXES .a)
 find_package(ZLIB REQUIRED)
 set(windows_manifest ${PROJECT_SOURCE_DIR}/src/platform/windows/manifest.rc)
 

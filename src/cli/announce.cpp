@@ -48,7 +48,7 @@ int present(const Outcome& results, const fs::path& out) {
     if (!predicted->fit->cell.values.empty()) text += "\n" + aligned(fit_rows(predicted->fit->cell));
     text += "\n" + aligned(account_rows(predicted->account));
   }
-  print_data(fmt::format("{}Report: {}\n", text, printable((out / "report.html").string())));
+  print_data(fmt::format("{}Report: {}\n", text, printable((out / "report.html").make_preferred().string())));
   const std::vector<std::string> problems = word_all(results.findings, Severity::kProblem);
   for (const std::string& problem : problems) say("error: " + problem);
   return problems.empty() ? 0 : 2;

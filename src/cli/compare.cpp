@@ -14,7 +14,7 @@ namespace {
 std::vector<std::string> telling_names(const std::vector<fs::path>& folders) {
   std::vector<fs::path> rests;
   for (const fs::path& folder : folders) {
-    const fs::path whole = fs::canonical(folder);
+    const fs::path whole = fs::canonical(fs::absolute(folder));
     if (std::ranges::count(rests, whole) > 0) throw InputError(folder.string() + ": it is given twice");
     rests.push_back(whole);
   }

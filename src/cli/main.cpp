@@ -23,6 +23,7 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "twistbench " + std::string(program_version()));
     app_.require_subcommand(1);
+    app_.allow_windows_style_options(false);  // or a path such as /data would be taken for one
     app_.footer(
         "Example:\n  twistbench init && twistbench sweep experiment.yaml\n\n"
         "Exit status: 0 done, 1 other failure, 2 bad input, 3 instrument fault, 128 + n stopped by signal n.");
@@ -53,6 +54,7 @@ class CommandLine {
  private:
   CLI::App* command(const char* name, const char* purpose, const std::string& example, std::function<int()> action) {
     CLI::App* command = app_.add_subcommand(name, purpose);
+    command->allow_windows_style_options(false);
     command->footer("Example:\n  twistbench " + std::string(name) + " " + example);
     command->callback([this, action = std::move(action)] { action_ = action; });
     return command;

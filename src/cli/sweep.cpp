@@ -60,7 +60,7 @@ bool has_pairs_by_polarizer(const fs::path& run) {
 void announce_report(const fs::path& report) {
   fs::create_directories(report.parent_path());
   if (!fs::exists(report)) write_file(report, waiting_report_html());
-  say("The report grows as the points come in: " + report.string());
+  say("The report grows as the points come in: " + report.generic_string());
 }
 
 void acquire(const Plan& plan, Bench& bench, RunWriter& run) {

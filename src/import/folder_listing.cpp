@@ -27,7 +27,7 @@ bool is_hidden(const std::string& name) { return name.starts_with('.') && !is_di
 // `ancestors` stops a link that leads back up from being followed for ever.
 void collect_files(const fs::path& root, const fs::path& relative, std::vector<fs::path>& ancestors,
                    std::set<std::string>& files, std::size_t& entries) {
-  const fs::path real = fs::canonical(root / relative);
+  const fs::path real = fs::canonical(fs::absolute(root / relative));
   if (std::ranges::count(ancestors, real) > 0) return;
   if (std::ssize(ancestors) > kMaxFolderDepth) {
     throw InputError(

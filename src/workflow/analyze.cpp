@@ -145,7 +145,7 @@ Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, c
   Origin& origin = results.origin;
   origin.in_progress = in_progress;
   origin.s3_flipped = experiment.images.flip_s3;
-  origin.name = input.empty() ? "Frames in memory" : fs::weakly_canonical(input).filename().string();
+  origin.name = input.empty() ? "Frames in memory" : fs::weakly_canonical(fs::absolute(input)).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
   if (input.empty() || !is_run_folder(input))
     origin.provenance.emplace_back("Calibration", "none was used; only a sweep applies one");

@@ -20,11 +20,15 @@ TEST_CASE("a real camera's dark comes from a prompt, a shutter or a stored file"
   CHECK_THAT(lab.succeed({"check", "e.yaml"}).out,
              mentions("33522B") && mentions("output is ON") && mentions("256 x 256"));
   CHECK_THAT(lab.run({"sweep", "e.yaml"}).err, mentions("Block the beam") && mentions("nobody answered"));
-  lab.write("e.yaml", yaml + ", dark: {close_shutter: [touch, 'closed; no shell'], open_shutter: ['false']}}");
+  const auto close_shutter_with = [&](const char* arguments) {
+    lab.write("e.yaml", yaml + fmt::format(", dark: {{close_shutter: ['{0}', {1}], open_shutter: ['{0}', fail]}}}}",
+                                           twistbench_program().string(), arguments));
+  };
+  close_shutter_with("init, 'closed; no shell'");
   CHECK(lab.run({"sweep", "e.yaml"}).status == 3);
   CHECK(fs::exists(lab / "closed; no shell"));
 
-  lab.write("e.yaml", yaml + ", dark: {close_shutter: ['true'], open_shutter: ['false']}}");
+  close_shutter_with("--version");
   CHECK_THAT(lab.run({"sweep", "e.yaml"}).err, mentions("blocking the beam hardly changed the frame"));
 
   const std::string camera = outside.bench.addresses().at("camera");

@@ -25,6 +25,14 @@ TEST_CASE("a child gets its arguments as they are") {
   }
 }
 
+TEST_CASE("a file's name may hold any letter") {
+  const Lab lab;
+  const std::string name = "é 液晶 𝜃.txt";
+  lab.write(name, "kept");
+  CHECK(text_of(lab / name) == "kept");
+  CHECK(fs::directory_iterator(lab.path())->path().filename().u8string() == u8"é 液晶 𝜃.txt");
+}
+
 TEST_CASE("a folder is locked under any spelling, until its holder lets go") {
   const Lab lab;
   lab.write("液晶/file", "");

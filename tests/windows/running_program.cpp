@@ -1,5 +1,4 @@
 #include <array>
-#include <stdexcept>
 #include <utility>
 
 #include "drivers/platform/windows/win32.hpp"
@@ -26,8 +25,9 @@ RunningProgram::RunningProgram(const fs::path& folder, const Arguments& argument
   PROCESS_INFORMATION started{};
   ::CreateProcessW(nullptr, line.data(), nullptr, nullptr, TRUE, DETACHED_PROCESS, nullptr, folder.c_str(), &startup,
                    &started);
+  const std::error_code error = win32::last_error();
   for (HANDLE own : {startup.hStdInput, startup.hStdOutput, startup.hStdError, started.hThread}) ::CloseHandle(own);
-  if (started.hProcess == nullptr) throw std::runtime_error("cannot start the program");
+  if (started.hProcess == nullptr) throw std::system_error(error, "cannot start the program");
   id_ = static_cast<int>(win32::number(started.hProcess));
 }
 

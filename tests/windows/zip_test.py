@@ -1,6 +1,6 @@
 """The zip for Windows works under Wine, and shares instruments and runs with the program for Linux.
 
-Usage, from scripts/windows: zip_test.py ZIP LINUX_PROGRAM
+Usage, from scripts/windows: zip_test.py ZIP LINUX_PROGRAM. TWISTBENCH_WINDOWS_PYTHON is for the bridges.
 """
 import contextlib
 import csv
@@ -8,6 +8,7 @@ import json
 import os
 import pathlib
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -64,7 +65,7 @@ class Bench:
             link.unlink(missing_ok=True)
             link.symlink_to(addresses[role].removeprefix("serial://"))
 
-    def sweep(self, system, run, *flags, settle_s=1):
+    def sweep(self, system, run, *flags, **devices):
         program, addresses = LINUX_PROGRAM, self.addresses
         if system == "windows":
             program = on_drive(HOME / "twistbench.exe")
@@ -76,7 +77,7 @@ class Bench:
             "dark": {f"{move}_shutter": [program, "simulated-shutter", addresses["camera"], move]
                      for move in ("open", "close")},
             **{role: {"model": "elliptec-ell14", "address": addresses[role]} for role in ("waveplate", "polarizer")}}
-        text = f"{CELL}sweep: {{vpp: [6, 9, 12], settle_s: {settle_s}}}\nbench: {json.dumps(bench, ensure_ascii=False)}"
+        text = CELL + "sweep: {vpp: [6, 9, 12], settle_s: 1}\nbench: " + json.dumps(bench | devices, ensure_ascii=False)
         (HOME / "bench.yaml").write_text(text, encoding="utf-8")
         return start(system, "sweep", "bench.yaml", "--out", run, *flags)
 
@@ -108,7 +109,7 @@ class ZipTest(unittest.TestCase):
 
     def await_second_voltage(self, program, run):
         log, end = HOME / run / "transcript.log", time.monotonic() + 120
-        while not (log.exists() and re.search(r"> \S*VOLT\S* 9", log.read_text(encoding="utf-8"))):
+        while not (log.exists() and re.search(r"> (VOLT|apply sine 4000) 9", log.read_text(encoding="utf-8"))):
             if program.poll() is not None or time.monotonic() > end:
                 program.kill()
                 self.fail(program.communicate()[0])
@@ -120,7 +121,7 @@ class ZipTest(unittest.TestCase):
         self.assertGreater(min(float(row["overlap"]) for row in table), 0.999)
 
     def test_it_needs_only_what_windows_brings_and_holds_its_licences(self):
-        own = {"kernel32", "msvcrt", "user32", "shell32", "advapi32", "setupapi", "ws2_32", "wsock32", "mswsock", "ole32"}
+        own = {"kernel32", "msvcrt", "user32", "shell32", "advapi32", "setupapi", "ws2_32", "wsock32", "mswsock"}
         for binary in [HOME / "twistbench.exe", *HOME.glob("modules/*")]:
             headers = subprocess.check_output(["x86_64-w64-mingw32-objdump", "-p", binary], text=True).lower()
             needed = set(re.findall(r"dll name: (.*)\.dll", headers))
@@ -134,10 +135,10 @@ class ZipTest(unittest.TestCase):
             self.finish(start(system, "sweep", "demo.yaml", "--out", f"démo {system}"))
         ours, theirs = rows("démo windows/results"), rows("démo linux/results")
         self.assertEqual((len(ours), len(theirs)), (12 * 16, 12 * 16))
-        misses = [abs(float(a[s]) - float(b[s])) / (float(a[f"{s}_err"]) ** 2 + float(b[f"{s}_err"]) ** 2) ** 0.5
+        misses = [abs(float(a[s]) - float(b[s])) / float(b[f"{s}_err"])
                   for a, b in zip(ours, theirs) for s in ("s1", "s2", "s3")]
         print(f"FIGURE the demo differs from Linux's by at most {max(misses):.2g} errors")
-        self.assertLess(max(misses), 4)
+        self.assertLess(max(misses), 1)
         names = names_in("démo linux")
         self.assertEqual(names_in("démo windows"), names)
         self.assertEqual(len({name.lower() for name in names}), len(names))
@@ -188,11 +189,29 @@ class ZipTest(unittest.TestCase):
                 self.finish(start(first, "analyze", run, "--out", f"{run} again"))
                 self.check_whole_and_right(f"{run} again")
 
+    @unittest.skipUnless(os.path.isfile(os.environ.get("TWISTBENCH_WINDOWS_PYTHON", "")), "needs Python for Windows")
+    def test_python_bridges_sweep_and_their_faults_end_with_the_output_off(self):
+        script = shutil.copy(ROOT / "tests/windows/lab_device.py", HOME / "bridges")
+        command = [on_drive(os.environ["TWISTBENCH_WINDOWS_PYTHON"]), "-B", on_drive(script)]
+        with simulated_bench() as bench:
+            bridges = {role: {"model": "bridge", "command": [*command, role, bench.addresses[role]], **keys}
+                       for role, keys in (("camera", {"exposure_ms": 8}), ("generator", {"max_vpp": 12}))}
+            program = bench.sweep("windows", "bridged", **bridges)
+            self.await_second_voltage(program, "bridged")
+            (HOME / "unplugged").touch()
+            self.assertIn("OSError: the camera is unplugged", self.finish(program, 3))
+            self.assertFalse(bench.output_is_on())
+            (HOME / "unplugged").unlink()
+            self.finish(bench.sweep("windows", "bridged", "--resume", **bridges))
+            self.check_whole_and_right("bridged/results")
+
     def test_what_it_lacks_is_said_plainly(self):
-        for bench, words in (("generator: {model: auto, address: 'usbtmc:///dev/usbtmc0', max_vpp: 5}", "needs Linux"),
-                             ("camera: {model: v4l2, address: /dev/video0}", "needs Linux"),
-                             ("camera: {model: genicam, address: mine}", "no GenICam support")):
-            (HOME / "lacking.yaml").write_text(f"bench: {{{bench}}}")
+        bench = {role: {"address": "simulated"} for role in ("generator", "waveplate", "polarizer", "camera")}
+        for role, device, words in (
+                ("generator", {"model": "auto", "address": "usbtmc:///dev/absent", "max_vpp": 5}, "needs Linux"),
+                ("camera", {"model": "v4l2", "address": "/dev/absent"}, "needs Linux"),
+                ("camera", {"model": "genicam", "address": "mine"}, "no GenICam support")):
+            (HOME / "lacking.yaml").write_text(CELL + "bench: " + json.dumps({**bench, role: device}))
             self.assertIn(words, self.finish(start("windows", "check", "lacking.yaml"), 2))
         for extension, signature in ((".mat", b"MATLAB 5.0 MAT-file"), (".h5", b"\x89HDF\r\n\x1a\n"),
                                      (".fits", b"SIMPLE  =                    T")):

@@ -3,16 +3,15 @@
 namespace twistbench::win32 {
 
 std::wstring wide(std::string_view text) {
-  const int size = static_cast<int>(text.size());
   std::wstring result(text.size(), L'\0');
-  result.resize(::MultiByteToWideChar(CP_UTF8, 0, text.data(), size, result.data(), size));
+  result.resize(::MultiByteToWideChar(CP_UTF8, 0, text.data(), text.size(), result.data(), result.size()));
   return result;
 }
 
 std::string narrow(std::wstring_view text) {
-  const int size = static_cast<int>(text.size());
   std::string result(3 * text.size(), '\0');
-  result.resize(::WideCharToMultiByte(CP_UTF8, 0, text.data(), size, result.data(), 3 * size, nullptr, nullptr));
+  result.resize(
+      ::WideCharToMultiByte(CP_UTF8, 0, text.data(), text.size(), result.data(), result.size(), nullptr, nullptr));
   return result;
 }
 

@@ -21,8 +21,8 @@ std::wstring command_line(const std::vector<std::string>& arguments);
 inline std::error_code last_error() { return {static_cast<int>(::GetLastError()), std::system_category()}; }
 
 inline HANDLE handle(NativeHandle number) {
-  return reinterpret_cast<HANDLE>(number);
-}  // NOLINT(performance-no-int-to-ptr)
+  return reinterpret_cast<HANDLE>(number);  // NOLINT(performance-no-int-to-ptr)
+}
 inline NativeHandle number(HANDLE handle) { return reinterpret_cast<NativeHandle>(handle); }
 inline bool is_valid(HANDLE handle) { return number(handle) > 0; }
 
