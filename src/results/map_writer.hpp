@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <future>
 
 #include "analysis/pipeline/frame_source.hpp"
@@ -8,23 +9,31 @@
 
 namespace twistbench {
 
-// Writes one point's Stokes maps while the next point is computed.
+// Writes a point's Stokes maps while the next points are computed.
 class MapWriter {
  public:
   MapWriter(ResultsFolder& folder, std::size_t points, bool is_simulated)
       : folder_(folder), points_(points), is_simulated_(is_simulated) {}
 
-  // Swaps the maps for those that were written last. A failure to write shows in the next call, or in `finish`.
+  // Swaps the maps for some that have been written. A failure to write shows in a later call, or in `finish`.
   void write(const PointLabel& label, StokesMaps& maps);
   void finish();
 
  private:
+  struct Job {
+    std::string name;
+    StokesMaps maps;
+    std::future<std::string> checksum;  // last, since its end waits for the thread that uses the others
+  };
+
+  void finish(Job& job);
+
   ResultsFolder& folder_;
   std::size_t points_;
   bool is_simulated_;
-  std::string name_;
-  StokesMaps maps_;
-  std::future<std::string> checksum_;  // last, since its end waits for the thread that uses the others
+  std::size_t started_ = 0;
+  // Writing a point takes longer than computing it on two cores, so one job alone would leave a core idle.
+  std::array<Job, 2> jobs_;
 };
 
 }  // namespace twistbench
