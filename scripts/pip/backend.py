@@ -35,6 +35,7 @@ def _install_into(package: pathlib.Path, build: pathlib.Path) -> None:
             "-B",
             str(build),
             *generator,
+            "-DCMAKE_UNITY_BUILD=ON",
             "-DTWISTBENCH_PYTHON_PACKAGE=ON",
             "-DTWISTBENCH_PYTHON_FOLDER=.",
             f"-DPython_EXECUTABLE={sys.executable}",
