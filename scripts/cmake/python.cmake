@@ -34,5 +34,6 @@ file(MAKE_DIRECTORY ${package})
 foreach(source ${python_files})
   configure_file(${source} ${package}/ COPYONLY)
 endforeach()
-install(TARGETS twistbench_python LIBRARY DESTINATION ${TWISTBENCH_PYTHON_FOLDER})
+# Optional, so that the program can be installed after building it alone.
+install(TARGETS twistbench_python LIBRARY DESTINATION ${TWISTBENCH_PYTHON_FOLDER} OPTIONAL)
 install(FILES ${python_files} DESTINATION ${TWISTBENCH_PYTHON_FOLDER})

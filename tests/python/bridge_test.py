@@ -1,5 +1,6 @@
 """Sweeps through bridges to the simulated bench."""
 
+import contextlib
 import os
 import pathlib
 import re
@@ -66,7 +67,8 @@ def test_all_four_roles(addresses, tmp_path):
     assert results.summary["overlap_mean"] > 0.999
     assert results.summary["warnings"] == []
     assert ask(addresses, "OUTP?") == b"0"
-    assert tb.sweep(bridged(addresses), tmp_path / "simulated", simulate=True).summary["simulated"]
+    at_rest = {**bridged(addresses), "simulation": {"relaxation": False}}
+    assert tb.sweep(at_rest, tmp_path / "simulated", simulate=True).summary["simulated"]
     with pytest.raises(ValueError, match="max_vpp"):
         tb.sweep({**bridged(addresses), "sweep": {"vpp": [11]}}, tmp_path / "high")
 
@@ -94,6 +96,14 @@ def test_a_generator_that_cannot_be_switched_off_shows_the_banner(addresses, tmp
         tb.sweep(bridged(addresses, generator="die set_output 1"), tmp_path / "run")
 
 
+def is_anything_running_in(folder):
+    for link in pathlib.Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (link / "cwd").readlink() == folder.resolve():
+                return True
+    return False
+
+
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
 def test_the_output_goes_off_with_python(addresses, tmp_path, blow):
     experiment = {**EXPERIMENT, "sweep": {"vpp": [4, 7], "settle_s": 1.5}, "bench": bridged(addresses)["bench"]}
@@ -101,16 +111,17 @@ def test_the_output_goes_off_with_python(addresses, tmp_path, blow):
         [sys.executable, "-B", "-c", f"import twistbench; twistbench.sweep({experiment}, 'run')"],
         cwd=tmp_path,
         start_new_session=True,
-        stderr=subprocess.DEVNULL,
     ) as python:
         log = tmp_path / "run/transcript.log"
         while python.poll() is None and not (log.exists() and "apply sine 4000 7" in log.read_text()):
             time.sleep(0.02)
         os.killpg(python.pid, blow)
-    for _ in range(600):
-        if "set_output 0" in log.read_text().partition("apply sine 4000 7")[2]:
-            break
+    # Until the orphan has ended, it holds the instruments against the next test.
+    end = time.monotonic() + 60
+    while is_anything_running_in(tmp_path):
+        assert time.monotonic() < end
         time.sleep(0.05)
+    assert "set_output 0" in log.read_text().partition("apply sine 4000 7")[2]
     assert ask(addresses, "OUTP?") == b"0"
     assert len(list(tmp_path.glob("run/visits/*.json"))) == 1
 
