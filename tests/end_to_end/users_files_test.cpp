@@ -143,12 +143,7 @@ TEST_CASE("a duplicated record costs no point, and a lost experiment file is nam
 TEST_CASE("a run folder that vanishes ends the sweep, and is not made again") {
   const Lab lab;
   OutsideBench outside;
-  lab.write(
-      "e.yaml",
-      paper_cell() +
-          fmt::format(
-              "sweep: {{vpp: [6, 7, 8], settle_s: 1.5}}\nbench: {{camera: {{address: simulated, exposure_ms: 8}}, {}}}",
-              outside.generator()));
+  lab.write("e.yaml", outside.sweep_file("vpp: [6, 7, 8], settle_s: 1.5"));
   RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"});
   REQUIRE(eventually([&] { return outside.vpp() == 7; }));
   fs::rename(lab / "run", lab / "moved");

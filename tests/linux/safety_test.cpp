@@ -14,12 +14,7 @@ TEST_CASE("a signal switches the output off, and meanwhile the run is locked") {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     const Lab lab;
     OutsideBench outside;
-    lab.write(
-        "e.yaml",
-        paper_cell() +
-            fmt::format(
-                "sweep: {{vpp: [6], settle_s: 600}}\nbench: {{camera: {{address: simulated, exposure_ms: 8}}, {}}}",
-                outside.generator()));
+    lab.write("e.yaml", outside.sweep_file("vpp: [6], settle_s: 600"));
     RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"}, "", [] { std::signal(SIGHUP, SIG_DFL); });
     REQUIRE(eventually([&] { return outside.vpp() == 6; }));
     CHECK_THAT(lab.run({"sweep", "e.yaml", "--out", "run", "--resume"}).err, mentions("another twistbench"));

@@ -20,6 +20,11 @@ struct OutsideBench {
     return fmt::format("generator: {{model: keysight-33500, address: '{}', max_vpp: 10, timeout_s: 0.5}}",
                        bench.addresses().at("generator"));
   }
+  // An experiment file that drives this generator, and watches with a simulated camera of its own.
+  std::string sweep_file(const std::string& sweep) const {
+    return paper_cell() + fmt::format("sweep: {{{}}}\nbench: {{camera: {{address: simulated, exposure_ms: 8}}, {}}}",
+                                      sweep, generator());
+  }
   std::string camera() {
     return fmt::format("camera: {{model: command, exposure_ms: 8, command: ['{}', simulated-frame, '{}', '{{file}}']}}",
                        twistbench_program().string(), bench.serve_camera());

@@ -9,12 +9,7 @@ TEST_CASE("Ctrl-C, Ctrl-Break, closing the console and logging off each switch t
     CAPTURE(event);
     const Lab lab;
     OutsideBench outside;
-    lab.write(
-        "e.yaml",
-        paper_cell() +
-            fmt::format(
-                "sweep: {{vpp: [6], settle_s: 600}}\nbench: {{camera: {{address: simulated, exposure_ms: 8}}, {}}}",
-                outside.generator()));
+    lab.write("e.yaml", outside.sweep_file("vpp: [6], settle_s: 600"));
     RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"});
     REQUIRE(eventually([&] { return outside.vpp() == 6; }));
     CHECK_THAT(lab.run({"sweep", "e.yaml", "--out", "run", "--resume"}).err, mentions("another twistbench"));
