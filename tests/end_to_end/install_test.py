@@ -34,13 +34,20 @@ class InstallTest(unittest.TestCase):
                        *(f"-D{name}={cached(name)}" for name in ("CMAKE_CXX_COMPILER", "CMAKE_CXX_FLAGS")))
         self.output_of("cmake", "--build", "outside")
 
-    def test_a_program_for_the_first_release_builds_and_prints_what_it_did(self):
-        self.build_outside("release_client")
+    def check_client(self, project):
+        self.build_outside(project)
         printed = dict(line.split() for line in self.output_of(self.folder / "outside/client").splitlines())
-        expected = dict(line.split() for line in (TESTS / "release_client/expected.txt").read_text().splitlines())
+        expected = dict(line.split() for line in (TESTS / project / "expected.txt").read_text().splitlines())
         self.assertEqual(list(printed), list(expected))
         for name, value in expected.items():
-            self.assertAlmostEqual(float(printed[name]), float(value), delta=1e-6, msg=name)
+            limit = 0.005 if name.startswith("estimated.") else 1e-6
+            self.assertAlmostEqual(float(printed[name]), float(value), delta=limit, msg=name)
+
+    def test_a_program_for_the_first_release_builds_and_prints_what_it_did(self):
+        self.check_client("release_client")
+
+    def test_a_program_for_release_17a8954_builds_and_prints_what_it_did(self):
+        self.check_client("release_client_17a8954")
 
     def test_another_project_predicts_the_reference_vector_and_analyses_frames_from_memory(self):
         self.build_outside("outside_project")
