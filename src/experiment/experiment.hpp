@@ -34,7 +34,7 @@ struct Experiment {
   void require_predictable() const;
   void require_scale() const;
 
-  // Every setting that the resumption of a run must share.
+  // The settings that the resumption of a run is held against.
   std::map<std::string, std::string> fingerprint() const;
   // The contents of the files that a run keeps, by their names there.
   std::map<std::string, std::string> copies_for_run() const;

@@ -8,6 +8,7 @@
 #include "src/images/tiff_writer.hpp"
 #include "src/limits.hpp"
 #include "src/platform/installation.hpp"
+#include "src/runs/fingerprint.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
@@ -21,28 +22,6 @@ std::string visit_file(int number) { return fmt::format("visits/{:07}.json", num
   throw InputError(fmt::format("{}: another twistbench is using this run, and holds its lock", run.string()));
 }
 
-// A program or script is the same in any folder, and with Windows' .exe: the run may have moved to another computer.
-std::string without_place(const std::string& key, std::string word) {
-  if (key.find(".command") == std::string::npos && key.find("_shutter") == std::string::npos) return word;
-  if (word.starts_with('-')) return word;
-  word.erase(0, word.find_last_of("/\\") + 1);
-  return word.ends_with(".exe") ? word.substr(0, word.rfind('.')) : word;
-}
-
-void require_same_experiment(const fs::path& run, const RunHeader& stored, const RunHeader& wanted) {
-  auto keys = stored.fingerprint;
-  keys.insert(wanted.fingerprint.begin(), wanted.fingerprint.end());
-  const auto value = [](const RunHeader& header, const std::string& key) {
-    const auto found = header.fingerprint.find(key);
-    return found == header.fingerprint.end() ? "absent" : found->second;
-  };
-  for (const auto& [key, unused] : keys) {
-    if (without_place(key, value(stored, key)) == without_place(key, value(wanted, key))) continue;
-    throw InputError(fmt::format("{}: cannot resume, because the experiment has changed: {} was {} and is now {}",
-                                 run.string(), key, value(stored, key), value(wanted, key)));
-  }
-}
-
 std::set<int> inspect_unlocked(const fs::path& folder, const RunHeader& header, bool resume) {
   if (!is_run_folder(folder)) {
     const auto is_leftover = [](const fs::path& entry) { return entry.filename() == partial_name(kHeaderFile); };
@@ -53,7 +32,9 @@ std::set<int> inspect_unlocked(const fs::path& folder, const RunHeader& header, 
     throw InputError(fmt::format(
         "{}: a run exists here and is never overwritten; continue it with --resume, or choose another --out",
         folder.string()));
-  require_same_experiment(folder, read_run_header(folder), header);
+  if (const auto change = change_of_measurement(read_run_header(folder), header))
+    throw InputError(
+        fmt::format("{}: cannot resume, because the experiment has changed: {}", folder.string(), *change));
   std::set<int> finished;
   for (const auto& [number, visit] : read_visits(folder).visits) {
     if (number <= header.visits) finished.insert(number);
@@ -116,7 +97,12 @@ RunWriter::RunWriter(fs::path folder, RunHeader header, const std::map<std::stri
   lock_ = std::make_unique<FileHandle>(folder_, FileHandle::Mode::kRead);
   if (!lock_->try_lock()) refuse_in_use(folder_);
   finished_ = inspect_unlocked(folder_, header_, resume);
-  if (is_run_folder(folder_)) header_.sittings = read_run_header(folder_).sittings;
+  if (is_run_folder(folder_)) {
+    const RunHeader stored = read_run_header(folder_);
+    header_.sittings = stored.sittings;
+    // The sweep ends with an analysis by the run's own copy, which must therefore follow a change.
+    if (changes_analysis(stored, header_)) move_aside(folder_ / "experiment.yaml", stored.sittings.size() + 1);
+  }
   save_header();
   for (const auto& [name, bytes] : copies) {
     if (!fs::exists(folder_ / name)) write_file(folder_ / name, bytes, Durability::kSynced);
@@ -158,14 +144,16 @@ void RunWriter::set_aside(const std::set<int>& visits) {
   }
   last_saved_.erase("visits");
   last_saved_.erase("points");
-  for (const fs::path& file : files) {
-    if (!fs::exists(file)) continue;
-    const fs::path target = fmt::format("set-aside/{}", header_.sittings.size()) / file.lexically_relative(folder_);
-    make_subfolder(target.parent_path());
-    fs::path free_name = folder_ / target;
-    while (fs::exists(free_name)) free_name += ".later";
-    fs::rename(file, free_name);
-  }
+  for (const fs::path& file : files) move_aside(file, header_.sittings.size());
+}
+
+void RunWriter::move_aside(const fs::path& file, std::size_t sitting) {
+  if (!fs::exists(file)) return;
+  const fs::path target = fmt::format("set-aside/{}", sitting) / file.lexically_relative(folder_);
+  make_subfolder(target.parent_path());
+  fs::path free_name = folder_ / target;
+  while (fs::exists(free_name)) free_name += ".later";
+  fs::rename(file, free_name);
 }
 
 void RunWriter::save_header() {

@@ -61,6 +61,7 @@ class RunWriter {
  private:
   void require_intact() const;
   void make_subfolder(const fs::path& relative);
+  void move_aside(const fs::path& file, std::size_t sitting);
   void save_header();
   std::string save_pages(const std::string& path, std::span<const Image<std::uint16_t>> pages);
 

@@ -65,7 +65,8 @@ Calibration parse_calibration(const Json& record) {
 }
 
 // A header without the key `calibration` has the values in its fingerprint.
-std::optional<Calibration> calibration_in(const std::map<std::string, std::string>& fingerprint) {
+std::optional<Calibration> calibration_in(const RunHeader& header) {
+  const auto& fingerprint = header.fingerprint;
   const auto entry = fingerprint.find("the calibration");
   if (entry == fingerprint.end()) return std::nullopt;
   std::vector<double> angles;
@@ -73,16 +74,8 @@ std::optional<Calibration> calibration_in(const std::map<std::string, std::strin
     if (const auto value = parse_number(word.substr(0, word.find("°")))) angles.push_back(radians(*value));
   }
   if (angles.size() != 3) throw InputError("fingerprint: the calibration is damaged");
-  const auto simulated = fingerprint.find("which devices are simulated");
-  return Calibration{simulated != fingerprint.end() && simulated->second.ends_with('1'),
-                     angles[0],
-                     angles[1],
-                     angles[2],
-                     {},
-                     {},
-                     {},
-                     {},
-                     "the run's record"};
+  return Calibration{
+      header.has_simulated_camera(), angles[0], angles[1], angles[2], {}, {}, {}, {}, "the run's record"};
 }
 
 template <class Read>
@@ -101,6 +94,11 @@ auto read_record(const std::string& text, const std::string& file_name, Read rea
 }
 
 }  // namespace
+
+bool RunHeader::has_simulated_camera() const {
+  const auto devices = fingerprint.find("which devices are simulated");
+  return devices != fingerprint.end() && devices->second.ends_with('1');
+}
 
 std::string to_json(const RunHeader& header) {
   Json sittings = Json::array();
@@ -146,7 +144,7 @@ RunHeader parse_run_header(const std::string& json, const std::string& file_name
     }
     record.at("fingerprint").get_to(header.fingerprint);
     const Json calibration = record.value("calibration", Json());
-    header.calibration = calibration.is_null() ? calibration_in(header.fingerprint) : parse_calibration(calibration);
+    header.calibration = calibration.is_null() ? calibration_in(header) : parse_calibration(calibration);
     header.simulated_sample = record.value("simulated_sample", "");
     for (const Json& sitting : record.at("sittings")) {
       header.sittings.push_back({sitting.at("started"), sitting.at("program"), sitting.at("instruments"),

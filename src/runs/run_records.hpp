@@ -26,10 +26,12 @@ struct RunHeader {
   int visits = 0;
   int frames_per_point = 0;
   std::optional<MosaicAngles> mosaic;
-  std::map<std::string, std::string> fingerprint;  // every setting that a resumption must share
+  std::map<std::string, std::string> fingerprint;  // the settings that a resumption is held against
   std::vector<Sitting> sittings;
   std::optional<Calibration> calibration{};
   std::string simulated_sample{};  // in a sentence
+
+  bool has_simulated_camera() const;
 };
 
 struct FrameRecord {
