@@ -49,10 +49,19 @@ void Bench::ask(const std::string& request) {
   if (log_) log_("person", Traffic::kReceived, "done");
 }
 
+void Bench::claim(const std::string& role, const DeviceSpec& device) {
+  if (!claims_[role]) claims_[role] = claim_instrument(role, device);
+}
+
+void Bench::claim_instruments() {
+  claim("generator", setup_.spec.generator);
+  claim("camera", setup_.spec.camera);
+}
+
 FunctionGenerator& Bench::generator() {
   if (generator_) return *generator_;
   const GeneratorSpec& spec = setup_.spec.generator;
-  if (!claims_["generator"]) claims_["generator"] = claim_instrument("generator", spec);
+  claim("generator", spec);
   generator_ = setup_.models.kind_of<GeneratorKind>(spec).driver(spec, address_of("generator", spec),
                                                                  context_for("generator", spec));
   if (simulation_ && !spec.simulated())
@@ -86,7 +95,7 @@ void Bench::add_mount(const std::string& role, const MountSpec& spec, simulated:
 Polarimeter& Bench::polarimeter() {
   if (polarimeter_) return *polarimeter_;
   const CameraSpec& spec = setup_.spec.camera;
-  if (!claims_["camera"]) claims_["camera"] = claim_instrument("camera", spec);
+  claim("camera", spec);
   const DriverContext context = context_for("camera", spec);
   const CameraSurroundings around{context, [this] { return (scratch_ = std::make_unique<ScratchFolder>())->path(); }};
   const auto& kind = setup_.models.kind_of<CameraKind>(spec);
@@ -96,6 +105,8 @@ Polarimeter& Bench::polarimeter() {
 }
 
 std::map<std::string, std::string> Bench::start_optics() {
+  // A bridged mount may move as it starts, and the optics are another twistbench's if their camera is.
+  claim("camera", setup_.spec.camera);
   std::map<std::string, std::string> identities;
   for (auto& [role, mount] : mounts_) identities[role] = mount.rotator().identify();
   identities["camera"] = polarimeter().camera().identify();

@@ -22,6 +22,9 @@ class Bench {
   // Null if nothing is simulated.
   SimulatedBench* simulation() { return simulation_.get(); }
 
+  // Keeps other twistbenches from the generator and the camera, as their first use would. It touches neither.
+  void claim_instruments();
+
   FunctionGenerator& generator();
   // Null without bench.shutter.
   Shutter* shutter() { return shutter_.get(); }
@@ -38,6 +41,7 @@ class Bench {
   void set_sample_in_place(bool in_place);
 
  private:
+  void claim(const std::string& role, const DeviceSpec& device);
   DriverContext context_for(const std::string& role, const DeviceSpec& device);
   Address address_of(const std::string& role, const DeviceSpec& device) const;
   std::unique_ptr<Rotator> make_rotator(const std::string& role, const MountSpec& spec);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
+#include "drivers/errors.hpp"
 #include "drivers/platform/process.hpp"
 #include "drivers/stop.hpp"
 #include "src/cli/announce.hpp"
@@ -63,18 +64,51 @@ void announce_report(const fs::path& report) {
   say("The report grows as the points come in: " + report.generic_string());
 }
 
+// As opposed to a fault, whose transcript is worth keeping.
+bool is_refusal(const std::exception& error) {
+  const auto* fault = dynamic_cast<const InstrumentError*>(&error);
+  return fault != nullptr
+             ? fault->cause() == Cause::kInUse
+             : dynamic_cast<const InputError*>(&error) != nullptr || dynamic_cast<const SetupError*>(&error) != nullptr;
+}
+
 void acquire(const Plan& plan, Bench& bench, RunWriter& run) {
-  SweepProgress progress(plan, bench.setup(), run);
   try {
+    SweepProgress progress(plan, bench.setup(), run);
     run_sweep(plan, bench, run, progress);
-  } catch (const std::exception&) {
+  } catch (const std::exception& error) {
     if (!run.is_intact()) throw;
+    if (is_refusal(error) && run.is_new_and_empty()) {
+      std::error_code ignored;
+      for (const char* name : {"results/report.html", "results"}) fs::remove(run.folder() / name, ignored);
+      run.discard();
+      throw;
+    }
     say(fmt::format(
         "The sweep ended early with {} of {} steps saved. To go on, repeat the command with --resume --out {}",
         run.finished_visits().size(), plan.visits.size(), run.folder().string()));
     throw;
   }
 }
+
+// The folder of a run. If it ends up empty, whatever was created for it goes again.
+class RunPlace {
+ public:
+  RunPlace(const std::string& out, const fs::path& experiment_file)
+      : first_created_(first_missing_folder(out.empty() ? "runs" : out)),
+        folder_(out.empty() ? new_dated_folder(experiment_file) : fs::path(out)) {
+    if (out.empty() && first_created_.empty()) first_created_ = fs::absolute(folder_).lexically_normal();
+  }
+  ~RunPlace() { remove_empty_folders(folder_, first_created_); }
+  RunPlace(const RunPlace&) = delete;
+  RunPlace& operator=(const RunPlace&) = delete;
+
+  const fs::path& folder() const { return folder_; }
+
+ private:
+  fs::path first_created_;
+  fs::path folder_;
+};
 
 }  // namespace
 
@@ -102,20 +136,21 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
     }
     announce_setup(setup);
     print_data(describe_plan(plan, setup, finished));
-    fs::path place = fs::absolute(options.out.empty() ? "runs" : options.out);
-    while (!fs::exists(place)) place = place.parent_path();
-    print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(place).available) / 1e6));
+    fs::path disk = fs::absolute(options.out.empty() ? "runs" : options.out);
+    while (!fs::exists(disk)) disk = disk.parent_path();
+    print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(disk).available) / 1e6));
     return 0;
   }
 
   stop_on_signals();
   const Wakefulness awake;
   announce_setup(setup);
+  const RunPlace place(options.out, experiment.file);
   std::optional<RunWriter> run;
   {
     Bench bench(setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
-    run.emplace(options.out.empty() ? new_dated_folder(experiment.file) : fs::path(options.out), header,
-                experiment.copies_for_run(), options.resume);
+    bench.claim_instruments();
+    run.emplace(place.folder(), header, experiment.copies_for_run(), options.resume);
     say(is_resumption
             ? fmt::format("Resuming the {}run in {}, which has {} of its {} steps",
                           header.simulated ? "simulated " : "", options.out, finished.size(), plan.visits.size())

@@ -72,6 +72,7 @@ struct StopAtExit {
 void run_live_view(const BenchSetup& setup, const LiveOptions& options) {
   SharedLiveState state;
   Bench bench(setup, [&](const std::string& question) { wait_for_answer(state, question); });
+  bench.claim_instruments();
   std::future<void> optics;
   const StopAtExit stop;
   greet_generator(bench, shout, say);

@@ -72,6 +72,22 @@ void move_file(const fs::path& from, const fs::path& to) {
   commit_file(to, Durability::kCached);
 }
 
+fs::path first_missing_folder(const fs::path& folder) {
+  fs::path first;
+  for (fs::path missing = fs::absolute(folder).lexically_normal(); !fs::exists(missing);
+       missing = missing.parent_path())
+    first = missing;
+  return first;
+}
+
+void remove_empty_folders(const fs::path& folder, const fs::path& outermost) noexcept {
+  std::error_code ignored;
+  for (fs::path made = fs::absolute(folder, ignored).lexically_normal();
+       !outermost.empty() && made.has_relative_path() && made != outermost.parent_path(); made = made.parent_path()) {
+    if (!fs::is_symlink(made, ignored)) fs::remove(made, ignored);
+  }
+}
+
 void create_synced_directories(const fs::path& folder) {
   if (folder.empty() || fs::is_directory(folder)) return;
   create_synced_directories(folder.parent_path());

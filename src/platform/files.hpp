@@ -35,6 +35,10 @@ void sync_to_disk(const fs::path& path);
 void replace_file(const fs::path& from, const fs::path& to, std::error_code& error);
 // Replaces the target in one step, also where a linked folder puts it on another disk.
 void move_file(const fs::path& from, const fs::path& to);
+// The outermost folder on this path that does not exist, or an empty path.
+fs::path first_missing_folder(const fs::path& folder);
+// Removes the folder and its parents up to `outermost`, as far as they are empty.
+void remove_empty_folders(const fs::path& folder, const fs::path& outermost) noexcept;
 // Creates missing folders, and makes their names survive a power cut.
 void create_synced_directories(const fs::path& folder);
 

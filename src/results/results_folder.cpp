@@ -111,9 +111,7 @@ const std::string& ResultsFolder::checksum(const fs::path& path) const {
 }
 
 ResultsFolder::ResultsFolder(fs::path folder, bool may_create_parents) : folder_(std::move(folder)) {
-  for (fs::path missing = fs::absolute(folder_).lexically_normal(); !fs::exists(missing);
-       missing = missing.parent_path())
-    first_created_ = missing;
+  first_created_ = first_missing_folder(folder_);
   if (may_create_parents) fs::create_directories(folder_);
   fs::create_directory(folder_);
   lock_ = std::make_unique<FileHandle>(folder_, FileHandle::Mode::kRead);
@@ -137,10 +135,7 @@ ResultsFolder::~ResultsFolder() {
   std::error_code ignored;
   fs::remove_all(folder_ / kStageFolder, ignored);
   // Only empty folders go, so an analysis that failed leaves nothing behind.
-  for (fs::path made = fs::absolute(folder_, ignored).lexically_normal();
-       !first_created_.empty() && made != first_created_.parent_path(); made = made.parent_path()) {
-    if (!fs::is_symlink(made, ignored)) fs::remove(made, ignored);
-  }
+  remove_empty_folders(folder_, first_created_);
 }
 
 std::vector<std::string> ResultsFolder::present_results() const {

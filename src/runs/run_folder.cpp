@@ -105,7 +105,7 @@ RunWriter::RunWriter(fs::path folder, RunHeader header, const std::map<std::stri
   }
   save_header();
   for (const auto& [name, bytes] : copies) {
-    if (!fs::exists(folder_ / name)) write_file(folder_ / name, bytes, Durability::kSynced);
+    if (!fs::exists(folder_ / name)) write_file(first_files_.emplace_back(folder_ / name), bytes, Durability::kSynced);
   }
   transcript_ = std::make_unique<FileHandle>(folder_ / "transcript.log", FileHandle::Mode::kAppend);
 }
@@ -162,6 +162,18 @@ void RunWriter::save_header() {
   last_saved_[kHeaderFile] = kHeaderFile;
 }
 
+bool RunWriter::is_new_and_empty() const {
+  return header_.sittings.size() <= 1 && is_intact() && !fs::exists(folder_ / "points") &&
+         !fs::exists(folder_ / "set-aside");
+}
+
+void RunWriter::discard() {
+  transcript_.reset();
+  std::error_code ignored;
+  for (const fs::path& file : first_files_) fs::remove(file, ignored);
+  for (const char* name : {"darks", "transcript.log", kHeaderFile}) fs::remove(folder_ / name, ignored);
+}
+
 void RunWriter::begin_sitting(const SweepSpec& sweep) {
   header_.sittings.push_back(
       {timestamp(), fmt::format("twistbench {}", program_version()), {}, sweep.notes, sweep.temperature_c, ""});
@@ -192,7 +204,9 @@ std::string RunWriter::save_pages(const std::string& path, std::span<const Image
 }
 
 std::string RunWriter::save_dark(int number, std::span<const Image<std::uint16_t>> pages) {
-  return save_pages(fmt::format("darks/{}-{}.tif", header_.sittings.size(), number), pages);
+  const std::string path = fmt::format("darks/{}-{}.tif", header_.sittings.size(), number);
+  first_files_.push_back(folder_ / path);
+  return save_pages(path, pages);
 }
 
 std::string RunWriter::save_frame(int point, const std::string& setting, std::span<const Image<std::uint16_t>> pages) {
@@ -210,6 +224,7 @@ void RunWriter::finish_visit(const VisitRecord& visit) {
 
 void RunWriter::log(std::string_view device, Traffic kind, std::string_view bytes) {
   constexpr std::array kMarks{'>', '<', '#'};
+  if (!transcript_) return;
   try {
     transcript_->write(
         fmt::format("{} {} {} {}\n", timestamp(), device, kMarks[static_cast<int>(kind)], escape_bytes(bytes)));

@@ -46,6 +46,11 @@ class RunWriter {
   // Moves these visits' records and frames, and every damaged record, to set-aside/. They are then unfinished.
   void set_aside(const std::set<int>& visits);
 
+  // Whether this process began the run, and has saved no frame of a point in it.
+  bool is_new_and_empty() const;
+  // Deletes what this process wrote into such a run. The folder itself stays.
+  void discard();
+
   void begin_sitting(const SweepSpec& sweep);
   void note_instruments(std::map<std::string, std::string> identities);
   void end_sitting(const std::string& outcome);
@@ -71,6 +76,7 @@ class RunWriter {
   std::unique_ptr<FileHandle> transcript_;
   std::exception_ptr transcript_failure_;
   std::set<int> finished_;
+  std::vector<fs::path> first_files_;           // the copies and the darks
   std::map<std::string, fs::path> last_saved_;  // by the folder at the top of its path
 };
 

@@ -154,7 +154,7 @@ TEST_CASE("a run folder that vanishes ends the sweep, and is not made again") {
   CHECK(outside.vpp() == 0);
 }
 
-TEST_CASE("a sweep that cannot fit on the disk does not start") {
+TEST_CASE("a sweep that cannot fit on the disk does not start, and leaves no run") {
   const Lab lab;
   // 130 terabytes.
   lab.write("e.yaml",
@@ -162,8 +162,24 @@ TEST_CASE("a sweep that cannot fit on the disk does not start") {
             "256}}\nsimulation: {camera: {size_px: [2048, 2048], aravis: false}}");
   const Outcome outcome = lab.run({"sweep", "e.yaml", "--simulate", "--out", "run"});
   CHECK(outcome.status == 2);
-  CHECK_THAT(outcome.err, mentions("not enough free disk space"));
-  CHECK(!fs::exists(lab / "run/points"));
+  CHECK_THAT(outcome.err, mentions("not enough free disk space") && !mentions("--resume"));
+  CHECK(!fs::exists(lab / "run"));
+  fs::create_directory(lab / "mine");
+  CHECK(lab.run({"sweep", "e.yaml", "--simulate", "--out", "mine"}).status == 2);
+  CHECK(fs::is_empty(lab / "mine"));
+}
+
+TEST_CASE("a sweep that finds its instruments in use leaves no run") {
+  const Lab lab;
+  OutsideBench outside;
+  lab.write("e.yaml", outside.sweep_file("vpp: [6], settle_s: 600"));
+  const RunningProgram first(lab.path(), {"sweep", "e.yaml", "--out", "first"});
+  REQUIRE(eventually([&] { return outside.vpp() == 6; }));
+  for (const Arguments& second : {Arguments{"sweep", "e.yaml"}, Arguments{"sweep", "e.yaml", "--out", "runs/a/b/"}}) {
+    CHECK_THAT(lab.run(second).err, mentions("another twistbench") && !mentions("--resume"));
+    CHECK(!fs::exists(lab / "runs"));
+  }
+  CHECK(outside.vpp() == 6);
 }
 
 TEST_CASE("the calibration in use is always named, and fitted.yaml keeps it") {
