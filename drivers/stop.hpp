@@ -9,14 +9,15 @@ class Stopped : public std::exception {
  public:
   explicit Stopped(int signal) : signal_(signal) {}
   int signal() const { return signal_; }
-  const char* what() const noexcept override { return "stopped by a signal"; }
+  // In words, such as "it was interrupted, as by Ctrl-C".
+  const char* what() const noexcept override;
 
  private:
   int signal_;
 };
 
-// Safe in a signal handler. The first request stands.
-void request_stop(int signal);
+// Safe in a signal handler. The first request stands. `reason` is a literal, for where the signal does not say it all.
+void request_stop(int signal, const char* reason = nullptr);
 void throw_if_stop_requested();
 
 // While one exists, its thread's waits run their course: switching the output off must not be interrupted.

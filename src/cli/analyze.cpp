@@ -21,13 +21,16 @@ int analyze_command(const AnalyzeOptions& options) {
   analysis.maps = analysis.maps && !options.no_maps;
   analysis.self_calibrate = analysis.self_calibrate || options.self_calibrate;
   if (options.live) {
-    become_background_helper();
-    set_thread_count(1);
+    if (options.next_within_s > 0) {
+      become_background_helper();
+      set_thread_count(1);
+    }
     analysis = {{.method = {analysis.method.model}, .diagnose = false}, false, analysis.self_calibrate};
   } else {
     require_harmless_output(options.path, options.out);
   }
-  return present(analyze_path(options.path, experiment, options.out, options.live), options.out);
+  const auto next_within_s = options.live ? std::optional(options.next_within_s) : std::nullopt;
+  return present(analyze_path(options.path, experiment, options.out, next_within_s), options.out);
 }
 
 }  // namespace twistbench

@@ -31,7 +31,8 @@ struct AnalyzeOptions {
   std::optional<int> grid_px;
   bool no_maps = false;
   bool self_calibrate = false;
-  bool live = false;  // a running sweep's own helper
+  bool live = false;           // a sweep's own helper
+  double next_within_s = 600;  // the helper's next report is due within so long; 0 once the sweep has ended
 };
 int analyze_command(const AnalyzeOptions& options);
 

@@ -181,6 +181,7 @@ class CommandLine {
                       "Undo the analyser's errors and the laser's flicker, as the data show them");
     analyze->add_flag("--no-maps", analyze_.no_maps, "Do not write maps/");
     analyze->add_flag("--live", analyze_.live)->group("");
+    analyze->add_option("--next-within", analyze_.next_within_s)->group("");
     add_threads(analyze);
   }
 
@@ -278,7 +279,7 @@ int main(int argc, char** argv) {
     return CommandLine().run(program_arguments(argc, argv));
   } catch (const Stopped& stop) {
     show_status("");
-    say("Stopped by signal " + std::to_string(stop.signal()) + ".");
+    say("Stopped by signal " + std::to_string(stop.signal()) + ": " + stop.what() + ".");
     return 128 + stop.signal();
   } catch (const InputError& error) {
     return fail(error, 2);

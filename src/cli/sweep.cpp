@@ -10,7 +10,6 @@
 #include "src/cli/announce.hpp"
 #include "src/cli/commands.hpp"
 #include "src/platform/console.hpp"
-#include "src/report/report.hpp"
 #include "src/sweep/estimate.hpp"
 #include "src/sweep/progress.hpp"
 #include "src/sweep/review.hpp"
@@ -58,12 +57,6 @@ bool has_pairs_by_polarizer(const fs::path& run) {
   });
 }
 
-void announce_report(const fs::path& report) {
-  fs::create_directories(report.parent_path());
-  if (!fs::exists(report)) write_file(report, waiting_report_html());
-  say("The report grows as the points come in: " + report.generic_string());
-}
-
 // As opposed to a fault, whose transcript is worth keeping.
 bool is_refusal(const std::exception& error) {
   const auto* fault = dynamic_cast<const InstrumentError*>(&error);
@@ -72,23 +65,30 @@ bool is_refusal(const std::exception& error) {
              : dynamic_cast<const InputError*>(&error) != nullptr || dynamic_cast<const SetupError*>(&error) != nullptr;
 }
 
-void acquire(const Plan& plan, Bench& bench, RunWriter& run) {
-  try {
-    SweepProgress progress(plan, bench.setup(), run);
-    run_sweep(plan, bench, run, progress);
-  } catch (const std::exception& error) {
-    if (!run.is_intact()) throw;
-    if (is_refusal(error) && run.is_new_and_empty()) {
-      std::error_code ignored;
-      for (const char* name : {"results/report.html", "results"}) fs::remove(run.folder() / name, ignored);
-      run.discard();
-      throw;
-    }
-    say(fmt::format(
-        "The sweep ended early with {} of {} steps saved. To go on, repeat the command with --resume --out {}",
-        run.finished_visits().size(), plan.visits.size(), run.folder().string()));
-    throw;
+void acquire(const Plan& plan, Bench& bench, RunWriter& run, GrowingReport& report) {
+  if (bench.runs_in_real_time()) {
+    report.wait_for_first_point();
+    say("The report grows as the points come in: " + report.file().generic_string());
   }
+  SweepProgress progress(plan, bench.setup(), run, report);
+  run_sweep(plan, bench, run, progress);
+}
+
+// The output is off, and the instruments are free.
+void wind_up(const std::exception& error, const Plan& plan, RunWriter& run, GrowingReport& report) {
+  if (!run.is_intact()) return;
+  if (is_refusal(error) && run.is_new_and_empty()) {
+    report.withdraw();
+    run.discard();
+    return;
+  }
+  say(fmt::format(
+      "The sweep ended early with {} of {} steps saved. To go on, repeat the command with --resume --out {}",
+      run.finished_visits().size(), plan.visits.size(), run.folder().string()));
+  // A second Ctrl-C need not wait for the report.
+  exit_on_signals();
+  const std::string recorded = run.header().why_it_stopped();
+  report.conclude(recorded.empty() ? error.what() : recorded);
 }
 
 // The folder of a run. If it ends up empty, whatever was created for it goes again.
@@ -147,7 +147,8 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
   announce_setup(setup);
   const RunPlace place(options.out, experiment.file);
   std::optional<RunWriter> run;
-  {
+  std::optional<GrowingReport> report;
+  try {
     Bench bench(setup, ask_on_console, [&](auto... traffic) { run->log(traffic...); });
     bench.claim_instruments();
     run.emplace(place.folder(), header, experiment.copies_for_run(), options.resume);
@@ -156,18 +157,22 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
                           header.simulated ? "simulated " : "", options.out, finished.size(), plan.visits.size())
             : fmt::format("{} {} point(s) into {}", header.simulated ? "Simulated sweep of" : "Sweeping", plan.points,
                           run->folder().string()));
-    if (bench.runs_in_real_time()) announce_report(run->folder() / "results/report.html");
-    acquire(plan, bench, *run);
+    acquire(plan, bench, *run, report.emplace(plan, setup, *run));
+  } catch (const std::exception& error) {
+    if (report) wind_up(error, plan, *run, *report);
+    throw;
   }
+  report->stop_growing();
   // With the output off, a signal may end the process at once again.
   exit_on_signals();
-  throw_if_stop_requested();
   // From the run's own copy of the experiment, as any later analysis will be.
   const fs::path results = run->folder() / "results";
   try {
+    throw_if_stop_requested();
     return present(analyze_path(run->folder(), load_experiment(run->folder() / "experiment.yaml"), results), results);
-  } catch (const InputError&) {
+  } catch (const std::exception& error) {
     if (!run->is_intact()) throw;
+    if (fs::exists(report->file())) report->conclude(error.what());
     say(fmt::format(
         "The frames are saved and the output is off. Analyse them with: twistbench analyze {} --config FILE --out DIR",
         run->folder().string()));

@@ -21,7 +21,8 @@ const Wording& wording_of(const Finding& finding) {
        {"the run has lost its {file}, so nothing is known of the cell: there are no slices and no prediction. Put it "
         "back, or give --config FILE"}},
       {"damaged_record", {"{reason}"}},
-      {"partial_run", {"the run is partial: {finished} of its {planned} points are finished"}},
+      {"partial_run",
+       {"the run is partial: {finished} of its {planned} points are finished[[. The sweep stopped: {reason}]]"}},
       {"unsettled", {"settling timed out, so perhaps the polarization was still moving at: {points}"}},
       // The frames.
       {"point_left_out", {"{point} was left out: {reason}"}},

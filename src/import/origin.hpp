@@ -7,7 +7,8 @@ namespace twistbench {
 // Where the data came from, whatever their form.
 struct Origin {
   bool simulated = false;
-  bool in_progress = false;                // a sweep is still adding points
+  double next_within_s = 0;  // while a sweep is still adding points, the next results are due within so long
+  std::string stopped;       // why the sweep ended early, if it did
   std::optional<Calibration> calibration;  // that the sweep used
   std::string simulated_sample;
   std::vector<std::pair<std::string, std::string>> provenance;

@@ -74,6 +74,7 @@ Capture read_run(const fs::path& run) {
   origin.provenance.emplace_back("Calibration", header.calibration ? describe(*header.calibration) : "none was used");
   if (!header.simulated_sample.empty()) origin.provenance.emplace_back("Sample", header.simulated_sample);
   origin.simulated_sample = header.simulated_sample;
+  origin.stopped = header.why_it_stopped();
   describe_sittings(header, origin);
 
   std::map<int, PointInfo> points;
@@ -101,6 +102,7 @@ Capture read_run(const fs::path& run) {
   if (std::ssize(capture.series.points) < header.points) {
     series.findings.push_back(
         Finding::warning("partial_run", {{"finished", series.points.size()}, {"planned", header.points}}));
+    if (!origin.stopped.empty()) series.findings.back().values["reason"] = origin.stopped;
   }
   if (!unsettled.empty()) series.findings.push_back(Finding::warning("unsettled", {{"points", unsettled}}));
   return capture;

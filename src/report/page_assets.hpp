@@ -12,5 +12,7 @@ std::string_view page_scripts();
 std::string_view live_page();
 // Gives each figure the buttons that save it. The other scripts need it first.
 std::string_view page_saving_script();
+// Says so if the sweep that wrote the page has fallen silent.
+std::string_view page_overdue_script();
 
 }  // namespace twistbench

@@ -117,7 +117,7 @@ std::string page_data(const Outcome& results) {
     branches.push_back({{"input", branch.input}, {"falling", branch.is_falling}, {"points", branch.points}});
   const Json data{{"branches", branches},
                   {"simulated", results.origin.simulated},
-                  {"inProgress", results.origin.in_progress},
+                  {"inProgress", results.origin.next_within_s > 0},
                   {"geometry", measured.geometry ? geometry_json(*measured.geometry) : Json()},
                   {"twists", twists_deg},
                   {"colours", {{"diverging", kDivergingScale}, {"sequential", kSequentialScale}, {"series", palette}}},

@@ -9,6 +9,7 @@
 #include "src/platform/installation.hpp"
 #include "src/report/figures.hpp"
 #include "src/report/markup.hpp"
+#include "src/report/page_assets.hpp"
 #include "src/report/region_figures.hpp"
 #include "src/results/result_tables.hpp"
 #include "src/text/text.hpp"
@@ -122,6 +123,15 @@ std::string maps_section(const Outcome& results) {
   return html;
 }
 
+std::string sweep_state(double next_within_s, const std::string& stopped) {
+  if (!stopped.empty())
+    return fmt::format(R"(<div id="sweep-state" class="stopped">The sweep stopped: {}</div>)", escape_markup(stopped));
+  if (next_within_s == 0) return "";
+  return fmt::format(R"(<div id="sweep-state" class="badge" data-written="{}" data-next-within="{:.0f}">)"
+                     "Written during the sweep; reloads by itself</div><script>{}</script>",
+                     timestamp(), next_within_s, page_overdue_script());
+}
+
 std::string overview_section(const Outcome& results) {
   const Origin& origin = results.origin;
   const std::vector<MeasuredPoint>& points = results.measured.points;
@@ -138,8 +148,8 @@ std::string overview_section(const Outcome& results) {
   return fmt::format(
       R"(<header><h1>{}</h1>{}{}</header><p id="verdict">{}</p>{}{}<div class="row" id="overview">{}{}</div>)",
       escape_markup(origin.name), origin.simulated ? R"(<span class="badge">Simulated data</span>)" : "",
-      origin.in_progress ? R"(<span class="badge">Written during the sweep; reloads by itself</span>)" : "",
-      verdict(results), account, warning_list(results), html_table(overlap_rows(results), "overlaps"), plot);
+      sweep_state(origin.next_within_s, origin.stopped), verdict(results), account, warning_list(results),
+      html_table(overlap_rows(results), "overlaps"), plot);
 }
 
 std::string source_section(const Outcome& results) {

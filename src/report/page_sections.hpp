@@ -7,6 +7,9 @@
 namespace twistbench {
 
 // The first screen: the verdict, the warnings, and the overlaps as a table and a plot.
+// For the header: that the sweep is going on, or why it stopped. Empty for one that finished.
+std::string sweep_state(double next_within_s, const std::string& stopped);
+
 std::string overview_section(const Outcome& results);
 std::string source_section(const Outcome& results);
 

@@ -7,6 +7,7 @@
 #include "src/report/page_assets.hpp"
 #include "src/report/page_data.hpp"
 #include "src/report/page_sections.hpp"
+#include "src/results/results_folder.hpp"
 
 namespace twistbench {
 namespace {
@@ -36,11 +37,11 @@ std::string report_html(const Outcome& results) {
                   source_section(results), page_data(results), page_saving_script(), page_scripts()));
 }
 
-std::string waiting_report_html() {
+std::string waiting_report_html(double next_within_s, const std::string& stopped) {
   return html_page("",
-                   "<header><h1>twistbench report</h1></header><p>No point of this sweep has been analysed yet. This "
-                   "page reloads by itself.</p>",
-                   R"(<meta http-equiv="refresh" content="3">)");
+                   fmt::format("<header><h1>twistbench report</h1>{}</header><p>{}.</p>",
+                               sweep_state(next_within_s, stopped), kNoPointYet),
+                   stopped.empty() ? R"(<meta http-equiv="refresh" content="3">)" : "");
 }
 
 }  // namespace twistbench

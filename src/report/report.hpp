@@ -10,7 +10,7 @@ std::string html_page(std::string_view name, std::string_view body, std::string_
 // One HTML file that needs no network.
 std::string report_html(const Outcome& results);
 
-// Stands in for the report until a sweep's first point is analysed, and reloads until then.
-std::string waiting_report_html();
+// Stands in for the report until a sweep's first point is analysed, and reloads unless the sweep has stopped.
+std::string waiting_report_html(double next_within_s, const std::string& stopped = "");
 
 }  // namespace twistbench

@@ -54,11 +54,6 @@ bool has_our_mark(const fs::path& folder, const std::string& name) {
   return start.starts_with(openings().at(name));
 }
 
-bool is_waiting_page(const fs::path& folder, const std::string& name) {
-  return name == "report.html" && has_our_mark(folder, name) &&
-         read_file_end(folder / name, 200).find("No point of this sweep has been analysed yet") != std::string::npos;
-}
-
 // Whether it is laid out as twistbench writes YAML, and has the values of the summary beside it.
 bool agrees_with_summary(const fs::path& folder) {
   try {
@@ -94,6 +89,11 @@ bool looks_unedited(const fs::path& folder, const std::string& name, const std::
 }
 
 }  // namespace
+
+bool has_waiting_page(const fs::path& folder) {
+  return has_our_mark(folder, "report.html") &&
+         read_file_end(folder / "report.html", 200).find(kNoPointYet) != std::string::npos;
+}
 
 std::string checksum_of(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
@@ -153,7 +153,7 @@ std::vector<std::string> ResultsFolder::present_results() const {
 }
 
 bool ResultsFolder::is_ours(const std::string& name) const {
-  if (is_waiting_page(folder_, name)) return true;
+  if (name == "report.html" && has_waiting_page(folder_)) return true;
   if (!has_list_)
     return looks_unedited(folder_, name, openings().contains(name) ? present_results() : std::vector<std::string>{});
   const auto [first, last] = listed_.equal_range(name);

@@ -15,6 +15,10 @@ inline constexpr std::string_view kMapMark = "twistbench Stokes maps";
 inline constexpr std::string_view kCellMapMark = "twistbench cell maps";
 inline constexpr std::string_view kFigureMark = "<!-- twistbench figure -->\n";
 
+// Ends the page that stands in for a sweep's report before its first point.
+inline constexpr std::string_view kNoPointYet = "No point of this sweep has been analysed yet";
+bool has_waiting_page(const fs::path& folder);
+
 std::string checksum_of(const fs::path& path);
 
 // The folder that an analysis writes to, locked for the life of this object.

@@ -100,6 +100,11 @@ bool RunHeader::has_simulated_camera() const {
   return devices != fingerprint.end() && devices->second.ends_with('1');
 }
 
+std::string RunHeader::why_it_stopped() const {
+  const bool has_stopped = !sittings.empty() && sittings.back().outcome.starts_with(kEndedEarly);
+  return has_stopped ? sittings.back().outcome.substr(kEndedEarly.size()) : "";
+}
+
 std::string to_json(const RunHeader& header) {
   Json sittings = Json::array();
   for (const Sitting& sitting : header.sittings) {

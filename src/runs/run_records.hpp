@@ -20,6 +20,9 @@ struct Sitting {
   std::string outcome;  // empty while it lasts, and after a crash
 };
 
+// Starts the outcome of a sitting that did not finish. The reason follows.
+inline constexpr std::string_view kEndedEarly = "ended early: ";
+
 struct RunHeader {
   bool simulated = false;
   int points = 0;
@@ -32,6 +35,8 @@ struct RunHeader {
   std::string simulated_sample{};  // in a sentence
 
   bool has_simulated_camera() const;
+  // Empty unless the last sitting ended early, and could still say so.
+  std::string why_it_stopped() const;
 };
 
 struct FrameRecord {

@@ -5,19 +5,13 @@
 #include <algorithm>
 
 #include "src/platform/console.hpp"
-#include "src/platform/installation.hpp"
 #include "src/sweep/estimate.hpp"
 #include "src/text/text.hpp"
 
 namespace twistbench {
-namespace {
 
-constexpr double kRefreshIntervalS = 2;
-
-}  // namespace
-
-SweepProgress::SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run)
-    : run_(run), next_refresh_at_(clock_.now() + kRefreshIntervalS) {
+SweepProgress::SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run, GrowingReport& report)
+    : run_(run), report_(report) {
   for (const Visit& visit : plan.visits) estimates_.push_back(estimate_seconds(visit, plan, setup));
 }
 
@@ -41,14 +35,14 @@ void SweepProgress::working_on(const Visit& visit) {
   show_status(fmt::format("[{}{}] {}/{}  {} left  {:.4g} Vpp, input {}", std::string(filled, '#'),
                           std::string(kBarWidth - filled, '-'), done, estimates_.size(),
                           format_duration(seconds_left()), visit.voltage.vpp.volts, visit.input.label));
-  refresh_results();
+  report_.refresh();
 }
 
 void SweepProgress::finished(const VisitRecord& visit) {
   last_finished_at_ = clock_.now();
   estimate_done_ += estimates_[visit.visit - 1];
   estimate_left_ -= estimates_[visit.visit - 1];
-  results_stale_ = true;
+  report_.note_finished_step();
   if (console_is_terminal()) return;
   say(fmt::format("{}/{}: {:.6g} Vpp, input {}, {} {:.1f} s; {} left", run_.finished_visits().size(), estimates_.size(),
                   visit.voltage.vpp.volts, visit.input.label,
@@ -61,18 +55,5 @@ void SweepProgress::note(const std::string& message) { say(message); }
 void SweepProgress::warning(const std::string& message) { warn(message); }
 
 void SweepProgress::alarm(const std::string& message) { shout(message); }
-
-void SweepProgress::refresh_results() {
-  if (!results_stale_ || clock_.now() < next_refresh_at_ || (analysis_ && !analysis_->wait(Deadline(0)))) return;
-  results_stale_ = false;
-  next_refresh_at_ = clock_.now() + kRefreshIntervalS;
-  try {
-    const fs::path run = fs::absolute(run_.folder());
-    analysis_.emplace(std::vector<std::string>{program_path().string(), "analyze", run.string(), "--out",
-                                               (run / "results").string(), "--live"});
-  } catch (const std::exception&) {
-    analysis_.reset();
-  }
-}
 
 }  // namespace twistbench

@@ -1,15 +1,14 @@
 #pragma once
 
-#include "drivers/platform/process.hpp"
+#include "src/sweep/growing_report.hpp"
 #include "src/sweep/runner.hpp"
 
 namespace twistbench {
 
-// One bar on a terminal, and a line for each visit elsewhere. Beside it, a separate process of the lowest priority
-// keeps the run's results current; nothing that happens to that process can reach the sweep.
+// One bar on a terminal, and a line for each visit elsewhere. It also keeps the report growing.
 class SweepProgress : public SweepObserver {
  public:
-  SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run);
+  SweepProgress(const Plan& plan, const BenchSetup& setup, const RunWriter& run, GrowingReport& report);
   ~SweepProgress() override;
   SweepProgress(const SweepProgress&) = delete;
   SweepProgress& operator=(const SweepProgress&) = delete;
@@ -22,18 +21,15 @@ class SweepProgress : public SweepObserver {
 
  private:
   double seconds_left() const;
-  void refresh_results();
 
   const RunWriter& run_;
+  GrowingReport& report_;
   std::vector<double> estimates_;  // for each visit
   double estimate_done_ = 0;
   double estimate_left_ = 0;
   RealClock clock_;
   std::optional<double> started_at_;
   double last_finished_at_ = 0;
-  double next_refresh_at_;
-  bool results_stale_ = false;
-  std::optional<Process> analysis_;
 };
 
 }  // namespace twistbench

@@ -25,12 +25,14 @@ class Runner {
         photographer_(bench),
         review_{{}, {}, LightWatch(run.header())} {}
 
+  // Empty unless the output could not be switched off.
+  const std::string& alarm() const { return alarm_; }
+
   void run() {
-    const std::string identity =
-        greet_generator(bench_, std::bind_front(&SweepObserver::alarm, &observer_), reporter(&SweepObserver::note));
+    const auto raise_alarm = [this](const std::string& message) { reporter (&SweepObserver::alarm)(alarm_ = message); };
+    const std::string identity = greet_generator(bench_, raise_alarm, reporter(&SweepObserver::note));
     // From here on, leaving this scope in any way switches the output off.
-    CellSupply supply(bench_.generator(), bench_.setup().limits(), reporter(&SweepObserver::alarm),
-                      reporter(&SweepObserver::note));
+    CellSupply supply(bench_.generator(), bench_.setup().limits(), raise_alarm, reporter(&SweepObserver::note));
     supply.prepare(signal_of(plan_.sweep));
     require_reachable(plan_, bench_.setup().limits(), bench_.generator().range());
     withdraw_unsound_visits();
@@ -202,17 +204,20 @@ class Runner {
   RunReview review_;
   int dark_visits_in_a_row_ = 0;
   const Visit* last_ = nullptr;
+  std::string alarm_;
 };
 
 }  // namespace
 
 void run_sweep(const Plan& plan, Bench& bench, RunWriter& run, SweepObserver& observer) {
   run.begin_sitting(plan.sweep);
+  Runner runner(plan, bench, run, observer);
   try {
-    Runner(plan, bench, run, observer).run();
+    runner.run();
   } catch (const std::exception& error) {
     try {
-      run.end_sitting(fmt::format("ended early: {}", error.what()));
+      run.end_sitting(
+          fmt::format("{}{}{}{}", kEndedEarly, error.what(), runner.alarm().empty() ? "" : ". ", runner.alarm()));
     } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the first error is the one to report
     }
     throw;

@@ -124,6 +124,11 @@ double settling_window(const CellSpec& cell, Vrms voltage) {
   return std::max(relaxation_time(cell.material, cell.thickness_um, {slowest}), 0.2);
 }
 
+double longest_wait_s(const Plan& plan, const Visit& visit) {
+  if (plan.sweep.settle_s) return *plan.sweep.settle_s;
+  return plan.sweep.settle_timeout_s.value_or(std::max(60.0, 30 * settling_window(plan.cell, visit.voltage.vrms)));
+}
+
 SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Plan& plan, const Visit& visit,
                               std::optional<double> stepped_at, FlickerGauge& flicker,
                               const std::function<void()>& on_frame) {
@@ -131,8 +136,7 @@ SettledFrames settle_and_take(Bench& bench, Photographer& photographer, const Pl
   VisitTaker taker(bench, photographer, visit, on_frame);
   if (!stepped_at) return taker.after_wait(bench.clock().now(), 0);
   if (sweep.settle_s) return taker.after_wait(*stepped_at, *sweep.settle_s);
-  const double window = settling_window(plan.cell, visit.voltage.vrms);
-  return taker.when_still(*stepped_at, window, sweep.settle_timeout_s.value_or(std::max(60.0, 30 * window)),
+  return taker.when_still(*stepped_at, settling_window(plan.cell, visit.voltage.vrms), longest_wait_s(plan, visit),
                           sweep.settle_tolerance, flicker);
 }
 

@@ -24,6 +24,9 @@ inline constexpr double kWindowsBetweenSets = 3.5;
 // The time over which `settle_s: auto` must see no change: the cell's estimated time constant at this voltage.
 double settling_window(const CellSpec& cell, Vrms voltage);
 
+// The longest that a visit waits for the cell.
+double longest_wait_s(const Plan& plan, const Visit& visit);
+
 // Waits for the cell after a voltage step at `stepped_at`, and takes the visit's frames. `on_frame` feeds a display.
 //
 // Watching goes in two stages. First one setting is watched, which turns nothing. A single projection can be blind to

@@ -129,11 +129,12 @@ Outcome read_and_analyze(const fs::path& input, const Experiment& experiment, co
 }
 
 // `work` analyses, with these options and into this folder. `input` is empty for frames in memory.
-Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress,
+Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, const fs::path& out,
+                          std::optional<double> next_within_s,
                           const std::function<Outcome(const AnalysisOptions&, ResultsFolder&)>& work) {
   const AnalysisOptions options = experiment.analysis_options();
   // A sweep's helper must not bring back a run that has been deleted.
-  ResultsFolder folder(out, !in_progress);
+  ResultsFolder folder(out, !next_within_s);
   Outcome results = experiment.locating_errors([&] {
     try {
       return work(options, folder);
@@ -143,7 +144,7 @@ Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, c
     }
   });
   Origin& origin = results.origin;
-  origin.in_progress = in_progress;
+  origin.next_within_s = next_within_s.value_or(0);
   origin.s3_flipped = experiment.images.flip_s3;
   origin.name = input.empty() ? "Frames in memory" : fs::weakly_canonical(fs::absolute(input)).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
@@ -160,17 +161,19 @@ Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, c
 
 }  // namespace
 
-Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out, bool in_progress) {
-  return analyze_and_write(input, experiment, out, in_progress,
+Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out,
+                     std::optional<double> next_within_s) {
+  return analyze_and_write(input, experiment, out, next_within_s,
                            [&](const AnalysisOptions& options, ResultsFolder& folder) {
                              return read_and_analyze(input, experiment, options, folder);
                            });
 }
 
 Outcome analyze_source(const FrameSource& source, const Experiment& experiment, const fs::path& out) {
-  return analyze_and_write({}, experiment, out, false, [&](const AnalysisOptions& options, ResultsFolder& folder) {
-    return analyze_frames(source, {}, experiment, options, folder);
-  });
+  return analyze_and_write({}, experiment, out, std::nullopt,
+                           [&](const AnalysisOptions& options, ResultsFolder& folder) {
+                             return analyze_frames(source, {}, experiment, options, folder);
+                           });
 }
 
 Experiment experiment_beside(const fs::path& input) {

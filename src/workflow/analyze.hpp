@@ -7,8 +7,10 @@
 namespace twistbench {
 
 // The one way from a run, a folder of images or a CSV, through the pipeline, to the result files in `out`.
+// `next_within_s` is for a sweep's helper: the report reloads, and expects a newer one within so long, unless that is
+// 0.
 Outcome analyze_path(const fs::path& input, const Experiment& experiment, const fs::path& out,
-                     bool in_progress = false);
+                     std::optional<double> next_within_s = std::nullopt);
 
 // The same way for frames that the caller holds.
 Outcome analyze_source(const FrameSource& source, const Experiment& experiment, const fs::path& out);

@@ -31,13 +31,18 @@ TEST_CASE("faults end with status 3, loudly if the output cannot be switched off
   const Outcome outcome = lab.run({"sweep", "e.yaml", "--simulate", "--out", "run"});
   CHECK(outcome.status == 3);
   CHECK_THAT(outcome.err, mentions("OUTPUT MAY STILL BE ON"));
-  CHECK_THAT(lab.succeed({"analyze", "run", "--out", "partial"}).err, mentions("the run is partial"));
+  CHECK_THAT(text_of(lab / "run/results/report.html"),
+             mentions("The sweep stopped: generator: ") && mentions("OUTPUT MAY STILL BE ON"));
+  CHECK_THAT(lab.succeed({"analyze", "run", "--out", "partial"}).err,
+             mentions("the run is partial") && mentions("The sweep stopped: generator: "));
+  CHECK(text_of(lab / "run/results/slices.csv") == text_of(lab / "partial/slices.csv"));
   lab.write("e.yaml", paper_cell() + quick_sweep("6, 9, 13"));
   CHECK_THAT(lab.run({"sweep", "e.yaml", "--simulate", "--out", "run", "--resume"}).err,
              mentions("sweep.vpp[2] was 12 and is now 13"));
   lab.write("e.yaml", paper_cell() + quick_sweep("6, 9, 12"));
   lab.succeed({"sweep", "e.yaml", "--simulate", "--out", "run", "--resume"});
   CHECK(read_csv(lab / "run/results/slices.csv").size() == 48);
+  CHECK_THAT(text_of(lab / "run/results/report.html"), !mentions("The sweep stopped"));
 }
 
 }  // namespace twistbench::testing

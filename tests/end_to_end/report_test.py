@@ -132,6 +132,23 @@ class ReportTest(unittest.TestCase):
             patience.until(lambda _: "over 3 points" in self.text("verdict"))
             self.assertEqual(sweep.wait(), 0)
 
+    def test_the_report_of_a_killed_sweep_says_that_it_is_overdue(self):
+        (self.folder / "e.yaml").write_text(
+            CELL + "sweep: {vpp: [4, 6, 9], settle_s: 5}\nsimulation: {real_time: true, relaxation: false}")
+        for out, awaited in (("early", "report.html"), ("late", "slices.csv")):
+            with subprocess.Popen([PROGRAM, "sweep", "e.yaml", "--simulate", "--out", out], cwd=self.folder,
+                                  stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as sweep:
+                WebDriverWait(None, 200, 0.05).until(lambda _: (self.folder / out / "results" / awaited).exists())
+                time.sleep(0.2)
+                sweep.kill()
+            self.show(f"{out}/results/report.html")
+            self.assertIn("reloads by itself", self.text("sweep-state"))
+        self.browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument",
+                                     {"source": "{ const now = Date.now; Date.now = () => now() + 600000; }"})
+        for out in ("early", "late"):
+            self.show(f"{out}/results/report.html")
+            self.assertRegex(self.text("sweep-state"), r"has not changed for 1\d min.*killed")
+
     def test_200_voltages_stay_under_15_mb(self):
         for point in range(200):
             (self.folder / "in").mkdir(exist_ok=True)

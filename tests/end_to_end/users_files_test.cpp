@@ -63,7 +63,7 @@ TEST_CASE("earlier results and a waiting page are replaced, and a second analysi
   lab.write("edited/fitted.yaml", edited.insert(edited.find("thickness_um: ") + 14, "1"));
   fs::last_write_time(lab / "edited/fitted.yaml", fs::last_write_time(lab / "edited/report.html"));
   CHECK(lab.run(analysis_into("edited", true)).status == 2);
-  lab.write("waiting/report.html", waiting_report_html());
+  lab.write("waiting/report.html", waiting_report_html(60));
   lab.succeed(analysis_into("waiting", true));
   lab.succeed(analysis_into("waiting", true));
 

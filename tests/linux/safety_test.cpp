@@ -26,6 +26,22 @@ TEST_CASE("a signal switches the output off, and meanwhile the run is locked") {
   }
 }
 
+TEST_CASE("after Ctrl-C the report has every saved point, and says why the sweep stopped") {
+  const Lab lab;
+  OutsideBench outside;
+  lab.write("e.yaml", outside.sweep_file("vpp: [6, 7, 8], settle_s: 1.5"));
+  for (const double vpp : {6, 7}) {
+    RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run", "--resume"});
+    REQUIRE(eventually([&] { return outside.vpp() == vpp; }));
+    sweep.signal(SIGINT);
+    CHECK(sweep.wait().status == 128 + SIGINT);
+    CHECK_THAT(text_of(lab / "run/results/report.html"),
+               mentions("The sweep stopped: it was interrupted") && !mentions("reloads by itself") &&
+                   !mentions("\"inProgress\":true") && !mentions("http-equiv=\"refresh\""));
+  }
+  CHECK(read_csv(lab / "run/results/slices.csv").size() == 16 * visit_record_files(lab / "run").size());
+}
+
 TEST_CASE("a closed pipe or a full disk switches the output off") {
   const Lab lab;
   OutsideBench outside;

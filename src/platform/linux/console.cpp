@@ -66,7 +66,9 @@ std::optional<std::string> read_line() {
   }
 }
 
-void stop_on_signals() { handle_signals(request_stop); }
+void stop_on_signals() {
+  handle_signals([](int signal) { request_stop(signal); });
+}
 
 void exit_on_signals() {
   handle_signals([](int signal) { ::_exit(128 + signal); });
