@@ -29,7 +29,7 @@ void show_status(std::string_view line);
 std::optional<std::string> read_line();
 
 // From here on SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE and their like request a stop instead of ending the process.
-// On Windows those are Ctrl-C, Ctrl-Break, the closing of the console's window, and logging off.
+// On Windows those are Ctrl-C, Ctrl-Break, the closing of the console's window, logging off, and going to sleep.
 void stop_on_signals();
 // They end the process at once, with status 128 + n.
 void exit_on_signals();

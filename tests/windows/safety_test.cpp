@@ -25,6 +25,19 @@ TEST_CASE("Ctrl-C, Ctrl-Break, closing the console and logging off each switch t
   }
 }
 
+TEST_CASE("a computer that goes to sleep switches the output off first") {
+  const Lab lab;
+  OutsideBench outside;
+  lab.write("e.yaml", outside.sweep_file("vpp: [6], settle_s: 600"));
+  RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"});
+  REQUIRE(eventually([&] { return outside.vpp() == 6; }));
+  REQUIRE(::SendNotifyMessageW(::FindWindowW(L"twistbench", nullptr), WM_POWERBROADCAST, PBT_APMSUSPEND, 0) != 0);
+  const Outcome outcome = sweep.wait();
+  CHECK(outcome.status == 143);
+  CHECK_THAT(outcome.err, mentions("output was read back as off") && mentions("went to sleep"));
+  CHECK(outside.vpp() == 0);
+}
+
 TEST_CASE("a file that another program holds open is kept, and the message names it") {
   const Lab lab;
   lab.write("table.csv", "old");

@@ -20,6 +20,15 @@ void deliver(int signal) {
   request_stop(signal);
 }
 
+// The voltage would stay on for as long as the computer sleeps. Windows waits about two seconds for this answer, and
+// the main thread uses them to switch off. Once the output is off, sleep does no harm.
+void stop_before_sleep() {
+  constexpr DWORD kGraceMs = 2000;
+  if (!stops_in_order) return;
+  request_stop(SIGTERM, "the computer went to sleep");
+  ::Sleep(kGraceMs);
+}
+
 // Windows ends the process as soon as such a notice is answered, so it never is. The main thread then has about five
 // seconds to switch off, and its exit ends this wait.
 void deliver_last_notice() {
@@ -36,20 +45,24 @@ BOOL WINAPI on_console_event(DWORD event) {
   return TRUE;
 }
 
-LRESULT CALLBACK on_window_message(HWND window, UINT message, WPARAM is_certain, LPARAM detail) {
-  if (message == WM_ENDSESSION && is_certain != 0) deliver_last_notice();
+LRESULT CALLBACK on_window_message(HWND window, UINT message, WPARAM event, LPARAM detail) {
+  if (message == WM_ENDSESSION && event != 0) deliver_last_notice();
+  if (message == WM_POWERBROADCAST && event == PBT_APMSUSPEND) stop_before_sleep();
   // This hidden window stands for the whole program.
   if (message == WM_CLOSE) deliver_last_notice();
-  return ::DefWindowProcW(window, message, is_certain, detail);
+  return ::DefWindowProcW(window, message, event, detail);
 }
 
-// A program that uses user32.dll hears of logging off and shutting down only through a window.
+// A program that uses user32.dll hears of logging off, shutting down and sleep only through a window.
 void watch_session(std::promise<void> ready) {
   WNDCLASSW kind{};
   kind.lpfnWndProc = on_window_message;
   kind.lpszClassName = L"twistbench";
   ::RegisterClassW(&kind);
-  ::CreateWindowExW(0, kind.lpszClassName, L"twistbench", 0, 0, 0, 0, 0, nullptr, nullptr, nullptr, nullptr);
+  HWND window =
+      ::CreateWindowExW(0, kind.lpszClassName, L"twistbench", 0, 0, 0, 0, 0, nullptr, nullptr, nullptr, nullptr);
+  // A laptop with Modern Standby tells only those that ask.
+  ::RegisterSuspendResumeNotification(window, DEVICE_NOTIFY_WINDOW_HANDLE);
   ready.set_value();
   for (MSG message; ::GetMessageW(&message, nullptr, 0, 0) > 0;) ::DispatchMessageW(&message);
 }
