@@ -4,8 +4,9 @@
 
 #include <array>
 #include <csignal>
-#include <utility>
+#include <stdexcept>
 
+#include "drivers/clock.hpp"
 #include "src/platform/installation.hpp"
 #include "support/program.hpp"
 
@@ -42,7 +43,10 @@ void RunningProgram::signal(int number) const {
 
 Outcome RunningProgram::wait() {
   int status = 0;
-  ::waitpid(std::exchange(id_, -1), &status, 0);
+  for (const Deadline deadline(kLongestRunS); ::waitpid(id_, &status, WNOHANG) == 0; RealClock().sleep(0.002)) {
+    if (deadline.passed()) throw std::runtime_error("the program has not ended:\n" + text_of(streams_.path() / "err"));
+  }
+  id_ = -1;
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), text_of(streams_.path() / "out"),
           text_of(streams_.path() / "err")};
 }

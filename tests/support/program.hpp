@@ -21,6 +21,9 @@ struct Arguments : std::vector<std::string> {
   }
 };
 
+// So that a program that hangs fails its test, and does not outlive it.
+inline constexpr int kLongestRunS = 600;
+
 // The built program, running in a folder of its own.
 class RunningProgram {
  public:
@@ -33,6 +36,10 @@ class RunningProgram {
 
   void signal(int number) const;
 
+  // The process's number on Linux, and its handle on Windows.
+  int id() const { return id_; }
+
+  // Throws if the program has not ended within kLongestRunS.
   Outcome wait();
 
  private:

@@ -34,7 +34,7 @@ RunningProgram::RunningProgram(const fs::path& folder, const Arguments& argument
 RunningProgram::~RunningProgram() {
   if (id_ <= 0) return;
   ::TerminateProcess(win32::handle(id_), 1);
-  ::WaitForSingleObject(win32::handle(id_), INFINITE);
+  ::WaitForSingleObject(win32::handle(id_), 1000 * kLongestRunS);
   win32::close(id_);
 }
 
@@ -46,7 +46,8 @@ void RunningProgram::signal(int number) const {
 
 Outcome RunningProgram::wait() {
   DWORD status = 0;
-  ::WaitForSingleObject(win32::handle(id_), INFINITE);
+  if (::WaitForSingleObject(win32::handle(id_), 1000 * kLongestRunS) != WAIT_OBJECT_0)
+    throw std::runtime_error("the program has not ended:\n" + text_of(streams_.path() / "err"));
   ::GetExitCodeProcess(win32::handle(id_), &status);
   win32::close(std::exchange(id_, -1));
   return {static_cast<int>(status), text_of(streams_.path() / "out"), text_of(streams_.path() / "err")};

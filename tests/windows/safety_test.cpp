@@ -3,6 +3,20 @@
 #include "support/outside_bench.hpp"
 
 namespace twistbench::testing {
+namespace {
+
+// Other tests' programs have a window of the same kind.
+HWND window_of(const RunningProgram& program) {
+  const DWORD wanted = ::GetProcessId(win32::handle(program.id()));
+  HWND window = nullptr;
+  for (DWORD owner = 0; owner != wanted; ::GetWindowThreadProcessId(window, &owner)) {
+    window = ::FindWindowExW(nullptr, window, L"twistbench", nullptr);
+    REQUIRE(window != nullptr);
+  }
+  return window;
+}
+
+}  // namespace
 
 TEST_CASE("Ctrl-C, Ctrl-Break, closing the console and logging off each switch the output off") {
   for (const int event : {CTRL_C_EVENT, CTRL_BREAK_EVENT, CTRL_CLOSE_EVENT, CTRL_LOGOFF_EVENT}) {
@@ -14,7 +28,7 @@ TEST_CASE("Ctrl-C, Ctrl-Break, closing the console and logging off each switch t
     REQUIRE(eventually([&] { return outside.vpp() == 6; }));
     CHECK_THAT(lab.run({"sweep", "e.yaml", "--out", "run", "--resume"}).err, mentions("another twistbench"));
     if (event == CTRL_LOGOFF_EVENT) {
-      REQUIRE(::SendNotifyMessageW(::FindWindowW(L"twistbench", nullptr), WM_ENDSESSION, TRUE, ENDSESSION_LOGOFF) != 0);
+      REQUIRE(::SendNotifyMessageW(window_of(sweep), WM_ENDSESSION, TRUE, ENDSESSION_LOGOFF) != 0);
     } else {
       sweep.signal(event);
     }
@@ -31,7 +45,7 @@ TEST_CASE("a computer that goes to sleep switches the output off first") {
   lab.write("e.yaml", outside.sweep_file("vpp: [6], settle_s: 600"));
   RunningProgram sweep(lab.path(), {"sweep", "e.yaml", "--out", "run"});
   REQUIRE(eventually([&] { return outside.vpp() == 6; }));
-  REQUIRE(::SendNotifyMessageW(::FindWindowW(L"twistbench", nullptr), WM_POWERBROADCAST, PBT_APMSUSPEND, 0) != 0);
+  REQUIRE(::SendNotifyMessageW(window_of(sweep), WM_POWERBROADCAST, PBT_APMSUSPEND, 0) != 0);
   const Outcome outcome = sweep.wait();
   CHECK(outcome.status == 143);
   CHECK_THAT(outcome.err, mentions("output was read back as off") && mentions("went to sleep"));

@@ -148,10 +148,10 @@ class ZipTest(unittest.TestCase):
         sources = [ROOT / "tests/data/dual-plate-clean"]
         if shared := os.environ.get("TWISTBENCH_SHARED"):
             captures = pathlib.Path(shared, "captures")
-            sources = [file.parent for file in sorted(captures.glob("*/experiment.yaml"))]
-            sources.remove(captures / "tn-cell-curve")
-            sources += [captures / name for name in
-                        ("tn-cell-curve/rotation-0.csv", "six-powers/powers.csv", "pax1000/export.csv")]
+            sources = [captures / name for name in (
+                "dual-grating", "dual-plate-clean", "dual-plate-rough", "mosaic", "ordinary-bench", "process-maps",
+                "radial-beam", "radial-beam-raw", "rotating-waveplate", "wedged-plate", "tn-cell-curve/rotation-0.csv",
+                "six-powers/powers.csv", "pax1000/export.csv")]
         for number, source in enumerate(sources):
             with self.subTest(source.name):
                 for system in COMMANDS:
