@@ -12,7 +12,8 @@ frequency: {set: "FREQ{ch} {value}", query: "FREQ{ch}?"}
 amplitude: {set: "VOLT{ch} {value}", query: "VOLT{ch}?"}
 offset: {set: "VOLT:OFFS{ch} {value}", query: "VOLT:OFFS{ch}?"}
 duty: {set: "FUNC:SQU:DCYC{ch} {value}", query: "FUNC:SQU:DCYC{ch}?", doubtful_on: ["*"]}
-pauses: [{identities: ["*"], pause_s: 0.12}] # it drops what arrives within 0.1 s
+# It drops what arrives within 0.1 s, and other drivers wait 0.1 to 0.2 s before they fetch a reply.
+pauses: [{identities: ["*"], pause_s: 0.12, before_read_s: 0.2}]
 modes:
   - {name: coupling, off: "COUP OFF", ties_channels: true}
   - {name: amplitude modulation, off: "AM:STAT OFF"}

@@ -31,7 +31,8 @@ struct ScpiMode {
 
 struct ScpiPause {
   std::vector<std::string> identities;
-  double seconds = 0;
+  double seconds = 0;        // after each command that has no reply
+  double before_read_s = 0;  // between a query and the fetching of its reply
 };
 
 // How one family of generators spells its commands. config/dialects/ holds them as data.
@@ -44,7 +45,7 @@ struct ScpiDialect {
   int tcp_port = 0;
   std::vector<std::string> serial_greeting;
   std::vector<std::string> reply_style;  // sent once it is known, to undo a left-over way of answering
-  std::vector<ScpiPause> pauses;         // after each command that has no reply
+  std::vector<ScpiPause> pauses;
 
   std::vector<ScpiMode> modes;            // without any, the generator is reset instead
   std::vector<std::string> plain_signal;  // sent without a read-back; errors are ignored

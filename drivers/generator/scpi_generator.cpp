@@ -29,7 +29,15 @@ ScpiGenerator::ScpiGenerator(std::shared_ptr<Transport> transport, std::vector<S
     : dialects_(std::move(dialects)),
       options_(std::move(options)),
       dialogue_(std::move(transport), scpi_protocol(dialects_, options_), std::move(context)) {
-  if (options_.model == "auto") return;
+  if (options_.model == "auto") {
+    // It may turn out to be any of them.
+    double longest_s = 0;
+    for (const ScpiDialect& dialect : dialects_) {
+      for (const ScpiPause& pause : dialect.pauses) longest_s = std::max(longest_s, pause.before_read_s);
+    }
+    dialogue_.set_pause_before_read(longest_s);
+    return;
+  }
   const auto named = std::ranges::find(dialects_, options_.model, &ScpiDialect::name);
   if (named == dialects_.end()) throw SetupError(fmt::format("there is no SCPI dialect named {}", options_.model));
   choose_dialect(*named);
@@ -40,8 +48,11 @@ void ScpiGenerator::choose_dialect(const ScpiDialect& dialect) {
     throw SetupError(fmt::format("a {} has no channel {}", dialect.name, options_.channel));
   }
   dialect_ = &dialect;
+  dialogue_.set_pause_before_read(0);
   for (const ScpiPause& pause : dialect.pauses) {
-    if (matches_any(pause.identities, identity_)) dialogue_.set_pause_after_command(pause.seconds);
+    if (!matches_any(pause.identities, identity_)) continue;
+    dialogue_.set_pause_after_command(pause.seconds);
+    dialogue_.set_pause_before_read(pause.before_read_s);
   }
 }
 

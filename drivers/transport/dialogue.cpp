@@ -41,6 +41,7 @@ void Dialogue::send(std::string_view bytes) {
   context_.record(Traffic::kSent, bytes);
   transport_->write(bytes, Deadline(std::max(context_.timeout_s, 1.0)));
   if (pause_s_ > 0) busy_until_ = context_.clock->now() + pause_s_;
+  if (read_pause_s_ > 0 && bytes.find('?') != std::string_view::npos) context_.clock->sleep(read_pause_s_);
 }
 
 void Dialogue::send_blindly(std::string_view bytes) {

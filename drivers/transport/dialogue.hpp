@@ -46,6 +46,8 @@ class Dialogue {
 
   // For an instrument that drops what arrives while it works on a command that has no reply.
   void set_pause_after_command(double seconds) { pause_s_ = seconds; }
+  // For one that fails if its reply is fetched too soon after a query, which is a message with a ?.
+  void set_pause_before_read(double seconds) { read_pause_s_ = seconds; }
 
   // For use inside an attempt.
   void send(std::string_view bytes);
@@ -67,6 +69,7 @@ class Dialogue {
   std::string received_;
   std::string identity_;
   double pause_s_ = 0;
+  double read_pause_s_ = 0;
   std::optional<double> busy_until_;
   bool in_step_ = false;
   int identities_owed_ = 0;   // requests whose answers may yet arrive

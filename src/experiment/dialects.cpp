@@ -65,7 +65,9 @@ void read_modes(const YamlNode& node, ScpiDialect& dialect) {
 void read_pauses(const YamlNode& node, ScpiDialect& dialect) {
   for (const YamlNode* item : as_items(node)) {
     ScpiPause& pause = dialect.pauses.emplace_back();
-    read_map(*item, {{"identities", texts(pause.identities)}, {"pause_s", number(pause.seconds, {0, 10})}});
+    read_map(*item, {{"identities", texts(pause.identities)},
+                     {"pause_s", number(pause.seconds, {0, 10})},
+                     {"before_read_s", number(pause.before_read_s, {0, 10})}});
     require_keys(*item, {"identities", "pause_s"});
   }
 }

@@ -220,6 +220,33 @@ TEST_CASE("commands are paced for models that drop them, and an AFG1000 is not a
   }
 }
 
+TEST_CASE("a DG1022's reply is not fetched at once, even before it is known to be one") {
+  struct SlowToAnswer : DirectWire {
+    using DirectWire::DirectWire;
+    void write(std::string_view bytes, const Deadline& deadline) override {
+      written_at = clock.now();
+      DirectWire::write(bytes, deadline);
+    }
+    std::string read_some(const Deadline& deadline) override {
+      shortest_pause_s = std::min(shortest_pause_s, clock.now() - written_at);
+      return DirectWire::read_some(deadline);
+    }
+    VirtualClock clock;
+    double written_at = 0;
+    double shortest_pause_s = 1e9;
+  };
+  for (const char* model : {"rigol-dg1022", "auto"}) {
+    const auto wire =
+        std::make_shared<SlowToAnswer>(simulated::GeneratorSetup{.model = "rigol-dg1022", .on_output = {}});
+    ScpiGenerator generator(wire, load_dialects({}), {model, 1, false, {}}, {"generator", &wire->clock});
+    generator.identify();
+    generator.prepare({});
+    generator.drive(3);
+    CHECK_NEAR(generator.confirm().vpp, 3, 1e-9);
+    CHECK_NEAR(wire->shortest_pause_s, 0.2, 1e-6);
+  }
+}
+
 TEST_CASE("a JDS6600's other channel stays as its user last switched it") {
   VirtualClock clock;
   const auto wire =
