@@ -31,7 +31,7 @@ std::string canonical(std::string header) {
 class ScpiGenerator : public LineInstrument {
  public:
   ScpiGenerator(const ScpiModel& model, GeneratorSetup setup)
-      : model_(model), source_(std::move(setup), model.lowest_vpp, kHighestVpp) {
+      : model_(model), source_(std::move(setup), model.lowest_vpp, kHighestVpp, model.highest_on_second) {
     source_.channel(1).on |= !has_switch();
     // A Tektronix's square wave is always symmetric.
     if (!model.headers.contains("FUNC:SQU:DCYC") && !model.headers.contains("PULS:DCYC")) {

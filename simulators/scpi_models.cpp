@@ -85,6 +85,7 @@ std::map<std::string, ScpiModel> make_models() {
   rigol_dg1022.wire = Wire::kUsbtmc;
   rigol_dg1022.numbers_channels = false;
   rigol_dg1022.suffixes_channel = true;
+  rigol_dg1022.highest_on_second = 6;
   rigol_dg1022.high_z_reply = "Infinity";
   rigol_dg1022.mode_commands =
       with(keysight_33250.mode_commands, {{"PM:STAT", {{"pm"}}}, {"COUP", {{"frequency-coupling"}, "", "", true}}});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -36,6 +37,7 @@ struct ScpiModel {
   std::set<std::string> stored_headers;                    // that it only remembers
   std::map<std::string, ScpiModeCommand> mode_commands{};  // by header
   bool suffixes_channel = false;                           // takes VOLT:CH2, and names the channel in some replies
+  std::optional<double> highest_on_second{};               // in Vpp, where the second channel is the weaker
 };
 
 // Null if there is no such model.

@@ -35,7 +35,7 @@ class SiglentGenerator : public LineInstrument {
   explicit SiglentGenerator(GeneratorSetup setup)
       : is_1000x_(setup.model.ends_with("1000x")),
         is_1000_(setup.model.ends_with("1000")),
-        source_(std::move(setup), 0.002, 20) {
+        source_(std::move(setup), 0.002, 20, is_1000_ ? 6 : 20) {
     source_.publish();
   }
 

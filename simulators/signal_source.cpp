@@ -57,8 +57,11 @@ Drive Channel::output() const {
   return {vpp, vpp / vpp_per_vrms(), offset_v + imbalance, frequency_hz};
 }
 
-SignalSource::SignalSource(GeneratorSetup setup, double lowest_vpp, double highest_vpp)
-    : setup_(std::move(setup)), lowest_vpp_(lowest_vpp), highest_vpp_(highest_vpp) {
+SignalSource::SignalSource(GeneratorSetup setup, double lowest_vpp, double highest_vpp,
+                           std::optional<double> highest_on_second)
+    : setup_(std::move(setup)),
+      lowest_vpp_(lowest_vpp),
+      highest_vpp_{highest_vpp, highest_on_second.value_or(highest_vpp)} {
   Channel& wired = channel(setup_.wired_channel) = setup_.left_as;
   Channel& other = channel(3 - setup_.wired_channel) = {.on = setup_.quirks.other_output_on, .vpp = 5, .offset_v = 2.5};
   // A tie can be made from either channel, and the other is the one that gets overlooked.
@@ -114,14 +117,14 @@ Drive SignalSource::at_terminals() const {
 }
 
 bool SignalSource::set_vpp(Channel& channel, double vpp) const {
-  const double headroom = highest_vpp_ - (channel.shape == "DC" ? 0 : 2 * std::abs(channel.offset_v));
-  const double highest = std::min(headroom, setup_.clip_vpp.value_or(highest_vpp_));
+  const double headroom = highest_vpp_of(channel) - (channel.shape == "DC" ? 0 : 2 * std::abs(channel.offset_v));
+  const double highest = std::min(headroom, setup_.clip_vpp.value_or(headroom));
   channel.vpp = std::clamp(vpp, lowest_vpp_, std::max(highest, lowest_vpp_));
   return std::abs(channel.vpp - vpp) < 1e-9;
 }
 
 bool SignalSource::set_offset(Channel& channel, double offset_v) const {
-  const double room = std::max((highest_vpp_ - (channel.shape == "DC" ? 0 : channel.vpp)) / 2, 0.0);
+  const double room = std::max((highest_vpp_of(channel) - (channel.shape == "DC" ? 0 : channel.vpp)) / 2, 0.0);
   channel.offset_v = std::clamp(offset_v, -room, room);
   return channel.offset_v == offset_v;
 }

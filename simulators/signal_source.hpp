@@ -54,7 +54,8 @@ struct GeneratorSetup {
 // The electronics that every simulated generator has behind its protocol.
 class SignalSource {
  public:
-  SignalSource(GeneratorSetup setup, double lowest_vpp, double highest_vpp);
+  SignalSource(GeneratorSetup setup, double lowest_vpp, double highest_vpp,
+               std::optional<double> highest_on_second = {});
 
   Channel& channel(int number) { return channels_.at(number - 1); }
 
@@ -76,9 +77,10 @@ class SignalSource {
 
  private:
   Drive at_terminals() const;
+  double highest_vpp_of(const Channel& channel) const { return highest_vpp_[&channel == &channels_[1] ? 1 : 0]; }
   GeneratorSetup setup_;
   double lowest_vpp_;
-  double highest_vpp_;
+  std::array<double, 2> highest_vpp_;
   std::array<Channel, 2> channels_;
   std::optional<double> busy_until_;
   std::optional<std::array<double, 4>> published_;

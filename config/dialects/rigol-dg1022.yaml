@@ -2,7 +2,7 @@
 identities: ["Rigol*,DG1022 ,*", "Rigol*,DG1022,*", "Rigol*,DG1022[AU]*"]
 channels: [{ch: ""}, {ch: ":CH2"}]
 lowest_vpp: 0.004
-highest_vpp: 20
+highest_vpp: [20, 6]
 error_query: "SYST:ERR?"
 output: {set: "OUTP{ch} {value}", query: "OUTP{ch}?"}
 load: {set: "OUTP:LOAD{ch} {value}", query: "OUTP:LOAD{ch}?"}

@@ -2,7 +2,7 @@
 identities: ["*SDG,SDG10??,*"]
 channels: [{n: "1"}, {n: "2"}]
 lowest_vpp: 0.004
-highest_vpp: 20
+highest_vpp: [20, 6]
 reply_style: ["CHDR SHORT"]
 words: {high_z: HZ, sine: SINE, square: SQUARE}
 output: {set: "C{n}:OUTP {value}", query: "C{n}:OUTP?", after: "OUTP "}

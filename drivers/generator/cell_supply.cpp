@@ -39,10 +39,10 @@ void require_reachable_level(double cell_vpp, const SupplyLimits& limits, const 
                     lowest, limits.max_vpp));
   }
   if (cell_vpp == 0 || (cell_vpp * kRounding >= lowest && cell_vpp <= highest * kRounding)) return;
-  throw SetupError(
-      fmt::format("the generator cannot put {:.6g} Vpp on the cell: with amplifier_gain {:.6g} it gives {:.6g} to "
-                  "{:.6g} Vpp, or 0 for off",
-                  cell_vpp, limits.amplifier_gain, lowest, highest));
+  throw SetupError(fmt::format(
+      "the generator cannot put {:.6g} Vpp on the cell: with amplifier_gain {:.6g} this channel gives {:.6g} to "
+      "{:.6g} Vpp, or 0 for off",
+      cell_vpp, limits.amplifier_gain, lowest, highest));
 }
 
 void require_safe_frequency(double frequency_hz, const SupplyLimits& limits) {

@@ -40,7 +40,8 @@ struct ScpiDialect {
   std::string name;
   std::vector<std::string> identities;                       // shell patterns for the reply to *IDN?
   std::vector<std::map<std::string, std::string>> channels;  // each channel's placeholders
-  AmplitudeRange range;
+  AmplitudeRange range;                                      // of the first channel
+  std::vector<double> highest_vpp_of_channels;               // empty if all are alike
   SerialSettings serial;
   int tcp_port = 0;
   std::vector<std::string> serial_greeting;
@@ -64,6 +65,12 @@ struct ScpiDialect {
   ScpiSetting amplitude;
   ScpiSetting offset;
   std::map<std::string, std::string> words;  // on, off, high_z, vpp, sine, square
+
+  AmplitudeRange range_of(int channel) const {
+    AmplitudeRange own = range;
+    if (!highest_vpp_of_channels.empty()) own.highest_vpp = highest_vpp_of_channels.at(channel - 1);
+    return own;
+  }
 };
 
 }  // namespace twistbench

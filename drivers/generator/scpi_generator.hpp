@@ -24,7 +24,7 @@ class ScpiGenerator : public FunctionGenerator {
                 DriverContext context);
 
   std::string identify() override;
-  AmplitudeRange range() const override { return dialect().range; }
+  AmplitudeRange range() const override { return dialect().range_of(options_.channel); }
   bool inspect() override;
   void prepare(const Signal& signal) override;
   void drive(double vpp) override;

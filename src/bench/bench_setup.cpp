@@ -35,7 +35,7 @@ void complete_device(const DeviceModels& models, const std::string& role, Device
 
 void check_generator(const BenchSetup& setup) {
   const GeneratorSpec& generator = setup.spec.generator;
-  if (generator.channel > setup.models.kind_of<GeneratorKind>(generator).channels) {
+  if (generator.channel > std::ssize(setup.models.kind_of<GeneratorKind>(generator).channels)) {
     refuse_key("bench.generator.channel", fmt::format("a {} has no channel {}", generator.model, generator.channel));
   }
   if (!generator.max_vpp && !generator.simulated()) {
@@ -111,7 +111,7 @@ SupplyLimits BenchSetup::limits() const {
 }
 
 std::optional<AmplitudeRange> BenchSetup::generator_range() const {
-  return models.kind_of<GeneratorKind>(spec.generator).range;
+  return models.kind_of<GeneratorKind>(spec.generator).channels.at(spec.generator.channel - 1);
 }
 
 MountSpec BenchSetup::waveplate() const {

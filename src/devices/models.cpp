@@ -23,7 +23,8 @@ GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSet
                                                    ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
                                                    std::move(context));
           },
-          kUsualGenerator, std::nullopt};
+          kUsualGenerator,
+          {std::nullopt, std::nullopt}};
 }
 
 GeneratorKind jds6600() {
@@ -31,7 +32,8 @@ GeneratorKind jds6600() {
             return std::make_unique<Jds6600>(make_transport(address, Jds6600::kSerial, 0), spec.channel,
                                              std::move(context));
           },
-          "jds6600", Jds6600::kRange};
+          "jds6600",
+          {Jds6600::kRange, Jds6600::kRange}};
 }
 
 GeneratorKind fy6900() {
@@ -39,14 +41,16 @@ GeneratorKind fy6900() {
             return std::make_unique<Fy6900>(make_transport(address, Fy6900::kSerial, 0), spec.channel,
                                             std::move(context));
           },
-          "fy6900", Fy6900::kRange};
+          "fy6900",
+          {Fy6900::kRange, Fy6900::kRange}};
 }
 
 GeneratorKind lcc25() {
   return {[](const GeneratorSpec&, const Address& address, DriverContext context) {
             return std::make_unique<Lcc25>(make_transport(address, Lcc25::kSerial, 0), std::move(context));
           },
-          "thorlabs-lcc25", Lcc25::kRange, 1};
+          "thorlabs-lcc25",
+          {Lcc25::kRange}};
 }
 
 ShutterKind sc10() {
@@ -106,7 +110,8 @@ DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
   add_bridge(GeneratorKind{[](const GeneratorSpec& spec, const Address&, DriverContext context) {
                              return bridged_generator(spec.command, std::move(context));
                            },
-                           kUsualGenerator, kBridgedRange, 1},
+                           kUsualGenerator,
+                           {kBridgedRange}},
              10);
   add_bridge(MountKind{[](const std::shared_ptr<Transport>&, const MountSpec& spec, DriverContext context) {
                          return bridged_rotator(spec.command, std::move(context));
@@ -126,9 +131,10 @@ DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
              }},
              10);
   for (const ScpiDialect& dialect : dialects) {
-    models_.push_back(
-        {dialect.name, GeneratorKind{scpi_generator(dialects, dialect.serial, dialect.tcp_port).driver, dialect.name,
-                                     dialect.range, static_cast<int>(dialect.channels.size())}});
+    GeneratorKind kind{scpi_generator(dialects, dialect.serial, dialect.tcp_port).driver, dialect.name, {}};
+    for (int channel = 1; channel <= std::ssize(dialect.channels); ++channel)
+      kind.channels.emplace_back(dialect.range_of(channel));
+    models_.push_back({dialect.name, std::move(kind)});
   }
 }
 

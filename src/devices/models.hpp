@@ -14,9 +14,8 @@ namespace twistbench {
 
 struct GeneratorKind {
   std::function<std::unique_ptr<FunctionGenerator>(const GeneratorSpec&, const Address&, DriverContext)> driver;
-  std::string simulator;                // its name among the simulators
-  std::optional<AmplitudeRange> range;  // absent until it has identified itself
-  int channels = 2;
+  std::string simulator;                                // its name among the simulators
+  std::vector<std::optional<AmplitudeRange>> channels;  // the range of each; absent until it has identified itself
 };
 
 // An optic without a motor has neither driver nor simulator.

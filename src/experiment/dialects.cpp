@@ -81,6 +81,15 @@ void read_channels(const YamlNode& node, ScpiDialect& dialect) {
   }
 }
 
+void read_highest_vpp(const YamlNode& node, ScpiDialect& dialect) {
+  std::vector<double> values;
+  for (const YamlNode* item : as_items(node)) values.push_back(as_number(*item, {0.1, 1000}));
+  dialect.range.highest_vpp = values.front();
+  if (values.size() == 1) return;
+  if (values.size() != dialect.channels.size()) node.expected("one number, or one for each channel");
+  dialect.highest_vpp_of_channels = std::move(values);
+}
+
 }  // namespace
 
 ScpiDialect load_dialect(const fs::path& file) {
@@ -96,7 +105,7 @@ ScpiDialect load_dialect(const fs::path& file) {
   read_map(root, {{"identities", texts(dialect.identities)},
                   {"channels", [&](const YamlNode& node) { read_channels(node, dialect); }},
                   {"lowest_vpp", number(dialect.range.lowest_vpp, {1e-4, 10})},
-                  {"highest_vpp", number(dialect.range.highest_vpp, {0.1, 1000})},
+                  {"highest_vpp", [&](const YamlNode& node) { read_highest_vpp(node, dialect); }},
                   {"amplitude_digits", integer(dialect.range.digits, {2, 10})},
                   {"tcp_port", integer(dialect.tcp_port, {1, 65535})},
                   {"serial", section({{"baud", integer(dialect.serial.baud, {50, 4e6})},

@@ -112,8 +112,13 @@ TEST_CASE("a sweep from a random left-over state gives the cell what was asked a
           fmt::join(modes, ", "), random.chance(0.5), random.chance(0.5),
           std::array{"sine", "square", "ramp", "dc", "noise"}[random.below(5)], random.uniform(0.1, 12),
           random.uniform(0, 4), random.uniform(50, 80));
-      const std::string yaml = small_sweep(family, fmt::format("channel: {}", 1 + random.below(family.channels)),
-                                           left_as, random.chance(0.5) ? "sine" : "square");
+      const int channel = 1 + random.below(family.channels);
+      // Their second channel ends at 6 Vpp.
+      const bool needs_amplifier =
+          channel == 2 && (family.model == "rigol-dg1022" || family.model == "siglent-sdg1000");
+      const std::string yaml =
+          small_sweep(family, fmt::format("channel: {}, amplifier_gain: {}", channel, needs_amplifier ? 2 : 1), left_as,
+                      random.chance(0.5) ? "sine" : "square");
       CAPTURE(yaml);
       const Lab lab;
       Rig rig(yaml);

@@ -22,7 +22,7 @@ const std::vector<std::string> careless_states{
     "output: true, waveform: dc, offset_v: -8, vpp: 20", "output: true, waveform: noise, offset_v: 1, vpp: 10",
     "output: true, waveform: square, duty_percent: 75, vpp: 18, load: high-z"};
 
-void exercise_generator(const std::string& keys, const std::string& left_as, WaveShape shape) {
+void exercise_generator(const std::string& keys, const std::string& left_as, WaveShape shape, double highest = 20) {
   CAPTURE(keys, left_as);
   Rig rig(fmt::format("bench: {{generator: {{max_vpp: 20, amplifier_gain: 3, {}}}}}\nsimulation: {{generator: {{{}}}}}",
                       keys, left_as));
@@ -31,7 +31,7 @@ void exercise_generator(const std::string& keys, const std::string& left_as, Wav
   {
     CellSupply supply(rig.bench.generator(), rig.setup.limits(), [](const std::string& alarm) { FAIL(alarm); });
     supply.prepare({shape, 4000});
-    for (const double vpp : {6.0, 20.0, 0.0, 3.0}) {
+    for (const double vpp : {6.0, highest, 0.0, 3.0}) {
       supply.apply(vpp);
       CHECK_NEAR(rig.at_cell().vpp, supply.confirm().vpp, 1e-6);
       CHECK_NEAR(rig.at_cell().vpp, vpp, vpp == 0 ? 0.301 : 0.021);
@@ -131,13 +131,30 @@ TEST_CASE("every generator goes safely from any state to the asked one, and back
       exercise_generator("model: " + model, left_as, WaveShape::kSquare);
     }
     if (model != "jds6600" && model != "fy6900") exercise_generator("model: auto", "model: " + model, WaveShape::kSine);
+    const bool is_second_weaker = model == "rigol-dg1022" || model == "siglent-sdg1000";
     if (model != "keysight-33120a" && model != "keysight-33220a" && model != "keysight-33250a")
-      exercise_generator("channel: 2, model: " + model, careless_states[0], WaveShape::kSine);
+      exercise_generator("channel: 2, model: " + model, careless_states[0], WaveShape::kSine,
+                         is_second_weaker ? 18 : 20);
   }
   exercise_generator("model: rigol-dg", "model: rigol-dg4000", WaveShape::kSine);
   for (const char* variant : {"keysight-33600a", "keysight-edu33210", "siglent-sdg1000, terse_replies: true"})
     exercise_generator("model: auto", std::string("model: ") + variant, WaveShape::kSine);
   exercise_generator("model: fy6900", "old_firmware: true", WaveShape::kSine);
+}
+
+TEST_CASE("a plan that a weaker second channel cannot reach is refused before the output goes on") {
+  for (const char* model : {"rigol-dg1022", "siglent-sdg1000"}) {
+    for (const char* stated : {model, "auto"}) {
+      const Lab lab;
+      Rig rig(
+          fmt::format("sweep: {{vpp: [5, 7]}}\nbench: {{generator: {{model: {}, channel: 2}}}}\n"
+                      "simulation: {{generator: {{model: {}}}}}",
+                      stated, model));
+      SweepListener listener;
+      CHECK_THROWS_WITH(rig.sweep(lab / "run", listener), mentions("cannot put 7 Vpp") && mentions("to 6 Vpp"));
+      CHECK(std::ranges::max(rig.table().drive_history(), {}, &simulated::Drive::vpp).vpp == 0);
+    }
+  }
 }
 
 TEST_CASE("every generator's clipping is an instrument fault") {
