@@ -3,7 +3,7 @@ identities: ["Rigol*,DG[89]??*Pro,*"]
 channels: [{n: "1"}, {n: "2"}]
 lowest_vpp: 0.002
 highest_vpp: 20
-tcp_port: 5555
+tcp_port: [5555, 5025] # one DG902 Pro is known to listen on the second alone
 clear_errors: "*CLS"
 error_query: ":SYST:ERR?"
 output: {set: ":OUTP{n} {value}", query: ":OUTP{n}?"}

@@ -43,7 +43,7 @@ struct ScpiDialect {
   AmplitudeRange range;                                      // of the first channel
   std::vector<double> highest_vpp_of_channels;               // empty if all are alike
   SerialSettings serial;
-  int tcp_port = 0;
+  std::vector<int> tcp_ports;  // tried in this order
   std::vector<std::string> serial_greeting;
   std::vector<std::string> reply_style;  // sent once it is known, to undo a left-over way of answering
   std::vector<ScpiPause> pauses;

@@ -3,7 +3,7 @@
 // Asio 1.74 uses std::exchange without including <utility>.
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <boost/asio/connect.hpp>
@@ -91,17 +91,17 @@ class AsioTransport : public Transport {
 
 class TcpTransport : public AsioTransport<asio::ip::tcp::socket> {
  public:
-  TcpTransport(std::string host, int port) : host_(std::move(host)), port_(port) {}
+  TcpTransport(std::string host, std::vector<int> ports) : host_(std::move(host)), ports_(std::move(ports)) {}
 
   void open(const Deadline& deadline) override {
-    const std::string action = fmt::format("connecting to {}:{}", host_, port_);
+    const std::string action = fmt::format("connecting to {}:{}", host_, fmt::join(ports_, " or "));
     error_code result;
-    const auto endpoints = asio::ip::tcp::resolver(io_).resolve(host_, std::to_string(port_), result);
-    for (const auto& entry : endpoints) {
-      close();
-      stream_.async_connect(entry.endpoint(), [&](error_code error) { result = error; });
-      finish(deadline);
-      if (!result) break;
+    for (std::size_t i = 0; i < ports_.size(); ++i) {
+      // A port that stays silent must leave time for the others.
+      result = connect(ports_[i], Deadline(deadline.remaining() / static_cast<double>(ports_.size() - i)));
+      if (result) continue;
+      ports_ = {ports_[i]};
+      break;
     }
     if (result) fail(action, result, Cause::kUnreachable);
     keep_from_children(stream_.native_handle());
@@ -109,8 +109,19 @@ class TcpTransport : public AsioTransport<asio::ip::tcp::socket> {
   }
 
  private:
+  error_code connect(int port, const Deadline& deadline) {
+    error_code result;
+    for (const auto& entry : asio::ip::tcp::resolver(io_).resolve(host_, std::to_string(port), result)) {
+      close();
+      stream_.async_connect(entry.endpoint(), [&](error_code error) { result = error; });
+      finish(deadline);
+      if (!result) break;
+    }
+    return result;
+  }
+
   std::string host_;
-  int port_;
+  std::vector<int> ports_;  // only the one that answered, once one has
 };
 
 class SerialTransport : public AsioTransport<asio::serial_port> {
@@ -146,8 +157,8 @@ class SerialTransport : public AsioTransport<asio::serial_port> {
 
 }  // namespace
 
-std::shared_ptr<Transport> make_tcp_transport(std::string host, int port) {
-  return std::make_shared<TcpTransport>(std::move(host), port);
+std::shared_ptr<Transport> make_tcp_transport(std::string host, std::vector<int> ports) {
+  return std::make_shared<TcpTransport>(std::move(host), std::move(ports));
 }
 
 std::shared_ptr<Transport> make_serial_transport(std::function<std::string()> find_path, SerialSettings settings) {

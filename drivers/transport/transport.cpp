@@ -63,11 +63,12 @@ Address Address::parse(std::string_view text) {
   return address;
 }
 
-std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial, int usual_port) {
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
+                                          const std::vector<int>& usual_ports) {
   if (address.gpib) {
     Address adapter = address;
     adapter.gpib.reset();
-    return make_prologix_transport(make_transport(adapter, kPrologixSerial, kPrologixPort), *address.gpib);
+    return make_prologix_transport(make_transport(adapter, kPrologixSerial, {kPrologixPort}), *address.gpib);
   }
   if (address.baud != 0) usual_serial.baud = address.baud;
   switch (address.kind) {
@@ -79,9 +80,9 @@ std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings
     case Address::Kind::kVisa: return make_visa_transport(address.target);
     case Address::Kind::kTcp: break;
   }
-  const int port = address.port != 0 ? address.port : usual_port;
-  if (port == 0) throw SetupError(fmt::format("tcp://{} needs a port number", escape_bytes(address.target)));
-  return make_tcp_transport(address.target, port);
+  if (address.port == 0 && usual_ports.empty())
+    throw SetupError(fmt::format("tcp://{} needs a port number", escape_bytes(address.target)));
+  return make_tcp_transport(address.target, address.port != 0 ? std::vector{address.port} : usual_ports);
 }
 
 }  // namespace twistbench

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "drivers/clock.hpp"
 
@@ -42,7 +43,8 @@ struct Address {
   static Address parse(std::string_view text);
 };
 
-// Nothing is opened yet.
-std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial, int usual_port);
+// Nothing is opened yet. A TCP address without a port gets the first of `usual_ports` that answers.
+std::shared_ptr<Transport> make_transport(const Address& address, SerialSettings usual_serial,
+                                          const std::vector<int>& usual_ports = {});
 
 }  // namespace twistbench

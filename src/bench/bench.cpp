@@ -80,7 +80,7 @@ std::unique_ptr<Rotator> Bench::make_rotator(const std::string& role, const Moun
   }
   const auto& kind = setup_.models.kind_of<MountKind>(spec);
   std::shared_ptr<Transport>& wire = wires_[setup_.wire_of_role.at(role)];
-  if (!wire && !spec.address.empty()) wire = make_transport(address_of(role, spec), kind.serial, 0);
+  if (!wire && !spec.address.empty()) wire = make_transport(address_of(role, spec), kind.serial);
   return kind.driver(wire, spec, context_for(role, spec));
 }
 

@@ -15,11 +15,12 @@
 namespace twistbench {
 namespace {
 
-GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSettings serial, int tcp_port) {
+GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSettings serial,
+                             const std::vector<int>& tcp_ports) {
   return {[=](const GeneratorSpec& spec, const Address& address, DriverContext context) {
             const bool on_serial_line =
                 !address.gpib && (address.kind == Address::Kind::kSerial || address.kind == Address::Kind::kUsbSerial);
-            return std::make_unique<ScpiGenerator>(make_transport(address, serial, tcp_port), dialects,
+            return std::make_unique<ScpiGenerator>(make_transport(address, serial, tcp_ports), dialects,
                                                    ScpiOptions{spec.model, spec.channel, on_serial_line, spec.load},
                                                    std::move(context));
           },
@@ -29,7 +30,7 @@ GeneratorKind scpi_generator(const std::vector<ScpiDialect>& dialects, SerialSet
 
 GeneratorKind jds6600() {
   return {[](const GeneratorSpec& spec, const Address& address, DriverContext context) {
-            return std::make_unique<Jds6600>(make_transport(address, Jds6600::kSerial, 0), spec.channel,
+            return std::make_unique<Jds6600>(make_transport(address, Jds6600::kSerial), spec.channel,
                                              std::move(context));
           },
           "jds6600",
@@ -38,8 +39,7 @@ GeneratorKind jds6600() {
 
 GeneratorKind fy6900() {
   return {[](const GeneratorSpec& spec, const Address& address, DriverContext context) {
-            return std::make_unique<Fy6900>(make_transport(address, Fy6900::kSerial, 0), spec.channel,
-                                            std::move(context));
+            return std::make_unique<Fy6900>(make_transport(address, Fy6900::kSerial), spec.channel, std::move(context));
           },
           "fy6900",
           {Fy6900::kRange, Fy6900::kRange}};
@@ -47,7 +47,7 @@ GeneratorKind fy6900() {
 
 GeneratorKind lcc25() {
   return {[](const GeneratorSpec&, const Address& address, DriverContext context) {
-            return std::make_unique<Lcc25>(make_transport(address, Lcc25::kSerial, 0), std::move(context));
+            return std::make_unique<Lcc25>(make_transport(address, Lcc25::kSerial), std::move(context));
           },
           "thorlabs-lcc25",
           {Lcc25::kRange}};
@@ -55,14 +55,14 @@ GeneratorKind lcc25() {
 
 ShutterKind sc10() {
   return {[](const ShutterSpec&, const Address& address, DriverContext context) {
-            return std::make_unique<Sc10>(make_transport(address, Sc10::kSerial, 0), std::move(context));
+            return std::make_unique<Sc10>(make_transport(address, Sc10::kSerial), std::move(context));
           },
           simulated::make_sc10};
 }
 
 ShutterKind mff101() {
   return {[](const ShutterSpec& spec, const Address& address, DriverContext context) {
-            return std::make_unique<Mff101>(make_transport(address, Mff101::kSerial, 0), spec.open_position,
+            return std::make_unique<Mff101>(make_transport(address, Mff101::kSerial), spec.open_position,
                                             std::move(context));
           },
           simulated::make_mff101};
@@ -89,7 +89,7 @@ bool DeviceModel::takes(std::string_view key) const { return std::ranges::count(
 
 DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
     : models_{// Of the built-in dialects only the 33120A has a serial port, so `auto` tries its settings.
-              {"auto", scpi_generator(dialects, {9600, 2, false}, 5025)},
+              {"auto", scpi_generator(dialects, {9600, 2, false}, {5025, 5555})},
               {"jds6600", jds6600()},
               {"fy6900", fy6900()},
               {"thorlabs-lcc25", lcc25()},
@@ -131,7 +131,7 @@ DeviceModels::DeviceModels(const std::vector<ScpiDialect>& dialects)
              }},
              10);
   for (const ScpiDialect& dialect : dialects) {
-    GeneratorKind kind{scpi_generator(dialects, dialect.serial, dialect.tcp_port).driver, dialect.name, {}};
+    GeneratorKind kind{scpi_generator(dialects, dialect.serial, dialect.tcp_ports).driver, dialect.name, {}};
     for (int channel = 1; channel <= std::ssize(dialect.channels); ++channel)
       kind.channels.emplace_back(dialect.range_of(channel));
     models_.push_back({dialect.name, std::move(kind)});

@@ -16,7 +16,7 @@ namespace {
 class Request {
  public:
   Request(const std::string& address, const std::string& line, double timeout_s)
-      : wire_(make_transport(Address::parse(address), {}, 0)), deadline_(timeout_s) {
+      : wire_(make_transport(Address::parse(address), {})), deadline_(timeout_s) {
     wire_->open(deadline_);
     wire_->write(line + "\n", deadline_);
   }

@@ -107,7 +107,11 @@ ScpiDialect load_dialect(const fs::path& file) {
                   {"lowest_vpp", number(dialect.range.lowest_vpp, {1e-4, 10})},
                   {"highest_vpp", [&](const YamlNode& node) { read_highest_vpp(node, dialect); }},
                   {"amplitude_digits", integer(dialect.range.digits, {2, 10})},
-                  {"tcp_port", integer(dialect.tcp_port, {1, 65535})},
+                  {"tcp_port",
+                   [&](const YamlNode& node) {
+                     for (const YamlNode* port : as_items(node))
+                       dialect.tcp_ports.push_back(static_cast<int>(as_integer(*port, {1, 65535})));
+                   }},
                   {"serial", section({{"baud", integer(dialect.serial.baud, {50, 4e6})},
                                       {"stop_bits", integer(dialect.serial.stop_bits, {1, 2})},
                                       {"rts_cts", flag(dialect.serial.rts_cts)},

@@ -243,7 +243,7 @@ TEST_CASE("each link, shutter and rarer generator comes through passing and last
                                                            {"thorlabs-lcc25"}}) {
     for (int trial = 0; trial < repetitions(2, 20); ++trial) sweep_with_faults(++seed, trial % 2 == 0, equipment);
   }
-  const auto absent = make_transport(Address::parse("visa://GPIB0::3::INSTR"), {}, 0);
+  const auto absent = make_transport(Address::parse("visa://GPIB0::3::INSTR"), {});
   CHECK_THROWS_WITH(absent->open(Deadline(1)), mentions("GPIB0::3::INSTR failed: no such resource"));
 }
 
