@@ -21,8 +21,17 @@ using Status = std::int32_t;
 constexpr std::uint32_t kTimeoutMs = 0x3FFF001A;
 constexpr std::uint32_t kEndCharacter = 0x3FFF0018;
 constexpr std::uint32_t kEndCharacterEnabled = 0x3FFF0038;
+constexpr std::uint32_t kInterfaceType = 0x3FFF0171;
+constexpr std::uint16_t kSerialInterface = 4;
 constexpr Status kBufferFull = 0x3FFF0006;
 constexpr auto kTimedOut = static_cast<Status>(0xBFFF0015);
+
+[[noreturn]] void refuse_serial_port(const std::string& resource) {
+  throw SetupError(
+      fmt::format("visa://{} is a serial port, which VISA would open without this model's baud rate and stop bits; "
+                  "use serial://COM3 or serial:///dev/ttyUSB0, with your own port's name",
+                  resource));
+}
 
 std::string find_visa_library() {
   const char* named = std::getenv("TWISTBENCH_VISA_LIBRARY");
@@ -53,6 +62,12 @@ class VisaTransport : public Transport {
     if (manager_ == 0) require("starting VISA for", call("viOpenDefaultRM", &manager_));
     require("opening",
             call("viOpen", manager_, resource_.c_str(), std::uint32_t{0}, milliseconds(deadline), &session_));
+    // An alias does not show what it stands for.
+    if (std::uint16_t type = 0;
+        call("viGetAttribute", session_, kInterfaceType, &type) >= 0 && type == kSerialInterface) {
+      close();
+      refuse_serial_port(resource_);
+    }
     set(kEndCharacter, '\n');
     set(kEndCharacterEnabled, 1);
     // An answer that its last user never fetched would otherwise come first. Not every link can be cleared.
@@ -119,7 +134,14 @@ class VisaTransport : public Transport {
 
 }  // namespace
 
+void require_no_serial_port(const std::string& resource) {
+  for (const char* pattern : {"ASRL*", "*/ASRL*", "COM[0-9]", "COM[0-9][0-9]"}) {
+    if (matches_pattern(pattern, resource)) refuse_serial_port(resource);
+  }
+}
+
 std::shared_ptr<Transport> make_visa_transport(std::string resource) {
+  require_no_serial_port(resource);
   return std::make_shared<VisaTransport>(std::move(resource));
 }
 

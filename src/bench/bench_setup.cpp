@@ -6,6 +6,8 @@
 
 #include "analysis/errors.hpp"
 #include "drivers/camera/command_camera.hpp"
+#include "drivers/errors.hpp"
+#include "drivers/transport/visa.hpp"
 #include "src/text/key_error.hpp"
 #include "src/text/text.hpp"
 
@@ -31,6 +33,13 @@ void complete_device(const DeviceModels& models, const std::string& role, Device
                fmt::format("expected one of: {}, found '{}'", join(models.names<Kind>()), device.model));
   if (device.address.empty() && model->has_address)
     refuse_key(key + ".address", "missing; expected its address, or simulated");
+  // Not while the file is read, since a stored run that has such an address must still open.
+  if (!device.address.starts_with("visa://")) return;
+  try {
+    require_no_serial_port(Address::parse(device.address).target);
+  } catch (const SetupError& error) {
+    refuse_key(key + ".address", error.what());
+  }
 }
 
 void check_generator(const BenchSetup& setup) {

@@ -24,4 +24,19 @@ TEST_CASE("an address without a port gets the first usual one that answers") {
   CHECK_THROWS_WITH(make_transport(host, {}), mentions("needs a port"));
 }
 
+TEST_CASE("a serial port through VISA is refused for the bench, and not for an analysis") {
+  const Lab lab;
+  lab.write("t.csv", "vpp,s1,s2,s3\n1,1,0,0\n");
+  for (const std::string resource : {"ASRL3::INSTR", "asrl/dev/ttyUSB0::INSTR", "COM12"}) {
+    lab.write(
+        "experiment.yaml",
+        "bench:\n  camera: {address: simulated}\n  generator: {model: keysight-33120a, max_vpp: 5, address: 'visa://" +
+            resource + "'}");
+    const Outcome outcome = lab.run({"check", "experiment.yaml"});
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, mentions("experiment.yaml:3") && mentions("use serial://"));
+    CHECK(lab.run({"analyze", "t.csv", "--out", "out"}).status == 0);
+  }
+}
+
 }  // namespace twistbench::testing
