@@ -1,5 +1,6 @@
 #include "drivers/platform/system.hpp"
 
+#include <array>
 #include <filesystem>
 
 #include "drivers/platform/usbtmc.hpp"
@@ -48,12 +49,17 @@ Cause cause_of_unopened_port(int error) {
 
 void discard_serial_input(SerialHandle port) { ::PurgeComm(port, PURGE_RXCLEAR); }
 
-// Never from the working folder, which may hold anyone's files.
+// Never from the working folder, which may hold anyone's files. PATH counts, since Keysight's VISA finds its own DLLs
+// there.
 void* library_function(const std::string& library, const char* name) {
+  // Any folder that is named here takes the working folder's place in the search.
+  std::array<wchar_t, MAX_PATH> system_folder{};
+  ::GetSystemDirectoryW(system_folder.data(), MAX_PATH);
+  ::SetDllDirectoryW(system_folder.data());
   const std::filesystem::path path(win32::wide(library));
   HMODULE loaded = path.has_parent_path() ? ::LoadLibraryExW(std::filesystem::absolute(path).c_str(), nullptr,
                                                              LOAD_WITH_ALTERED_SEARCH_PATH)
-                                          : ::LoadLibraryExW(path.c_str(), nullptr, LOAD_LIBRARY_SEARCH_DEFAULT_DIRS);
+                                          : ::LoadLibraryW(path.c_str());
   return loaded != nullptr ? reinterpret_cast<void*>(::GetProcAddress(loaded, name)) : nullptr;
 }
 
