@@ -1,6 +1,7 @@
 #include "drivers/transport/transport.hpp"
 
 #include "drivers/errors.hpp"
+#include "drivers/transport/prologix.hpp"
 #include "simulators/platform/ports.hpp"
 #include "src/experiment/dialects.hpp"
 #include "src/platform/installation.hpp"
@@ -37,6 +38,35 @@ TEST_CASE("a serial port through VISA is refused for the bench, and not for an a
     CHECK_THAT(outcome.err, mentions("experiment.yaml:3") && mentions("use serial://"));
     CHECK(lab.run({"analyze", "t.csv", "--out", "out"}).status == 0);
   }
+}
+
+TEST_CASE("a Prologix adapter listens for as long as the timeout says") {
+  // The instrument answers only once the adapter has given up on it twice.
+  struct SlowBus : Transport {
+    void open(const Deadline& /*deadline*/) override {}
+    void close() override {}
+    bool is_open() const override { return true; }
+    void write(std::string_view bytes, const Deadline& /*deadline*/) override {
+      sent += bytes;
+      reads += bytes == "++read eoi\n" ? 1 : 0;
+    }
+    std::string read_some(const Deadline& deadline) override {
+      if (reads < 3) RealClock().sleep(deadline.remaining());
+      return reads < 3 ? "" : "5\n";
+    }
+    std::string sent;
+    int reads = 0;
+  };
+  const auto bus = std::make_shared<SlowBus>();
+  const auto wire = make_prologix_transport(bus, 10);
+  wire->open(Deadline(20));
+  CHECK_THAT(bus->sent, mentions("++read_tmo_ms 3000\n"));
+  wire->open(Deadline(0.05));
+  wire->write("VOLT 5\n", Deadline(1));
+  CHECK(wire->read_some(Deadline(0.3)).empty());
+  CHECK(bus->reads == 0);
+  wire->write("VOLT?\n", Deadline(1));
+  CHECK(wire->read_some(Deadline(60)) == "5\n");
 }
 
 }  // namespace twistbench::testing
