@@ -24,6 +24,10 @@ class Fy6900Simulator : public LineInstrument {
     if (const auto value = names_channel && line[0] == 'W' ? parse_number(line.substr(3)) : std::nullopt)
       change(line[2], *value, source_.channel(line[1] == 'M' ? 1 : 2));
     source_.publish();
+    if (source_.quirks().sloppy_replies) {
+      if (names_channel && line[0] == 'R' && line[2] == 'F') reply.replace(reply.find('.'), 7, ".654321");
+      if (++replies_ % 3 != 0) reply.insert(replies_ % 3 == 1 ? 0 : reply.size(), "\n");
+    }
     send(reply + "\n");
   }
 
@@ -53,6 +57,7 @@ class Fy6900Simulator : public LineInstrument {
   }
 
   SignalSource source_;
+  long replies_ = 0;
 };
 
 }  // namespace

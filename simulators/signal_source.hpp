@@ -36,9 +36,10 @@ struct GeneratorQuirks {
   std::set<std::string> stuck_modes{};   // they ignore the command to switch off
   std::set<std::string> silent_modes{};  // their queries go unanswered, and only a reset switches them off
   bool other_output_on = false;
-  bool terse_replies = false;  // a JDS6600 leaves out the final period, and an SDG1000 the headers
-  bool old_firmware = false;   // an FY6900 takes its frequency in µHz
-  double busy_s = 0;           // after a command, it drops whatever arrives for so long
+  bool terse_replies = false;   // a JDS6600 leaves out the final period, and an SDG1000 the headers
+  bool old_firmware = false;    // an FY6900 takes its frequency in µHz
+  double busy_s = 0;            // after a command, it drops whatever arrives for so long
+  bool sloppy_replies = false;  // an FY6900 sends stray empty lines, and misreports the fraction of a hertz
 };
 
 struct GeneratorSetup {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -49,25 +50,44 @@ std::vector<Fy6900::Setting> Fy6900::signal_settings() const {
 }
 
 // Only the read-back shows whether a command was taken.
-void Fy6900::write(const std::string& command) { try_read(command); }
+void Fy6900::write(const std::string& command) {
+  try {
+    dialogue_.ask(command + "\n");
+  } catch (const TransientError&) {
+    dialogue_.resynchronize();
+  }
+}
+
+// An empty line is a stray one, or a late word that a command is done. But it is also how a query is refused, so the
+// value gets only `patience_s` after it.
+std::string Fy6900::ask_for_value(const std::string& query, double patience_s) {
+  std::string reply = dialogue_.ask(query + "\n");
+  for (const Deadline deadline(patience_s); reply.empty() && !deadline.passed();) reply = dialogue_.receive(deadline);
+  return reply;
+}
 
 std::optional<double> Fy6900::try_read(const std::string& query) {
+  constexpr double kAfterEmptyLineS = 0.25;
   try {
-    return scpi_number(dialogue_.ask(query + "\n"));
+    return scpi_number(ask_for_value(query, std::min(kAfterEmptyLineS, dialogue_.context().timeout_s)));
   } catch (const TransientError&) {
     dialogue_.resynchronize();
     return std::nullopt;
   }
 }
 
+std::string Fy6900::read(const std::string& query) { return ask_for_value(query, dialogue_.context().timeout_s); }
+
 void Fy6900::read_back(const Setting& setting) {
-  const std::string reply = dialogue_.ask(fmt::format("R{}{}\n", channel_, setting.letter));
+  const std::string reply = read(fmt::format("R{}{}", channel_, setting.letter));
   std::optional<double> value = scpi_number(reply);
   if (value && setting.letter == 'N') value = *value != 0 ? 1 : 0;
-  if (!value || std::abs(*value - setting.read) > 1e-3 + 1e-5 * setting.read) {
-    throw TransientError(fmt::format("the {} reads back as '{}' instead of {:.10g}; it was clipped, refused or changed",
-                                     setting.name, escape_bytes(reply), setting.read));
-  }
+  // Some firmware misreports the fraction of a hertz. Under 1 Hz, the whole part could not tell it from DC.
+  const bool has_whole_hertz = setting.letter == 'F' && setting.read >= 1 &&
+                               scpi_number(reply.substr(0, reply.find('.'))) == std::floor(setting.read);
+  if (has_whole_hertz || (value && std::abs(*value - setting.read) <= 1e-3 + 1e-5 * setting.read)) return;
+  throw TransientError(fmt::format("the {} reads back as '{}' instead of {:.10g}; it was clipped, refused or changed",
+                                   setting.name, escape_bytes(reply), setting.read));
 }
 
 void Fy6900::set(const Setting& setting) {
@@ -80,14 +100,14 @@ void Fy6900::set(const Setting& setting) {
 bool Fy6900::inspect() {
   std::optional<double> state;
   dialogue_.exchange("reading the output", [&] {
-    state = scpi_number(dialogue_.ask(fmt::format("R{}N\n", channel_)));
+    state = scpi_number(read(fmt::format("R{}N", channel_)));
     if (!state) throw TransientError("the reply is no number");
   });
   return state != 0;
 }
 
 void Fy6900::require_untied(int tie) {
-  const std::string reply = dialogue_.ask(fmt::format("RSA{}\n", tie));
+  const std::string reply = read(fmt::format("RSA{}", tie));
   if (scpi_number(reply) != 0)
     throw TransientError(fmt::format("the channel sync reads back as '{}' instead of off; switch it off on the panel",
                                      escape_bytes(reply)));

@@ -36,6 +36,8 @@ class Fy6900 : public FunctionGenerator {
   Setting amplitude() const;
   Setting output() const;
   void write(const std::string& command);
+  std::string ask_for_value(const std::string& query, double patience_s);
+  std::string read(const std::string& query);
   std::optional<double> try_read(const std::string& query);
   void read_back(const Setting& setting);
   void set(const Setting& setting);

@@ -73,6 +73,7 @@ Reader generator(SimulationSpec& simulation) {
                   {"link", choice<simulated::Wire>(simulation.generator_adapter, {"prologix-ethernet", "prologix-usb"},
                                                    {simulated::Wire::kTcp, simulated::Wire::kSerial})},
                   {"old_firmware", flag(quirks.old_firmware)},
+                  {"sloppy_replies", flag(quirks.sloppy_replies)},
                   {"output", flag(left_as.on)},
                   {"modes", modes(left_as.modes)},
                   {"stuck_modes", modes(quirks.stuck_modes)},

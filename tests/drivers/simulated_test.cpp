@@ -157,6 +157,15 @@ TEST_CASE("a plan that a weaker second channel cannot reach is refused before th
   }
 }
 
+TEST_CASE("an FY6900's stray lines and wrong fractions of a hertz cost not even a retry") {
+  exercise_generator("model: fy6900, retries: 0", "sloppy_replies: true", WaveShape::kSquare);
+  exercise_generator("model: fy6900", "sloppy_replies: true, old_firmware: true", WaveShape::kSine);
+  Rig rig("bench: {generator: {model: fy6900, retries: 0}}\nsimulation: {generator: {sloppy_replies: true}}");
+  rig.bench.generator().prepare({WaveShape::kSine, 123.25});
+  rig.bench.generator().drive(2);
+  CHECK(rig.at_cell().frequency_hz == 123.25);
+}
+
 TEST_CASE("every generator's clipping is an instrument fault") {
   for (const std::string& model : generators) {
     Rig rig(fmt::format("bench: {{generator: {{model: {}}}}}\nsimulation: {{faults: {{clip_vpp: 5}}}}", model));
