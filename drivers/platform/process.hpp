@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "drivers/clock.hpp"
-#include "drivers/platform/system.hpp"
+#include "drivers/platform/output_tail.hpp"
 
 namespace twistbench {
 
@@ -26,7 +26,7 @@ class Process {
   // The exit status (128 + n after signal n), or nothing if it is still running at the deadline.
   std::optional<int> wait(const Deadline& deadline);
   // The end of what it has written, other than to a pipe.
-  std::string output(std::size_t most_bytes = 400) const;
+  std::string output(std::size_t most_bytes = 400) const { return output_.last(most_bytes); }
 
   // A few bytes, which a pipe takes at once. False if the program has closed its input.
   bool write(std::string_view bytes) const;
@@ -36,7 +36,7 @@ class Process {
 
  private:
   NativeHandle id_ = -1;
-  NativeHandle output_ = -1;
+  OutputTail output_;
   NativeHandle to_child_ = -1;
   NativeHandle from_child_ = -1;
   [[maybe_unused]] NativeHandle job_ = -1;  // Windows' process group

@@ -25,6 +25,15 @@ TEST_CASE("a child gets its arguments as they are") {
   }
 }
 
+TEST_CASE("the end of a talkative child's output is kept") {
+  Process child({twistbench_program().string(), "solve", "--twist", "0,30,60,90", "--vrms", "2,3,4,5,6,7", "--profile",
+                 "--layers", "2000"});
+  CHECK(child.wait(Deadline(60)) == 0);
+  // Nearly 3 MB, which are dropped but for their end.
+  CHECK(eventually([&] { return child.output(1U << 30).size() < (1U << 20) + (1U << 14); }));
+  CHECK_THAT(child.output(200), mentions("\n90,7,1,"));
+}
+
 TEST_CASE("a file's name may hold any letter") {
   const Lab lab;
   const std::string name = "é 液晶 𝜃.txt";

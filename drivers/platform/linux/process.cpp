@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -22,8 +21,7 @@
 
 namespace twistbench {
 
-Process::Process(const std::vector<std::string>& arguments, Pipes pipes)
-    : output_(::memfd_create("output", MFD_CLOEXEC)) {
+Process::Process(const std::vector<std::string>& arguments, Pipes pipes) {
   std::vector<char*> pointers;
   pointers.reserve(arguments.size() + 1);
   for (const std::string& argument : arguments) pointers.push_back(const_cast<char*>(argument.c_str()));
@@ -40,11 +38,11 @@ Process::Process(const std::vector<std::string>& arguments, Pipes pipes)
     ::posix_spawn_file_actions_adddup2(&actions, output[1], STDOUT_FILENO);
   } else {
     ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    ::posix_spawn_file_actions_adddup2(&actions, output_, STDOUT_FILENO);
+    ::posix_spawn_file_actions_adddup2(&actions, output_.handle(), STDOUT_FILENO);
   }
   to_child_ = input[1];
   from_child_ = output[0];
-  ::posix_spawn_file_actions_adddup2(&actions, output_, STDERR_FILENO);
+  ::posix_spawn_file_actions_adddup2(&actions, output_.handle(), STDERR_FILENO);
   posix_spawnattr_t attributes;
   ::posix_spawnattr_init(&attributes);
   ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
@@ -53,7 +51,7 @@ Process::Process(const std::vector<std::string>& arguments, Pipes pipes)
   ::posix_spawn_file_actions_destroy(&actions);
   for (const int childs_end : {input[0], output[1]}) ::close(childs_end);
   if (error != 0) {
-    for (const int descriptor : {output_, to_child_, from_child_}) ::close(descriptor);
+    for (const int descriptor : {to_child_, from_child_}) ::close(descriptor);
     throw SetupError(fmt::format("cannot start {}: {}", arguments[0], std::generic_category().message(error)));
   }
 }
@@ -64,7 +62,7 @@ Process::~Process() {
     while (::waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
     }
   }
-  for (const int descriptor : {output_, to_child_, from_child_}) ::close(descriptor);
+  for (const int descriptor : {to_child_, from_child_}) ::close(descriptor);
 }
 
 bool Process::write(std::string_view bytes) const {
@@ -98,14 +96,6 @@ std::optional<int> Process::wait(const Deadline& deadline) {
     }
   }
   return status_;
-}
-
-std::string Process::output(std::size_t most_bytes) const {
-  std::string text(most_bytes, '\0');
-  const off_t start = std::max<off_t>(::lseek(output_, 0, SEEK_CUR) - static_cast<off_t>(most_bytes), 0);
-  text.resize(std::max<ssize_t>(::pread(output_, text.data(), most_bytes, start), 0));
-  while (text.ends_with('\n')) text.pop_back();
-  return text;
 }
 
 void stop_with_parent(int parent) {

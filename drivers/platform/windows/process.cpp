@@ -9,8 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
-#include <filesystem>
-#include <random>
 #include <thread>
 #include <utility>
 
@@ -19,20 +17,12 @@
 namespace twistbench {
 namespace {
 
+using win32::fresh_name;
 using win32::handle;
 using win32::number;
+using win32::open_for_child;
 
 constexpr DWORD kKilled = 128 + 9;
-
-std::wstring fresh_name() {
-  std::random_device source;
-  return win32::wide(fmt::format("twistbench-{:08x}{:08x}", source(), source()));
-}
-
-HANDLE open_for_child(const std::wstring& name, DWORD access, DWORD creation, DWORD flags = 0) {
-  SECURITY_ATTRIBUTES inherited{sizeof inherited, nullptr, TRUE};
-  return ::CreateFileW(name.c_str(), access, win32::kShareAll, &inherited, creation, flags, nullptr);
-}
 
 // Our end and the child's. Only a pipe with a name can be read with a deadline.
 std::pair<HANDLE, HANDLE> open_pipe(bool to_child) {
@@ -94,22 +84,19 @@ void after_end_of(DWORD process, void (*action)()) {
 
 }  // namespace
 
-Process::Process(const std::vector<std::string>& arguments, Pipes pipes)
-    : output_(
-          number(open_for_child(std::filesystem::temp_directory_path() / fresh_name(), GENERIC_READ | FILE_APPEND_DATA,
-                                CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_DELETE_ON_CLOSE))) {
+Process::Process(const std::vector<std::string>& arguments, Pipes pipes) {
   const bool has_pipes = pipes == Pipes::kInputAndOutput;
   const auto [to_child, input] =
       has_pipes ? open_pipe(true) : std::pair(HANDLE{}, open_for_child(L"NUL", GENERIC_READ, OPEN_EXISTING));
-  const auto [from_child, output] = has_pipes ? open_pipe(false) : std::pair(HANDLE{}, handle(output_));
+  const auto [from_child, output] = has_pipes ? open_pipe(false) : std::pair(HANDLE{}, handle(output_.handle()));
   to_child_ = number(to_child);
   from_child_ = number(from_child);
   PROCESS_INFORMATION started{};
-  const std::error_code error = start_suspended(arguments, input, output, handle(output_), started);
+  const std::error_code error = start_suspended(arguments, input, output, handle(output_.handle()), started);
   ::CloseHandle(input);
   if (has_pipes) ::CloseHandle(output);
   if (error) {
-    for (const NativeHandle own : {output_, to_child_, from_child_}) win32::close(own);
+    for (const NativeHandle own : {to_child_, from_child_}) win32::close(own);
     throw SetupError(fmt::format("cannot start {}: {}", arguments.at(0), error.message()));
   }
   id_ = number(started.hProcess);
@@ -126,7 +113,7 @@ Process::~Process() {
     ::TerminateProcess(handle(id_), kKilled);
     ::WaitForSingleObject(handle(id_), kLongestEndMs);
   }
-  for (const NativeHandle own : {id_, job_, output_, to_child_, from_child_}) win32::close(own);
+  for (const NativeHandle own : {id_, job_, to_child_, from_child_}) win32::close(own);
 }
 
 bool Process::write(std::string_view bytes) const {
@@ -165,19 +152,6 @@ std::optional<int> Process::wait(const Deadline& deadline) {
     }
   }
   return status_;
-}
-
-std::string Process::output(std::size_t most_bytes) const {
-  std::string text(most_bytes, '\0');
-  const DWORD size = ::GetFileSize(handle(output_), nullptr);
-  OVERLAPPED from{};
-  from.Offset = size - std::min<DWORD>(size, most_bytes);
-  DWORD count = 0;
-  ::ReadFile(handle(output_), text.data(), most_bytes, &count, &from);
-  text.resize(count);
-  std::erase(text, '\r');
-  while (text.ends_with('\n')) text.pop_back();
-  return text;
 }
 
 void stop_with_parent(int parent) {

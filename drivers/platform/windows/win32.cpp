@@ -1,5 +1,9 @@
 #include "drivers/platform/windows/win32.hpp"
 
+#include <fmt/core.h>
+
+#include <random>
+
 namespace twistbench::win32 {
 
 std::wstring wide(std::string_view text) {
@@ -34,6 +38,16 @@ std::wstring command_line(const std::vector<std::string>& arguments) {
     line.append(backslashes, '\\') += '"';
   }
   return wide(line);
+}
+
+std::wstring fresh_name() {
+  std::random_device source;
+  return wide(fmt::format("twistbench-{:08x}{:08x}", source(), source()));
+}
+
+HANDLE open_for_child(const std::wstring& name, DWORD access, DWORD creation, DWORD flags) {
+  SECURITY_ATTRIBUTES inherited{sizeof inherited, nullptr, TRUE};
+  return ::CreateFileW(name.c_str(), access, kShareAll, &inherited, creation, flags, nullptr);
 }
 
 }  // namespace twistbench::win32

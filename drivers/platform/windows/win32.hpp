@@ -32,4 +32,8 @@ inline void close(NativeHandle number) {
 
 inline constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
 
+// For a file or a pipe that no other program has.
+std::wstring fresh_name();
+HANDLE open_for_child(const std::wstring& name, DWORD access, DWORD creation, DWORD flags = 0);
+
 }  // namespace twistbench::win32
