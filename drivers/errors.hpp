@@ -7,7 +7,7 @@
 namespace twistbench {
 
 // What lies behind a fault, where that is known and points to a cure.
-enum class Cause { kUnknown, kNoAccess, kInUse, kNotPluggedIn, kUnreachable, kSilent, kNotLinear };
+enum class Cause { kUnknown, kNoAccess, kInUse, kNotPluggedIn, kUnreachable, kSilent, kNotLinear, kInBridge };
 
 inline Cause cause_of(std::error_code error) {
   if (error == std::errc::permission_denied) return Cause::kNoAccess;

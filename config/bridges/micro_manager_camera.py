@@ -2,7 +2,8 @@
 
 camera: {model: bridge, command: [python3, micro_manager_camera.py, MyCamera.cfg]}
 
-The argument is a hardware configuration that Micro-Manager has saved. Close Micro-Manager itself first.
+The argument is a hardware configuration that Micro-Manager has saved. Close Micro-Manager itself first. A colour camera
+must be set to a grey PixelType in it.
 """
 
 import sys
@@ -17,9 +18,15 @@ class MicroManagerCamera:
     def __init__(self, configuration: str) -> None:
         self.core = CMMCorePlus()
         self.core.loadSystemConfiguration(configuration)
-        # twistbench takes its darks with bench.shutter, or asks for them.
+        # Micro-Manager's shutter stays open, since twistbench takes its darks with bench.shutter, or asks for them.
         self.core.setAutoShutter(False)
+        self.set_shutter_open(True)
         self.full_scale = 2 ** self.core.getImageBitDepth() - 1
+
+    def set_shutter_open(self, is_open: bool) -> None:
+        if self.core.getShutterDevice():
+            self.core.setShutterOpen(is_open)
+            self.core.waitForDevice(self.core.getShutterDevice())
 
     def set_exposure_ms(self, ms: float) -> float:
         self.core.setExposure(ms)
@@ -30,6 +37,7 @@ class MicroManagerCamera:
         return self.core.getImage()
 
     def close(self) -> None:
+        self.set_shutter_open(False)
         self.core.unloadAllDevices()
 
 

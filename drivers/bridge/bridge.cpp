@@ -36,7 +36,7 @@ Bridge::~Bridge() {
 
 void Bridge::fail(const std::string& reason) const {
   context_.record(Traffic::kNote, reason);
-  throw InstrumentError(fmt::format("{}: the bridge {}", context_.name, reason));
+  throw InstrumentError(fmt::format("{}: the bridge {}", context_.name, reason), Cause::kInBridge);
 }
 
 void Bridge::lose(const std::string& reason) {

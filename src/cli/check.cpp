@@ -26,6 +26,7 @@ std::string advice_for(Cause cause, const std::string& role, const DeviceModels&
     case Cause::kNotLinear:
       return "switch off the camera's gamma, look-up table and automatic gain, with the maker's program or in your "
              "capture program";
+    case Cause::kInBridge: return "see the bridge's own message above; it comes from your program or its library";
     case Cause::kUnknown: break;
   }
   if (role == "camera") return "check the cable and bench.camera, and close any other program that uses the camera";

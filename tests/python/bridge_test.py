@@ -1,6 +1,7 @@
 """Sweeps through bridges to the simulated bench."""
 
 import contextlib
+import json
 import os
 import pathlib
 import re
@@ -126,39 +127,63 @@ def test_the_output_goes_off_with_python(addresses, tmp_path, blow):
     assert len(list(tmp_path.glob("run/visits/*.json"))) == 1
 
 
+# Each starts as the real library does: with the shutter closed, and an Andor with its rows from the bottom.
 STAND_INS = {
-    "pylablib/devices/Thorlabs.py": """
-class ThorlabsTLCamera(Camera):
-    def __init__(self): super().__init__(os.environ["CAMERA"])
+    "pylablib/devices/Andor.py": """
+class AndorSDK2Camera(Camera):
+    indexing, shutter = "rcb", "closed"
+    def __init__(self, idx, fan_mode):
+        assert (idx, fan_mode) == (1, "low")
+        super().__init__(os.environ["CAMERA"])
+    def set_image_indexing(self, indexing): self.indexing = indexing
+    def setup_shutter(self, mode): self.shutter = mode
     def set_exposure(self, seconds): self.ms = 1000 * seconds
     def get_exposure(self): return self.ms / 1000
-    def snap(self, timeout): return super().snap()
+    def snap(self, timeout): return super().snap()[:: 1 if self.indexing == "rct" else -1] * (self.shutter == "open")
     def close(self): pass""",
     "pymmcore_plus.py": """
+import numpy
 class CMMCorePlus(Camera):
+    is_open = False
     def __init__(self): super().__init__(os.environ["CAMERA"])
+    def loadSystemConfiguration(self, name): self.is_colour = name == "colour.cfg"
+    def getShutterDevice(self): return "Shutter"
+    def setShutterOpen(self, is_open): self.is_open = is_open
     def getImageBitDepth(self): return 12
     def getExposure(self): return self.ms
-    def snapImage(self): self.image = self.snap()
-    def getImage(self): return self.image
+    def snapImage(self): self.image = self.snap() * self.is_open
+    def getImage(self): return numpy.dstack([self.image] * 3) if self.is_colour else self.image
     setExposure = Camera.set_exposure_ms
-    loadSystemConfiguration = setAutoShutter = unloadAllDevices = print""",
+    setAutoShutter = waitForDevice = unloadAllDevices = print""",
 }
 
 
-@pytest.mark.parametrize(
-    "example", ["pylablib_camera.py Thorlabs.ThorlabsTLCamera 12", "micro_manager_camera.py a.cfg"]
-)
-def test_the_example_cameras_with_stand_ins(addresses, tmp_path, monkeypatch, example):
+@pytest.fixture
+def with_example(addresses, tmp_path, monkeypatch):
     for name, text in STAND_INS.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text("import os\nfrom lab_device import Camera" + text)
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([os.environ["PYTHONPATH"], str(tmp_path), str(HERE)]))
     monkeypatch.setenv("CAMERA", addresses["camera"])
-    script, *arguments = example.split()
-    experiment = {**bridged(addresses), "sweep": {"vpp": [5], "settle_s": 0}}
-    experiment["bench"]["camera"] = {
-        "model": "bridge",
-        "command": [sys.executable, "-B", HERE.parents[1] / "config/bridges" / script, *arguments],
-    }
-    assert tb.sweep(experiment, tmp_path / "run").summary["overlap_mean"] > 0.999
+
+    def experiment_with(script, *arguments):
+        experiment = {**bridged(addresses), "sweep": {"vpp": [5], "settle_s": 0}}
+        command = [sys.executable, "-B", str(HERE.parents[1] / "config/bridges" / script), *arguments]
+        experiment["bench"]["camera"] = {"model": "bridge", "command": command}
+        return experiment
+
+    return experiment_with
+
+
+@pytest.mark.parametrize(
+    "example", ["pylablib_camera.py Andor.AndorSDK2Camera 12 idx=1 fan_mode=low", "micro_manager_camera.py a.cfg"]
+)
+def test_the_example_cameras_with_stand_ins(with_example, tmp_path, example):
+    assert tb.sweep(with_example(*example.split()), tmp_path / "run").summary["overlap_mean"] > 0.999
+
+
+def test_a_colour_camera_is_named_and_no_cable_is_blamed(with_example, tmp_path):
+    (tmp_path / "e.yaml").write_text(json.dumps(with_example("micro_manager_camera.py", "colour.cfg")))
+    said = subprocess.run([program(), "check", tmp_path / "e.yaml"], capture_output=True, text=True).stdout
+    assert "this is a colour camera" in said
+    assert "cable" not in said

@@ -33,6 +33,8 @@ def _counts(frame: Any) -> Any:
     import numpy as np
 
     frame = np.asarray(frame)
+    if frame.ndim == 3 and frame.shape[2] in (3, 4):
+        raise ValueError("this is a colour camera; set it to a grey pixel format, or let snap() return one channel")
     if frame.ndim != 2:
         raise ValueError(f"snap() gave an array of shape {frame.shape}; expected (rows, columns)")
     with np.errstate(invalid="ignore"):
