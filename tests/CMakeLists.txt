@@ -46,4 +46,8 @@ if(TARGET twistbench_python)
     add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q ${script})
     set_tests_properties(${name} PROPERTIES TIMEOUT 1800 ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
   endforeach()
+  add_test(NAME calls_test_numpy_2 COMMAND ${PROJECT_SOURCE_DIR}/scripts/with-numpy-2 ${PROJECT_BINARY_DIR}/numpy-2
+           ${Python_EXECUTABLE} -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/python/calls_test.py)
+  set_tests_properties(calls_test_numpy_2 PROPERTIES TIMEOUT 1200 SKIP_RETURN_CODE 77
+                       ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;NUMPY_MAJOR=2")
 endif()

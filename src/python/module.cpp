@@ -1,9 +1,10 @@
 // twistbench._core: what the Python package needs of the program. twistbench/_core.pyi lists it.
+// Arrays come as buffers, so that nothing here depends on NumPy's binary layout, which changed with its version 2.
 #include <fmt/format.h>
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <bit>
 #include <future>
 
 #include "analysis/nematic/direct_solver.hpp"
@@ -23,7 +24,6 @@ namespace twistbench {
 namespace {
 
 namespace py = pybind11;
-using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Warnings = std::vector<std::string>;
 // A file's path, and its text if that is not to be read from it.
 using ExperimentSource = std::pair<std::string, std::optional<std::string>>;
@@ -64,46 +64,52 @@ void override_analysis(const std::string& keys, Experiment& experiment) {
   experiment.analysis = read_analysis(section);
 }
 
-ArrayView view_of(const py::array& array) {
-  const std::size_t kind = std::string_view("uif").find(array.dtype().kind());
-  const SampleType type{static_cast<SampleType::Kind>(kind % 3), static_cast<int>(8 * array.itemsize()),
-                        !array.dtype().attr("isnative").cast<bool>()};
-  if (kind == std::string_view::npos || !type.supported() || array.ndim() < 2 || array.ndim() > 3)
+// The format is that of Python's struct module: perhaps a byte order, and then a letter for the type.
+ArrayView view_of(const py::buffer_info& array) {
+  static_assert(std::endian::native == std::endian::little);
+  constexpr std::array<std::string_view, 3> kLettersOfKinds{"BHILQ", "bhilq", "efdg"};
+  const auto* const letters = std::ranges::find_if(
+      kLettersOfKinds, [&](std::string_view all) { return all.find(array.format.back()) != std::string_view::npos; });
+  const SampleType type{static_cast<SampleType::Kind>((letters - kLettersOfKinds.begin()) % 3),
+                        static_cast<int>(8 * array.itemsize), array.format.starts_with('>')};
+  if (letters == kLettersOfKinds.end() || array.format.size() > 2 || !type.supported() || array.ndim < 2 ||
+      array.ndim > 3)
     throw InputError(
         "a frame must be an array of integers or real numbers, of shape (rows, columns) or (repeats, rows, columns)");
-  const py::ssize_t last = array.ndim() - 1;
-  return {static_cast<const char*>(array.data()),
+  const py::ssize_t last = array.ndim - 1;
+  return {static_cast<const char*>(array.ptr),
           type,
-          {last == 2 ? array.shape(0) : 1, array.shape(last - 1), array.shape(last)},
-          {array.strides(0), array.strides(last - 1), array.strides(last)}};
+          {last == 2 ? array.shape[0] : 1, array.shape[last - 1], array.shape[last]},
+          {array.strides[0], array.strides[last - 1], array.strides[last]}};
 }
 
-py::tuple solve_cases(const Numbers& twists_deg, const Numbers& vrms, const Numbers& pretilts_deg,
-                      const std::string& name, int layers, bool genetic) {
+// `cases` has a row of twist, voltage and pretilt for each. `angles` takes the tilt and φ, as (2, cases, depths). Both
+// are contiguous doubles.
+Warnings solve_cases(const py::buffer& cases, const std::string& name, int layers, bool genetic,
+                     const py::buffer& angles) {
   const Material material = load_material(find_material_file(name, {}));
-  if (layers < 1 || layers > kMaxLayers)
-    throw InputError(fmt::format("layers: expected a whole number from 1 to {}, found {}", kMaxLayers, layers));
-  const py::ssize_t count = twists_deg.size();
+  const py::buffer_info given = cases.request();
+  const py::buffer_info result = angles.request(true);
+  const py::ssize_t count = given.size / 3;
   const py::ssize_t depths = layers + 1;
-  Numbers tilts({count, depths});
-  Numbers phis({count, depths});
-  const std::array inputs{twists_deg.data(), vrms.data(), pretilts_deg.data()};
-  const std::array outputs{tilts.mutable_data(), phis.mutable_data()};
+  if (result.size != 2 * count * depths) throw std::logic_error("the array for the angles has the wrong size");
+  const auto* inputs = static_cast<const double*>(given.ptr);
+  auto* outputs = static_cast<double*>(result.ptr);
   std::mutex mutex;
   std::set<Finding> findings;
   compute([&] {
     parallel_for(count, [&](std::size_t i) {
-      const DirectorCase cell{radians(inputs[0][i]), {inputs[1][i]}, radians(inputs[2][i])};
+      const DirectorCase cell{radians(inputs[3 * i]), {inputs[3 * i + 1]}, radians(inputs[3 * i + 2])};
       const Director director =
           genetic ? genetic_solution(material, cell, layers).director : direct_solution(material, cell, layers);
-      std::ranges::transform(director.profile.tilt, outputs[0] + i * depths, degrees);
-      std::ranges::transform(director.profile.phi, outputs[1] + i * depths, degrees);
+      std::ranges::transform(director.profile.tilt, outputs + i * depths, degrees);
+      std::ranges::transform(director.profile.phi, outputs + (count + i) * depths, degrees);
       if (!director.finding) return;
       const std::scoped_lock lock(mutex);
       findings.insert(*director.finding);
     });
   });
-  return py::make_tuple(tilts, phis, worded({findings.begin(), findings.end()}));
+  return worded({findings.begin(), findings.end()});
 }
 
 std::pair<std::string, Warnings> predict_table(const ExperimentSource& source) {
@@ -129,13 +135,13 @@ void analyze_stored(const std::string& input, const std::optional<ExperimentSour
   });
 }
 
-void analyze_arrays(const std::vector<std::tuple<std::optional<double>, std::string, std::string, py::array>>& arrays,
-                    const std::optional<py::array>& dark, const std::optional<ExperimentSource>& source,
+void analyze_arrays(const std::vector<std::tuple<std::optional<double>, std::string, std::string, py::buffer>>& arrays,
+                    const std::optional<py::buffer>& dark, const std::optional<ExperimentSource>& source,
                     const std::string& keys, const std::string& out) {
   std::vector<NamedFrame> frames;
   frames.reserve(arrays.size());
-  for (const auto& [vpp, input, state, array] : arrays) frames.push_back({vpp, input, state, view_of(array)});
-  const std::optional<ArrayView> dark_view = dark ? std::optional(view_of(*dark)) : std::nullopt;
+  for (const auto& [vpp, input, state, array] : arrays) frames.push_back({vpp, input, state, view_of(array.request())});
+  const std::optional<ArrayView> dark_view = dark ? std::optional(view_of(dark->request())) : std::nullopt;
   compute([&] {
     Experiment experiment = source ? experiment_from(*source) : Experiment();
     override_analysis(keys, experiment);
@@ -143,19 +149,20 @@ void analyze_arrays(const std::vector<std::tuple<std::optional<double>, std::str
   });
 }
 
-py::array_t<float> read_maps(const std::string& path) {
+// The floats of all pages, and the rows and columns of each.
+std::tuple<py::bytearray, int, int> read_maps(const std::string& path) {
   const auto file = ImageFile::open(path);
-  py::array_t<float> maps;
+  std::string bytes;
   RawImage page;
-  for (py::ssize_t i = 0; i < file->pages(); ++i) {
-    file->read(static_cast<int>(i), page);
+  ImageSize size;
+  for (int i = 0; i < file->pages(); ++i) {
+    file->read(i, page);
+    if (i == 0) size = size_of(page);
     const auto* image = std::get_if<Image<float>>(&page);
-    if (image != nullptr && i == 0) maps = py::array_t<float>({file->pages(), image->height, image->width});
-    if (image == nullptr || std::ssize(image->pixels) * file->pages() != maps.size())
-      throw InputError(path + ": it holds no Stokes maps");
-    std::ranges::copy(image->pixels, maps.mutable_data(i));
+    if (image == nullptr || size_of(page) != size) throw InputError(path + ": it holds no Stokes maps");
+    bytes.append(reinterpret_cast<const char*>(image->pixels.data()), sizeof(float) * image->pixels.size());
   }
-  return maps;
+  return {py::bytearray(bytes), size.height, size.width};
 }
 
 }  // namespace
@@ -181,6 +188,7 @@ PYBIND11_MODULE(_core, module) {
     silence_console();
     set_thread_count(0);
   });
+  module.attr("MAX_LAYERS") = kMaxLayers;
   module.def("version", program_version);
   module.def("solve", solve_cases);
   module.def("predict", predict_table);

@@ -13,7 +13,6 @@ import numpy as np
 import pandas
 import pytest
 import tifffile
-from PIL import Image
 
 import twistbench as tb
 from twistbench._program import program
@@ -56,48 +55,6 @@ def test_a_capture_gives_the_programs_numbers(capture, tmp_path):
     assert results.summary == tb.load(tmp_path).summary
     for path in sorted(tmp_path.glob("maps/*"))[:1]:
         np.testing.assert_array_equal(results.maps(1), tifffile.imread(path))
-
-
-def test_frames_of_any_layout_give_what_their_files_give():
-    layouts = [
-        lambda a: a.astype("u2"),
-        np.asfortranarray,
-        lambda a: a.astype(">f8"),
-        lambda a: a[::-1].copy()[::-1],
-        lambda a: np.repeat(a, 2, axis=1)[:, ::2],
-        np.ndarray.tolist,
-    ]
-    frames = {
-        (float(folder.name[:-3]), "H"): {
-            state: layout(np.array(Image.open(folder / f"{state}.png")))
-            for state, layout in zip("LRADVH", layouts, strict=True)
-        }
-        for folder in CLEAN.glob("*Vpp")
-    }
-    common = {"cell": {"slices": 16}, "images": {"dark": 100}}
-    in_memory, stored = tb.analyze(frames, common), tb.analyze(CLEAN, common)
-    assert in_memory.slices["s2"] == pytest.approx(stored.slices["s2"], abs=1e-6)
-    dark = np.full(stored.maps(1).shape[1:], 100)
-    assert tb.analyze(frames, {**common, "images": {"dark": dark}}, grid_px=32).regions["pixels"].sum() > 1000
-    with pytest.warns(tb.TwistbenchWarning, match="no dark level"):
-        tb.analyze(frames, {"cell": {"slices": 16}}, maps=False)
-
-
-def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):
-    for call, words in [
-        (lambda: tb.solve(200, 1), "170"),
-        (lambda: tb.solve(0, np.nan), "volt"),
-        (lambda: tb.solve(0, 1, "MBBA"), "neither built in"),
-        (lambda: tb.predict({"cell": {"thicknes_um": 3}}), "cell.thicknes_um: unknown key"),
-        (lambda: tb.analyze(CLEAN, fitt=[]), "analysis.fitt: unknown key"),
-        (lambda: tb.analyze({(1, "H"): {"Q": np.ones((9, 9))}}), "found 'Q'"),
-        (lambda: tb.analyze({(1, "H"): {"H": np.ones(9)}}), "rows, columns"),
-        (lambda: tb.load(tmp_path), "no summary.json"),
-        (lambda: tb.load(ROOT / "tests/data/results-0.1").maps(0), "numbered from 1"),
-        (lambda: tb.sweep({"sweep": {"vpp": [-1]}}, tmp_path / "run", True), "sweep.vpp"),
-    ]:
-        with pytest.raises(ValueError, match=words):
-            call()
 
 
 def test_another_thread_runs_and_can_interrupt():

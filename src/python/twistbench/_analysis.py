@@ -42,15 +42,12 @@ def solve(
     """
     if method not in ("direct", "ga"):
         raise ValueError(f"method: expected one of: direct, ga, found {method!r}")
-    if not abs(layers) < 2**31 or layers != int(layers):
-        raise ValueError(f"layers: expected a whole number, found {layers}")
-    twists, volts, pretilts = np.broadcast_arrays(*(np.asarray(each, float) for each in (twist_deg, vrms, pretilt_deg)))
-    tilt, phi, warnings = _core.solve(
-        twists.ravel(), volts.ravel(), pretilts.ravel(), os.fspath(material), int(layers), method == "ga"
-    )
-    warn_of(warnings)
-    shape = (*twists.shape, int(layers) + 1)
-    return Profiles(np.linspace(0, 1, shape[-1]), tilt.reshape(shape), phi.reshape(shape))
+    if not 1 <= layers <= _core.MAX_LAYERS or layers != int(layers):
+        raise ValueError(f"layers: expected a whole number from 1 to {_core.MAX_LAYERS}, found {layers}")
+    cases = np.stack(np.broadcast_arrays(*(np.asarray(each, float) for each in (twist_deg, vrms, pretilt_deg))), -1)
+    angles = np.empty((2, *cases.shape[:-1], int(layers) + 1))
+    warn_of(_core.solve(np.ascontiguousarray(cases), os.fspath(material), int(layers), method == "ga", angles))
+    return Profiles(np.linspace(0, 1, angles.shape[-1]), angles[0], angles[1])
 
 
 def predict(experiment: Experiment) -> Table:

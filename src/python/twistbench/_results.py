@@ -98,7 +98,8 @@ class Results:
         if point not in numbers:
             raise ValueError(f"there is no point {point}; they are numbered from {numbers[0]} to {numbers[-1]}")
         for path in self.folder.glob(f"maps/{int(point):05}[_.]*"):
-            return _core.read_maps(str(path))
+            floats, rows, columns = _core.read_maps(str(path))
+            return np.frombuffer(floats, np.float32).reshape(-1, rows, columns)
         raise ValueError(f"{self.folder} holds no maps; they need images, and analysis.maps")
 
     def _facts(self) -> list[tuple[str, str]]:

@@ -1,0 +1,79 @@
+"""What the calls take and refuse. These tests run under NumPy 1 and under NumPy 2."""
+
+import os
+import pathlib
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import twistbench as tb
+
+ROOT = pathlib.Path(__file__).parents[2]
+CLEAN = ROOT / "tests/data/dual-plate-clean"
+
+
+def counts_of(path):
+    return np.array(Image.open(path)).astype("i4")
+
+
+def test_numpy_is_the_version_that_was_meant():
+    assert np.__version__.startswith(os.environ.get("NUMPY_MAJOR", ""))
+
+
+def test_the_manuals_example(tmp_path):
+    example = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[0]
+    printed = subprocess.check_output([sys.executable, "-B", "-W", "error::UserWarning", "-c", example], cwd=tmp_path)
+    assert float(re.search(rb"thickness_um: (\S+)", printed)[1]) == pytest.approx(12.4, abs=0.005)
+
+
+def test_solve_fills_its_arrays():
+    profiles = tb.solve([[0], [45]], np.float32([1.5, 2, 3]), layers=4)
+    assert profiles.phi_deg[1, :, -1] == pytest.approx(45)
+    assert profiles.tilt_deg[1, 2] == pytest.approx(tb.solve(45, 3, layers=4).tilt_deg)
+    assert tb.solve([], 1).tilt_deg.shape == (0, 101)
+
+
+def test_frames_of_any_layout_give_what_their_files_give():
+    layouts = [
+        lambda a: a.astype("u2"),
+        np.asfortranarray,
+        lambda a: a.astype(">f8"),
+        lambda a: a[::-1].copy()[::-1],
+        lambda a: np.repeat(a, 2, axis=1)[:, ::2],
+        np.ndarray.tolist,
+    ]
+    frames = {
+        (float(folder.name[:-3]), "H"): {
+            state: layout(counts_of(folder / f"{state}.png"))
+            for state, layout in zip("LRADVH", layouts, strict=True)
+        }
+        for folder in CLEAN.glob("*Vpp")
+    }
+    common = {"cell": {"slices": 16}, "images": {"dark": 100}}
+    in_memory, stored = tb.analyze(frames, common), tb.analyze(CLEAN, common)
+    assert in_memory.slices["s2"] == pytest.approx(stored.slices["s2"], abs=1e-6)
+    dark = np.full(stored.maps(1).shape[1:], 100)
+    assert tb.analyze(frames, {**common, "images": {"dark": dark}}, grid_px=32).regions["pixels"].sum() > 1000
+    with pytest.warns(tb.TwistbenchWarning, match="no dark level"):
+        tb.analyze(frames, {"cell": {"slices": 16}}, maps=False)
+
+
+def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):
+    for call, words in [
+        (lambda: tb.solve(200, 1), "170"),
+        (lambda: tb.solve(0, np.nan), "volt"),
+        (lambda: tb.solve(0, 1, "MBBA"), "neither built in"),
+        (lambda: tb.predict({"cell": {"thicknes_um": 3}}), "cell.thicknes_um: unknown key"),
+        (lambda: tb.analyze(CLEAN, fitt=[]), "analysis.fitt: unknown key"),
+        (lambda: tb.analyze({(1, "H"): {"Q": np.ones((9, 9))}}), "found 'Q'"),
+        (lambda: tb.analyze({(1, "H"): {"H": np.ones(9)}}), "rows, columns"),
+        (lambda: tb.load(tmp_path), "no summary.json"),
+        (lambda: tb.load(ROOT / "tests/data/results-0.1").maps(0), "numbered from 1"),
+        (lambda: tb.sweep({"sweep": {"vpp": [-1]}}, tmp_path / "run", True), "sweep.vpp"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            call()
