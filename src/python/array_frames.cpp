@@ -28,9 +28,30 @@ InputState state_named(const std::string& name) {
   return *state;
 }
 
+// Repeats come first. A last axis of colours would otherwise pass for the columns of a very narrow picture.
+ArrayView grey_view(ArrayView view, std::optional<ColourChannel> channel, const std::string& name) {
+  const auto [first, second, last] = view.shape;
+  const bool is_colour = first > 1 && (last == 3 || last == 4);
+  if (is_colour && channel)
+    return {view.start + static_cast<int>(*channel) * view.strides[2],
+            view.type,
+            {1, first, second},
+            {0, view.strides[0], view.strides[1]}};
+  if (is_colour)
+    throw InputError(name + " is in colour; say which channel to use with images.channel: red, green or blue");
+  if (last < std::min(first, second) / 2) {
+    throw InputError(
+        fmt::format("{} has the shape ({}, {}, {}); repeats must be its first axis, as after "
+                    "numpy.moveaxis(frame, -1, 0)",
+                    name, first, second, last));
+  }
+  return view;
+}
+
 }  // namespace
 
-ArrayFrames::ArrayFrames(std::vector<NamedFrame> frames, std::optional<ArrayView> dark, const ImportOptions& options) {
+ArrayFrames::ArrayFrames(std::vector<NamedFrame> frames, std::optional<ArrayView> dark, const ImportOptions& options)
+    : channel_(options.images.files.channel) {
   const ImageSpec& images = options.images;
   if (images.listed_settings() > 0 || images.mosaic)
     throw InputError("frames in memory are named by their states, so images can give no angles");
@@ -62,8 +83,9 @@ ArrayFrames::ArrayFrames(std::vector<NamedFrame> frames, std::optional<ArrayView
 }
 
 StoredFrame ArrayFrames::keep(const ArrayView& pixels, std::string name) {
-  checked_image_size(name, pixels.shape[2], pixels.shape[1]);
-  arrays_.emplace_back(pixels, name);
+  const ArrayView grey = grey_view(pixels, channel_, name);
+  checked_image_size(name, grey.shape[2], grey.shape[1]);
+  arrays_.emplace_back(grey, name);
   return {arrays_.size() - 1, std::move(name)};
 }
 

@@ -34,6 +34,7 @@ class ArrayFrames : public FrameSource {
  private:
   StoredFrame keep(const ArrayView& pixels, std::string name);
 
+  std::optional<ColourChannel> channel_;
   std::vector<std::pair<ArrayView, std::string>> arrays_;
 };
 

@@ -14,6 +14,16 @@ import twistbench as tb
 
 ROOT = pathlib.Path(__file__).parents[2]
 CLEAN = ROOT / "tests/data/dual-plate-clean"
+PLAIN = {"images": {"dark": 0}}
+BEAM = 2000 * np.exp(-np.sum(np.mgrid[-20:20, -24:24] ** 2, axis=0) / 200)
+SPOTS = {
+    state: np.random.default_rng(ord(state)).poisson(BEAM * (1 + part) / 2)
+    for state, part in dict(H=0.6, V=-0.6, D=0, A=0, R=0.8, L=-0.8).items()
+}
+
+
+def spots(change=lambda frame: frame):
+    return {(3, "H"): {state: change(frame) for state, frame in SPOTS.items()}}
 
 
 def counts_of(path):
@@ -60,6 +70,21 @@ def test_frames_of_any_layout_give_what_their_files_give():
     assert tb.analyze(frames, {**common, "images": {"dark": dark}}, grid_px=32).regions["pixels"].sum() > 1000
     with pytest.warns(tb.TwistbenchWarning, match="no dark level"):
         tb.analyze(frames, {"cell": {"slices": 16}}, maps=False)
+
+
+def test_a_colour_frame_is_no_stack():
+    grey = tb.analyze(spots(), PLAIN)
+    green = {"images": {"dark": 0, "channel": "green"}}
+    for change, experiment in [
+        (lambda a: np.dstack([a] * 3), PLAIN),
+        (lambda a: a[..., None], PLAIN),
+        (lambda a: np.dstack([0 * a, a, a // 9, 0 * a + 255]), green),
+    ]:
+        np.testing.assert_array_equal(tb.analyze(spots(change), experiment).maps(1), grey.maps(1))
+    with pytest.raises(ValueError, match="in colour.*images.channel"):
+        tb.analyze(spots(lambda a: np.dstack([0 * a, a, 0 * a])), PLAIN)
+    with pytest.raises(ValueError, match="repeats must be its first axis"):
+        tb.analyze(spots(lambda a: np.dstack([a] * 8)), PLAIN)
 
 
 def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):

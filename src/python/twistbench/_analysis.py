@@ -59,8 +59,11 @@ def predict(experiment: Experiment) -> Table:
 
 def _pixels(frame: ArrayLike) -> NDArray[Any]:
     if isinstance(frame, np.ma.MaskedArray):
-        return np.asarray(np.where(np.ma.getmaskarray(frame), np.nan, frame.data))  # type: ignore[no-untyped-call]
-    return np.asarray(frame)
+        frame = np.where(np.ma.getmaskarray(frame), np.nan, frame.data)  # type: ignore[no-untyped-call]
+    pixels = np.asarray(frame)
+    has_channels = pixels.ndim == 3 and pixels.shape[0] > 1 and pixels.shape[2] in (1, 3, 4)
+    is_grey = has_channels and not (np.abs(np.diff(pixels[..., :3])) > 0).any()
+    return pixels[..., 0] if is_grey else pixels
 
 
 def _analyze_frames(frames: Frames, experiment: Experiment | None, keys: str, out: str) -> None:
