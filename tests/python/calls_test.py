@@ -87,6 +87,18 @@ def test_a_colour_frame_is_no_stack():
         tb.analyze(spots(lambda a: np.dstack([a] * 8)), PLAIN)
 
 
+def test_results_outlive_a_forked_child_and_go_with_their_owner():
+    script = f"""
+import os, sys, twistbench
+results = twistbench.analyze({str(CLEAN)!r}, maps=False, diagnose=False)
+if not (child := os.fork()):
+    sys.exit(0)
+os.waitpid(child, 0)
+assert (results.folder / "report.html").exists()
+print(results.folder, end="")"""
+    assert not os.path.exists(subprocess.check_output([sys.executable, "-B", "-c", script]))
+
+
 def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):
     for call, words in [
         (lambda: tb.solve(200, 1), "170"),

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import tempfile
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._experiment import Experiment, Path, as_yaml, source_of
 from ._results import Results, Table, table_of, warn_of
+from ._scratch import Scratch
 
 Frames = Mapping[tuple[float | None, str], Mapping[str, ArrayLike]]
 
@@ -95,7 +95,7 @@ def analyze(
     """
     scratch = None
     if out is None:
-        scratch = tempfile.TemporaryDirectory(prefix="twistbench-")
+        scratch = Scratch()
         out = scratch.name
     for key in ("fit", "fit_map", "fit_each_slice"):
         if isinstance(analysis_keys.get(key), str):

@@ -5,7 +5,6 @@ import functools
 import html
 import json
 import pathlib
-import tempfile
 import warnings
 import weakref
 from collections.abc import Iterable, Sequence
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._experiment import Path
 from ._program import program
+from ._scratch import Scratch
 
 _core.attach(program())
 
@@ -54,7 +54,7 @@ class Results:
     what is unknown, and is None if the analysis did not make it.
     """
 
-    def __init__(self, folder: Path, scratch: "tempfile.TemporaryDirectory[str] | None" = None) -> None:
+    def __init__(self, folder: Path, scratch: Scratch | None = None) -> None:
         self.folder = pathlib.Path(folder)
         if scratch is not None:
             weakref.finalize(self, scratch.cleanup)

@@ -6,12 +6,12 @@ import pathlib
 import signal
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping
 
 from ._experiment import Experiment, Path, as_yaml, with_absolute_paths
 from ._program import program
 from ._results import Results, load, warn_of
+from ._scratch import Scratch
 
 
 class InstrumentError(RuntimeError):
@@ -63,12 +63,15 @@ def sweep(experiment: Experiment, out: Path, simulate: bool = False, resume: boo
     However Python ends or is interrupted, the output goes off. An instrument's fault is InstrumentError.
     """
     flags = ["--simulate"] * simulate + ["--resume"] * resume
-    with tempfile.TemporaryDirectory(prefix="twistbench-") as scratch:
+    scratch = Scratch()
+    try:
         if isinstance(experiment, Mapping):
             text = as_yaml(with_absolute_paths(experiment))
-            experiment = pathlib.Path(scratch, "experiment.yaml")
+            experiment = pathlib.Path(scratch.name, "experiment.yaml")
             experiment.write_text(text, "utf-8")
         status, lines = _run(["sweep", os.path.abspath(experiment), "--out", os.path.abspath(out), *flags])
+    finally:
+        scratch.cleanup()
     warn_of(line.removeprefix("warning: ").strip() for line in lines if line.startswith("warning: "))
     if status == 0:
         return load(out)
