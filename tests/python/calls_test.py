@@ -99,6 +99,15 @@ print(results.folder, end="")"""
     assert not os.path.exists(subprocess.check_output([sys.executable, "-B", "-c", script]))
 
 
+def test_maps_are_never_those_of_a_later_analysis(tmp_path):
+    first = tb.analyze(spots(), PLAIN, out=tmp_path)
+    assert np.nanmedian(first.maps(1)[1, 15:25, 19:29]) == pytest.approx(0.6, abs=0.02)
+    second = tb.analyze({(3, "H"): {**SPOTS, "H": SPOTS["V"], "V": SPOTS["H"]}}, PLAIN, out=tmp_path)
+    assert np.nanmedian(second.maps(1)[1, 15:25, 19:29]) == pytest.approx(-0.6, abs=0.02)
+    with pytest.raises(ValueError, match="later analysis"):
+        first.maps(1)
+
+
 def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):
     for call, words in [
         (lambda: tb.solve(200, 1), "170"),

@@ -47,6 +47,15 @@ def table_of(text: str) -> Table:
     return {name: _column(name, cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)}
 
 
+def _stamp_of(path: pathlib.Path) -> tuple[int, int, int] | None:
+    """It changes when the file is replaced."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
 class Results:
     """What an analysis found.
 
@@ -68,6 +77,8 @@ class Results:
             if (path := self.folder / f"{name}.csv").exists()
         }
         self._tables: dict[str, Table] = {}
+        # The maps are too large for that.
+        self._map_stamps = {path: _stamp_of(path) for path in self.folder.absolute().glob("maps/*.tif")}
         if "slices" not in self._texts:
             raise ValueError(f"{self.folder}: slices.csv is missing")
 
@@ -97,10 +108,17 @@ class Results:
         numbers = [each["point"] for each in self.summary["points"]]
         if point not in numbers:
             raise ValueError(f"there is no point {point}; they are numbered from {numbers[0]} to {numbers[-1]}")
-        for path in self.folder.glob(f"maps/{int(point):05}[_.]*"):
+        path = next((path for path in self._map_stamps if path.match(f"{int(point):05}[_.]*")), None)
+        if path is None:
+            raise ValueError(f"{self.folder} holds no maps; they need images, and analysis.maps")
+        if _stamp_of(path) == self._map_stamps[path]:
             floats, rows, columns = _core.read_maps(str(path))
-            return np.frombuffer(floats, np.float32).reshape(-1, rows, columns)
-        raise ValueError(f"{self.folder} holds no maps; they need images, and analysis.maps")
+            if _stamp_of(path) == self._map_stamps[path]:
+                return np.frombuffer(floats, np.float32).reshape(-1, rows, columns)
+        raise ValueError(
+            f"{path} has been replaced or removed since these results were read, as by a later analysis; "
+            "give each analysis its own out"
+        )
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("points", str(len(self.summary["points"])))]
