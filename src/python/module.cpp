@@ -85,9 +85,11 @@ ArrayView view_of(const py::buffer_info& array) {
 
 // `cases` has a row of twist, voltage and pretilt for each. `angles` takes the tilt and φ, as (2, cases, depths). Both
 // are contiguous doubles.
-Warnings solve_cases(const py::buffer& cases, const std::string& name, int layers, bool genetic,
+Warnings solve_cases(const py::buffer& cases, const ExperimentSource& source, int layers, bool genetic,
                      const py::buffer& angles) {
-  const Material material = load_material(find_material_file(name, {}));
+  const Material material =
+      source.second ? read_material(*parse_yaml("material: " + *source.second, source.first).find("material"))
+                    : load_material(find_material_file(source.first, {}));
   const py::buffer_info given = cases.request();
   const py::buffer_info result = angles.request(true);
   const py::ssize_t count = given.size / 3;

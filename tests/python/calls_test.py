@@ -47,6 +47,12 @@ def test_solve_fills_its_arrays():
     assert tb.solve([], 1).tilt_deg.shape == (0, 101)
 
 
+def test_solve_takes_a_material_as_a_dict():
+    chbt = dict(k1_pn=6.7, k2_pn=3.4, k3_pn=np.float64(10.6), eps_parallel=12, eps_perpendicular=4, n_o=1.52, n_e=1.67)
+    assert tb.solve(45, 2, chbt).tilt_deg == pytest.approx(tb.solve(45, 2, "6CHBT").tilt_deg)
+    assert tb.solve(45, 2, {**chbt, "k1_pn": 12}).tilt_deg[50] < tb.solve(45, 2, chbt).tilt_deg[50] - 1
+
+
 def test_frames_of_any_layout_give_what_their_files_give():
     layouts = [
         lambda a: a.astype("u2"),
@@ -117,9 +123,29 @@ def test_bad_input_is_a_value_error_in_the_programs_words(tmp_path):
         (lambda: tb.analyze(CLEAN, fitt=[]), "analysis.fitt: unknown key"),
         (lambda: tb.analyze({(1, "H"): {"Q": np.ones((9, 9))}}), "found 'Q'"),
         (lambda: tb.analyze({(1, "H"): {"H": np.ones(9)}}), "rows, columns"),
+        (lambda: tb.solve("steep", 1), "twist_deg: expected real numbers, found 'steep'"),
+        (lambda: tb.solve(0, 1j), "vrms: expected real numbers"),
+        (lambda: tb.solve([0, 1], [1, 2, 3]), "must broadcast"),
+        (lambda: tb.solve(0, 1, layers=None), "layers: expected a number"),
+        (lambda: tb.solve(0, 1, 5), "material: expected a name"),
+        (lambda: tb.solve(0, 1, {"k1_pn": 6}), "^material: the key k2_pn is missing"),
+        (lambda: tb.predict(None), "experiment: expected a path"),
+        (lambda: tb.predict({}), "^cell.material: missing"),
+        (lambda: tb.predict({"sweep": {"vpp": {1, 2}}}), "sweep.vpp: expected a number, a text"),
+        (lambda: tb.analyze([SPOTS]), "source: expected a path, or frames"),
+        (lambda: tb.analyze({}), "expected frames as"),
+        (lambda: tb.analyze(spots(), {"images": 3}), "^images: expected keys"),
+        (lambda: tb.analyze(spots(), out=3), "out: expected a path"),
+        (lambda: tb.analyze({("low", "H"): SPOTS}), "vpp: expected a number"),
+        (lambda: tb.analyze(spots(lambda a: a * 1j)), "frame H: expected an array of integers"),
+        (lambda: tb.analyze(spots(str)), "frame H: expected an array of integers"),
+        (lambda: tb.analyze(spots(), grid_px="fine"), "^analysis.grid_px: expected"),
+        (lambda: tb.sweep(3, tmp_path / "run"), "experiment: expected a path"),
+        (lambda: tb.load(None), "folder: expected a path"),
         (lambda: tb.load(tmp_path), "no summary.json"),
         (lambda: tb.load(ROOT / "tests/data/results-0.1").maps(0), "numbered from 1"),
         (lambda: tb.sweep({"sweep": {"vpp": [-1]}}, tmp_path / "run", True), "sweep.vpp"),
     ]:
-        with pytest.raises(ValueError, match=words):
+        with pytest.raises(ValueError, match=words) as caught:
             call()
+        assert not re.search(r"(experiment|arguments|yaml)(:\d+)?: (?!expected)", str(caught.value))

@@ -7,29 +7,37 @@ from typing import Any
 
 import numpy as np
 
+from ._checks import WrongType, path_of
+
 Path = str | os.PathLike[str]
 Experiment = Path | Mapping[str, Any]
+# What the compiled core calls a dict, and the keywords of a call.
+STAND_INS = ("experiment", "the arguments")
 
 
-def _plain(value: object) -> object:
+def _plain(value: object, key: str) -> object:
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
+        value = value.tolist()
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, range):
-        return list(value)
-    raise ValueError(f"an experiment cannot hold {value!r}")
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return {str(name): _plain(part, f"{key}.{name}".lstrip(".")) for name, part in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(part, key) for part in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise WrongType(key, "a number, a text, a list or a dict", value)
 
 
-def as_yaml(keys: Mapping[str, Any]) -> str:
-    return json.dumps(dict(keys), default=_plain, ensure_ascii=False, indent=2)
+def as_yaml(keys: Mapping[str, Any], section: str = "", indent: int | None = 2) -> str:
+    return json.dumps(_plain(keys, section), ensure_ascii=False, indent=indent)
 
 
 def source_of(experiment: Experiment) -> tuple[str, str | None]:
     """The name of its file, and its text if there is no such file. A dict's paths start at the working folder."""
     if isinstance(experiment, Mapping):
-        return "experiment", as_yaml(experiment)
-    return os.fspath(experiment), None
+        return STAND_INS[0], as_yaml(experiment)
+    return path_of(experiment, "experiment", "a path, or a dict with the file's keys"), None
 
 
 def with_absolute_paths(value: Any, key: str = "") -> Any:

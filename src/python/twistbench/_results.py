@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._checks import number_of, path_of
 from ._experiment import Path
 from ._program import program
 from ._scratch import Scratch
@@ -106,7 +107,7 @@ class Results:
     def maps(self, point: int) -> NDArray[np.float32]:
         """S0, s1, s2 and s3, of shape (4, rows, columns). Points count from 1, as in the column `point`."""
         numbers = [each["point"] for each in self.summary["points"]]
-        if point not in numbers:
+        if number_of(point, "point") not in numbers:
             raise ValueError(f"there is no point {point}; they are numbered from {numbers[0]} to {numbers[-1]}")
         path = next((path for path in self._map_stamps if path.match(f"{int(point):05}[_.]*")), None)
         if path is None:
@@ -144,6 +145,7 @@ class Results:
 
 def load(folder: Path) -> Results:
     """The results in a folder that `analyze` wrote, or in a run."""
+    folder = path_of(folder, "folder")
     for place in (pathlib.Path(folder), pathlib.Path(folder, "results")):
         if (place / "summary.json").is_file():
             return Results(place)

@@ -6,9 +6,9 @@ import pathlib
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping
 
-from ._experiment import Experiment, Path, as_yaml, with_absolute_paths
+from ._checks import path_of, without_place
+from ._experiment import Experiment, Path, source_of, with_absolute_paths
 from ._program import program
 from ._results import Results, load, warn_of
 from ._scratch import Scratch
@@ -62,19 +62,22 @@ def sweep(experiment: Experiment, out: Path, simulate: bool = False, resume: boo
 
     However Python ends or is interrupted, the output goes off. An instrument's fault is InstrumentError.
     """
-    flags = ["--simulate"] * simulate + ["--resume"] * resume
+    flags = ["--simulate"] * bool(simulate) + ["--resume"] * bool(resume)
+    out = os.path.abspath(path_of(out, "out"))
+    file, text = source_of(with_absolute_paths(experiment))
     scratch = Scratch()
     try:
-        if isinstance(experiment, Mapping):
-            text = as_yaml(with_absolute_paths(experiment))
-            experiment = pathlib.Path(scratch.name, "experiment.yaml")
-            experiment.write_text(text, "utf-8")
-        status, lines = _run(["sweep", os.path.abspath(experiment), "--out", os.path.abspath(out), *flags])
+        if text is not None:
+            file = os.path.join(scratch.name, "experiment.yaml")
+            pathlib.Path(file).write_text(text, "utf-8")
+        status, lines = _run(["sweep", os.path.abspath(file), "--out", out, *flags])
     finally:
         scratch.cleanup()
     warn_of(line.removeprefix("warning: ").strip() for line in lines if line.startswith("warning: "))
     if status == 0:
         return load(out)
     message = ("\n" + "".join(lines)).partition("\nerror: ")[2].strip() or f"the sweep ended with status {status}"
+    if text is not None:
+        message = without_place(message, file, os.path.join(out, "experiment.yaml"))
     banner = [line for line in lines if "MAY STILL BE ON" in line]
     raise {2: ValueError, 3: InstrumentError}.get(status, RuntimeError)("".join(banner) + message)
