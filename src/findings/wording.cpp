@@ -66,6 +66,9 @@ const Wording& wording_of(const Finding& finding) {
       {"unsteady_series",
        {"the polarization in {file} varies by {spread:.2g} rms, so its mean may stand for no one state; export a "
         "stretch in which it is steady"}},
+      {"dop_contradicted",
+       {"in {count} row(s) of {file}, from line {line} on, the length of (s1, s2, s3) is neither 1 nor the column of "
+        "the degree of polarization. The vectors were taken as they stand; check how they were normalised"}},
       {"frames_misaligned",
        {"the light lies in different places behind different analyser settings, and no shift makes the frames agree, "
         "so the Stokes values may be wrong; give each setting's centre with images.centers_px"}},

@@ -77,7 +77,7 @@ class PowerReader {
       std::vector<std::string> ignored;
       std::multimap<std::string, std::pair<std::size_t, double>> others;
       for (std::size_t i = 0; i < cells_.size(); ++i) {
-        if (const ColumnHeading heading = read_heading(cells_[i]); !heading.name.empty()) {
+        if (const ColumnHeading heading = read_heading(cells_[i]); !heading.name.empty() && heading.name != "dop") {
           others.insert({heading.name, {i, heading.scale}});
         } else if (const auto power = as_power(i)) {
           powers.push_back(*power);

@@ -71,6 +71,9 @@ ColumnHeading read_heading(std::string_view heading) {
     return {.name = parts[2] == "rms" || parts[2] == "eff" ? "vrms" : "vpp",
             .scale = parts.length(1) + parts.length(3) > 0 ? 1e-3 : 1};
   }
+  static const std::regex dop("(?:dop|degreeofpolari[sz]ation(?:dop)?)(?:in)?(percent)?");
+  if (std::regex_match(text, parts, dop))
+    return {.name = "dop", .unit = parts[1], .scale = parts[1].matched ? 0.01 : 1, .is_exact = text == "dop"};
   if (std::regex_match(text, input)) return {"input"};
   if (std::regex_match(text, slice)) return {"slice"};
   if (!std::regex_match(text, parts, stokes)) return {};

@@ -10,7 +10,7 @@ namespace twistbench {
 
 // What the heading of a column in a table of Stokes vectors means.
 struct ColumnHeading {
-  std::string name;       // vpp, vrms, input, slice, s0 to s3, s1err to s3err or simulated; empty for any other
+  std::string name;       // vpp, vrms, input, slice, s0 to s3, s1err to s3err, dop or simulated; empty for any other
   std::string unit{};     // what stood in brackets, in small letters; "norm" for a value that is divided by S0 already
   double scale = 1;       // to volts, or from percent
   bool is_exact = false;  // it had no other words

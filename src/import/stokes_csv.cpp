@@ -31,6 +31,8 @@ class StokesTable {
 
   bool is_unsure() const { return is_unsure_; }
   bool is_series() const { return is_series_; }
+  // How far the vectors' lengths are from 1, or from their stated degree of polarization, on average.
+  double length_miss() const { return length_miss_.mean(); }
 
   void read_line(std::string_view line, int number) {
     line_ = number;
@@ -74,6 +76,13 @@ class StokesTable {
       result_.origin.notes.push_back(fmt::format(
           "{} error cell(s) are blank; a fit gives each the largest error of its row, or else of the table.",
           blank_errors_));
+    if (shortened_rows_ > 0)
+      result_.origin.notes.emplace_back(
+          "s1, s2 and s3 make unit vectors, so they were multiplied by the degree of polarization.");
+    if (contradicting_rows_ > 0) {
+      result_.findings.push_back(Finding::warning(
+          "dop_contradicted", {{"file", file_}, {"line", first_contradiction_}, {"count", contradicting_rows_}}));
+    }
     result_.origin.provenance.emplace_back("Table of Stokes vectors", file_);
     return std::move(result_);
   }
@@ -145,7 +154,7 @@ class StokesTable {
       if (!name.empty() && columns_.at(name) == i) {
         headings_[name] = headings[i];
         if (!headings[i].is_exact) respelled.push_back(fmt::format("{} as {}", shown, name));
-      } else if (!name.empty() && rank(i) == rank(columns_.at(name))) {
+      } else if (!name.empty() && name != "dop" && rank(i) == rank(columns_.at(name))) {
         refuse(fmt::format("the column {} is repeated", name));
       } else if (!cells_[i].empty()) {
         ignored.push_back(shown);
@@ -226,7 +235,31 @@ class StokesTable {
     return voltage;
   }
 
-  SliceVector read_vector() const {
+  // A polarimeter may divide by the polarized part of the light alone, and so give unit vectors and their true length
+  // in a column of its own.
+  void apply_dop(SliceVector& vector) {
+    // A vector that is written with two decimals is this far from its true length at most.
+    constexpr double kRounding = 0.02;
+    constexpr double kLargestFraction = 1.5;
+    const double size = std::hypot(vector.s[0], vector.s[1], std::isnan(vector.s[2]) ? 0 : vector.s[2]);
+    std::optional<double> dop = has("dop") && vector.complete() ? numbers_.parse(cell("dop")) : std::nullopt;
+    if (dop) *dop *= *dop > kLargestFraction ? 0.01 : headings_.at("dop").scale;
+    const double from_unit = std::abs(size - 1);
+    const double from_dop = dop ? std::abs(size - *dop) : from_unit;
+    length_miss_.add(std::min(from_unit, from_dop));
+    if (!dop) return;
+    if (std::min(from_unit, from_dop) > kRounding || *dop < 0 || *dop > kLargestFraction) {
+      if (contradicting_rows_++ == 0) first_contradiction_ = line_;
+    } else if (from_unit < from_dop) {
+      ++shortened_rows_;
+      for (int k = 0; k < 3; ++k) {
+        vector.s[k] *= *dop / size;
+        vector.covariance[k][k] *= square(*dop / size);
+      }
+    }
+  }
+
+  SliceVector read_vector() {
     // Past this, the values are plainly not normalised.
     constexpr double kLargest = 1.5;
     const double s0 = divides_ ? number("s0", 1e-300, 1e300) : 1;
@@ -244,6 +277,7 @@ class StokesTable {
       refuse("s1, s2 and s3 are tiny beside s0; if they are normalised already, rename the column s0");
     if (std::isnan(vector.s[0]) && std::isnan(vector.s[1]) && std::isnan(vector.s[2]) && !has("slice"))
       refuse("s1, s2 and s3 are all empty");
+    apply_dop(vector);
     if (options_.images.flip_s3) vector.s[2] = -vector.s[2];
     return vector;
   }
@@ -295,6 +329,10 @@ class StokesTable {
   std::map<std::string, ColumnHeading> headings_;
   long rows_ = 0;
   long blank_errors_ = 0;
+  long shortened_rows_ = 0;
+  long contradicting_rows_ = 0;
+  int first_contradiction_ = 0;
+  Average length_miss_;
   int line_ = 0;
   char separator_ = ',';
   mutable CellNumbers numbers_;
@@ -305,20 +343,6 @@ class StokesTable {
   int slices_seen_ = 1;
   VectorTable result_;
 };
-
-// How far the vectors are from fully polarized light, on average.
-double distance_from_polarized(const VectorTable& measured) {
-  double sum = 0;
-  double count = 0;
-  for (const MeasuredPoint& point : measured.points) {
-    for (const SliceVector& slice : point.slices) {
-      const double size = std::hypot(slice.s[0], slice.s[1], std::isnan(slice.s[2]) ? 0 : slice.s[2]);
-      sum += std::isnan(size) ? 0 : std::abs(size - 1);
-      ++count;
-    }
-  }
-  return sum / count;
-}
 
 }  // namespace
 
@@ -338,20 +362,20 @@ bool is_time_series(std::string start) {
 
 VectorTable parse_stokes_csv(std::string bytes, const std::string& file_name, const ImportOptions& options) {
   const std::string text = decode_text(std::move(bytes));
-  std::vector<VectorTable> readings;
+  std::vector<std::pair<VectorTable, double>> readings;
   std::exception_ptr first_failure;
   for (const bool divides : {true, false}) {
     StokesTable table(file_name, options, divides);
     try {
       for_each_record(text, [&](std::string_view record, int number) { table.read_line(record, number); });
-      readings.push_back(table.finish());
+      readings.emplace_back(table.finish(), table.length_miss());
     } catch (const InputError&) {
       if (!first_failure) first_failure = std::current_exception();
     }
     if (!table.is_unsure()) break;
   }
   if (readings.empty()) std::rethrow_exception(first_failure);
-  return std::move(*std::ranges::min_element(readings, {}, distance_from_polarized));
+  return std::move(std::ranges::min_element(readings, {}, [](const auto& reading) { return reading.second; })->first);
 }
 
 }  // namespace twistbench
