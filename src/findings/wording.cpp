@@ -66,6 +66,7 @@ const Wording& wording_of(const Finding& finding) {
       {"unsteady_series",
        {"the polarization in {file} varies by {spread:.2g} rms, so its mean may stand for no one state; export a "
         "stretch in which it is steady"}},
+      {"rows_left_out", {"{file} has {dark} row(s) without light and {blank} without numbers, which were left out."}},
       {"dop_contradicted",
        {"in {count} row(s) of {file}, from line {line} on, the length of (s1, s2, s3) is neither 1 nor the column of "
         "the degree of polarization. The vectors were taken as they stand; check how they were normalised"}},

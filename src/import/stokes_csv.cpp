@@ -10,6 +10,7 @@
 #include "analysis/errors.hpp"
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
+#include "src/import/time_series.hpp"
 #include "src/limits.hpp"
 #include "src/text/cell_numbers.hpp"
 #include "src/text/delimited.hpp"
@@ -17,11 +18,6 @@
 
 namespace twistbench {
 namespace {
-
-bool is_time_heading(std::string_view cell) {
-  const std::string word = fold(cell);
-  return word.starts_with("time") || word.starts_with("elapsed") || word.starts_with("date");
-}
 
 class StokesTable {
  public:
@@ -46,15 +42,18 @@ class StokesTable {
       refuse(fmt::format("{} cells under {} headings; with decimal commas, separate them by semicolons", cells_.size(),
                          width_));
     if ((!parse_number(cell("s1"), true) && read_heading(cell("s1")).name == "s1") || is_row_of_units()) return;
+    const auto has_number = [&](const char* column) { return numbers_.parse(cell(column)).has_value(); };
+    if (is_series_ && std::ranges::none_of(std::array{"s1", "s2", "s3"}, has_number)) {
+      series_.add_row_without_numbers();
+      return;
+    }
     // Empty cells have their separators, so a row with too few of them was cut off.
     const std::size_t needed = std::max({columns_.at("s1"), columns_.at("s2"), columns_.at("s3")});
     if (cells_.size() <= needed &&
         (separator_ == kBlanks || std::cmp_less(std::ranges::count(line, separator_), needed)))
       refuse("the row is cut short");
     if (is_series_) {
-      const SliceVector sample = read_vector();
-      for (int k = 0; k < 3; ++k) series_[k].add(sample.s[k]);
-      ++rows_;
+      add_sample();
     } else {
       add_row();
     }
@@ -66,7 +65,7 @@ class StokesTable {
                        ": no header line was found; expected the columns vpp or vrms, s1, s2 and s3, or powers under "
                        "H, V, D, A, R and L. To analyse images, give their folder");
     }
-    if (is_series_ && rows_ > 0) average_series();
+    if (!series_.empty()) series_.average_into(result_, file_, options_.inputs.front());
     if (result_.points.empty()) throw InputError(file_ + ": there are no rows under the header");
     if (!options_.slices) {
       for (MeasuredPoint& point : result_.points) point.slices.resize(slices_seen_);
@@ -93,25 +92,15 @@ class StokesTable {
   }
   bool has(const std::string& column) const { return columns_.contains(column); }
 
-  // Samples in quick succession share the instrument's errors, so their spread is the error, and not that over √N.
-  void average_series() {
-    constexpr double kSteady = 0.05;
-    SliceVector mean;
-    double spread = 0;
-    for (int k = 0; k < 3; ++k) {
-      mean.s[k] = series_[k].mean();
-      mean.covariance[k] = {};
-      mean.covariance[k][k] = series_[k].spread() > 0 ? square(series_[k].spread()) : kUnknownValue;
-      spread = std::fmax(spread, series_[k].spread());
+  void add_sample() {
+    double power = kUnknownValue;
+    if (power_ && power_->place < cells_.size()) power = numbers_.parse(cells_[power_->place]).value_or(kUnknownValue);
+    if (power_ && power_->is_in_dbm) power = std::pow(10.0, power / 10);
+    try {
+      series_.add(read_vector().s, power);
+    } catch (const InputError& error) {
+      series_.add_refused(error.what(), power);
     }
-    MeasuredPoint& point = result_.points.emplace_back();
-    point.label.number = 1;
-    point.label.input = options_.inputs.front();
-    point.slices.push_back(mean);
-    result_.origin.notes.push_back(
-        fmt::format("It is a time series, whose {} rows were averaged into one point.", rows_));
-    if (spread > kSteady)
-      result_.findings.push_back(Finding::warning("unsteady_series", {{"file", file_}, {"spread", spread}}));
   }
 
   void find_header(std::string_view line) {
@@ -123,14 +112,16 @@ class StokesTable {
       // A title may mention s1 and s2 too, but it has many other words.
       const bool is_prose = separator == kBlanks && 2 * (std::ssize(headings) - count("")) < std::ssize(headings) + 2;
       if (count("s1") == 0 || count("s2") == 0 || is_prose) continue;
-      choose_columns(headings);
       separator_ = separator;
       width_ = headings.size();
-      is_series_ = !has("vpp") && !has("vrms") && !has("slice") && !has("input") &&
+      is_series_ = count("vpp") + count("vrms") + count("slice") + count("input") == 0 &&
                    std::ranges::any_of(cells_, is_time_heading) &&
                    std::ranges::none_of(cells_, [](std::string_view cell) {
                      return fold(cell).starts_with("volt") || fold(cell) == "v";
                    });
+      if (is_series_ && count("s0") == 0) power_ = find_power_heading(cells_);
+      choose_columns(headings);
+      if (is_series_ && has("s0")) power_ = {columns_.at("s0")};
       check_header();
       settle_division();
       return;
@@ -156,7 +147,7 @@ class StokesTable {
         if (!headings[i].is_exact) respelled.push_back(fmt::format("{} as {}", shown, name));
       } else if (!name.empty() && name != "dop" && rank(i) == rank(columns_.at(name))) {
         refuse(fmt::format("the column {} is repeated", name));
-      } else if (!cells_[i].empty()) {
+      } else if (!cells_[i].empty() && !(power_ && power_->place == i)) {
         ignored.push_back(shown);
       }
     }
@@ -325,7 +316,8 @@ class StokesTable {
   bool divides_;
   bool is_unsure_ = false;
   bool is_series_ = false;
-  std::array<Average, 3> series_;
+  TimeSeries series_;
+  std::optional<PowerHeading> power_;
   std::map<std::string, ColumnHeading> headings_;
   long rows_ = 0;
   long blank_errors_ = 0;

@@ -31,4 +31,23 @@ TEST_CASE("a column of the degree of polarization shortens unit vectors, and no 
   CHECK(odd.findings.at(0).code == "dop_contradicted");
 }
 
+TEST_CASE("an export's rows without light or without numbers are left out, and counted") {
+  for (const auto& [heading, dark, lit] : {std::tuple{"s1,s2,s3,Power [W]", "-1,0,0,1.2e-8", "0.6,0,0.8,2e-6"},
+                                           {"s1,s2,s3,Power[dBm]", "9,0,0,-52", "0.6,0,0.8,-30"},
+                                           {"S0 [mW],S1 [mW],S2 [mW],S3 [mW]", "0,0.01,0,0", "2,1.2,0,1.6"},
+                                           {"s1,s2,s3", "0,0,0", "0.6,0,0.8"}}) {
+    CAPTURE(heading);
+    const VectorTable table = parse_stokes_csv(
+        fmt::format("Time [s],{0}\n0,{1}\n1,NaN,NaN,NaN\n2,{2}\n3,,,\n4,{2}\n5,n/a,n/a,n/a\n", heading, dark, lit),
+        "t.csv", {});
+    check_first_vector(table, {0.6, 0, 0.8});
+    REQUIRE(table.findings.size() == 1);
+    CHECK(std::get<double>(table.findings[0].values.at("dark")) == 1);
+    CHECK(std::get<double>(table.findings[0].values.at("blank")) == 3);
+  }
+  CHECK_THROWS_WITH(parse_stokes_csv("time,s1,s2,s3,power\n0,1,0,0,1\n1,9,0,0,1", "t.csv", {}),
+                    mentions("t.csv:3: s1"));
+  CHECK_THROWS_WITH(parse_stokes_csv("time,s1,s2,s3,power\n0,1,0,0,0", "t.csv", {}), mentions("none of its rows"));
+}
+
 }  // namespace twistbench::testing
