@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <regex>
+#include <set>
 
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
@@ -22,10 +23,22 @@ struct PowerColumn {
   std::string unit;
 };
 
+// Which of S0 to S3 these projections determine.
+std::array<bool, 4> measurable_with(const std::vector<PowerColumn>& columns) {
+  std::vector<Stokes> passed(columns.size());
+  std::ranges::transform(columns, passed.begin(), [](const PowerColumn& column) { return *named_state(column.state); });
+  try {
+    return StokesEstimator(passed).measurable;
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 class PowerReader {
  public:
-  PowerReader(std::string file_name, const ImportOptions& options)
-      : file_(std::move(file_name)), options_(options), words_(state_words(options.images.states)) {}
+  // `text` is the whole table, and must outlive this.
+  PowerReader(std::string_view text, std::string file_name, const ImportOptions& options)
+      : text_(text), file_(std::move(file_name)), options_(options), words_(state_words(options.images.states)) {}
 
   void read_line(std::string_view line, int number) {
     line_ = number;
@@ -95,9 +108,38 @@ class PowerReader {
       powers_ = std::move(powers);
       separator_ = separator;
       width_ = cells_.size();
+      drop_empty_columns();
       check_header(ignored);
       return;
     }
+  }
+
+  // A template may have a column for a projection that was never measured.
+  void drop_empty_columns() {
+    std::set<std::size_t> filled;
+    std::vector<std::string_view> cells;
+    for_each_record(text_, [&](std::string_view record, int number) {
+      if (number <= line_ || filled.size() == powers_.size() || std::ranges::none_of(without_comment(record), is_digit))
+        return;
+      split_cells(record, separator_, cells);
+      for (const PowerColumn& column : powers_) {
+        if (column.place < cells.size() && !cells[column.place].empty()) filled.insert(column.place);
+      }
+    });
+    // Without separators of their own, the cells could not show which column is the empty one.
+    if (filled.empty() || separator_ == kBlanks) return;
+    std::vector<PowerColumn> kept;
+    std::vector<std::string> empty;
+    for (const PowerColumn& column : powers_) {
+      if (filled.contains(column.place)) {
+        kept.push_back(column);
+      } else {
+        empty.push_back(column.state);
+      }
+    }
+    if (empty.empty() || measurable_with(kept) != measurable_with(powers_)) return;
+    powers_ = std::move(kept);
+    result_.origin.notes.push_back(fmt::format("These columns are empty, and the others suffice: {}.", join(empty)));
   }
 
   void check_header(const std::vector<std::string>& ignored) {
@@ -194,6 +236,7 @@ class PowerReader {
     std::map<std::size_t, std::size_t> rows_of_slice;
   };
 
+  std::string_view text_;
   std::string file_;
   const ImportOptions& options_;
   std::vector<StateWord> words_;
@@ -214,9 +257,9 @@ class PowerReader {
 
 std::optional<PowerTable> parse_power_csv(std::string bytes, const std::string& file_name,
                                           const ImportOptions& options) {
-  PowerReader reader(file_name, options);
-  for_each_record(decode_text(std::move(bytes)),
-                  [&](std::string_view record, int number) { reader.read_line(record, number); });
+  const std::string text = decode_text(std::move(bytes));
+  PowerReader reader(text, file_name, options);
+  for_each_record(text, [&](std::string_view record, int number) { reader.read_line(record, number); });
   return reader.finish();
 }
 

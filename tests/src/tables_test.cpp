@@ -50,4 +50,13 @@ TEST_CASE("an export's rows without light or without numbers are left out, and c
   CHECK_THROWS_WITH(parse_stokes_csv("time,s1,s2,s3,power\n0,1,0,0,0", "t.csv", {}), mentions("none of its rows"));
 }
 
+TEST_CASE("an empty column of powers is left out where the others suffice") {
+  const auto read = [](const char* text) { return parse_power_csv(text, "t.csv", {}).value(); };
+  const PowerTable table = read("vpp,H,V,D,A,R,L\n1,8,2,5,,9,\n2,2,8,5,,1,\n");
+  CHECK(table.settings.size() == 4);
+  CHECK(table.points.at(1).slices.at(0) == std::vector<double>{2, 8, 5, 1});
+  CHECK_THROWS_WITH(read("vpp,H,V,D\n1,8,,5\n"), mentions("t.csv:2: V"));
+  CHECK_THROWS_WITH(read("vpp,H,V,D,A,R\n1,8,2,5,,9\n2,8,2,5,5,9\n"), mentions("t.csv:2: A"));
+}
+
 }  // namespace twistbench::testing
