@@ -75,7 +75,8 @@ std::optional<int> power_of(std::string unit, const KeyUnit& key) {
 }  // namespace
 
 std::optional<double> number_for_key(std::string_view text, std::string_view path, bool decimal_comma) {
-  text = trim(text);
+  const std::string narrow = narrowed(text);
+  text = trim(narrow);
   if (const std::optional<double> plain = parse_number(text, decimal_comma)) return plain;
   const std::size_t end = text.find_last_of("0123456789") + 1;
   const std::optional<double> value = parse_number(text.substr(0, end), decimal_comma);

@@ -156,6 +156,33 @@ void straighten_quoted_paths(std::string& text) {
   }
 }
 
+// A web page or a word processor puts no-break spaces where YAML needs plain ones. Within a word or within quotes, one
+// may be part of a file's name, and stays.
+std::string with_plain_spaces(const std::string& text) {
+  constexpr std::string_view kNoBreak = "\u00A0";
+  constexpr std::string_view kSyntax = " \n:,-#[]{}";
+  std::string plain;
+  char quote = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool follows_syntax = plain.empty() || kSyntax.find(plain.back()) != std::string_view::npos;
+    if (text[at] == '\n' || text[at] == quote) {
+      quote = 0;
+    } else if (quote == 0 && follows_syntax && (text[at] == '"' || text[at] == '\'')) {
+      quote = text[at];
+    } else if (quote == 0 && std::string_view(text).substr(at).starts_with(kNoBreak)) {
+      const std::string_view rest = std::string_view(text).substr(at + kNoBreak.size());
+      if (follows_syntax || rest.empty() || rest.starts_with(kNoBreak) ||
+          kSyntax.find(rest[0]) != std::string_view::npos) {
+        plain += ' ';
+        at += kNoBreak.size() - 1;
+        continue;
+      }
+    }
+    plain += text[at];
+  }
+  return plain;
+}
+
 void emit(YAML::Emitter& out, const YamlNode& node, int depth) {
   if (node.is_scalar()) {
     out << node.text;
@@ -210,8 +237,14 @@ void YamlNode::expected(std::string_view what) const {
   refuse(fmt::format("expected {}, found {}", what, found));
 }
 
-YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
+std::string yaml_text(std::string bytes) {
   std::string text = decode_text(std::move(bytes));
+  remove_markdown_fence(text);
+  return with_plain_spaces(text);
+}
+
+YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
+  std::string text = yaml_text(std::move(bytes));
   straighten_quoted_paths(text);
   if (text.find('\0') != std::string::npos) throw InputError(file_name + ": expected YAML text, found binary data");
   std::istringstream stream(text);
@@ -221,9 +254,9 @@ YamlNode parse_yaml(std::string bytes, const std::string& file_name) {
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
-    const bool odd_blanks = text.find("\n\t") != std::string::npos || text.find("\u00A0") != std::string::npos;
+    const bool has_tabs = text.find("\n\t") != std::string::npos;
     throw InputError(fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1, error.msg,
-                                 odd_blanks ? "; replace its tabs and no-break spaces by plain spaces" : ""));
+                                 has_tabs ? "; replace its tabs by spaces" : ""));
   }
   YamlNode root = builder.take_root();
   assign_paths(root);

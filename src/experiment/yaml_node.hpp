@@ -37,6 +37,9 @@ struct YamlNode {
   [[noreturn]] void expected(std::string_view what) const;
 };
 
+// A file's bytes as the plain text that is parsed, and that the nodes' offsets count in.
+std::string yaml_text(std::string bytes);
+
 // Refuses repeated keys, several documents, and anything past the limits of size and nesting.
 YamlNode parse_yaml(std::string bytes, const std::string& file_name);
 YamlNode load_yaml(const fs::path& file);

@@ -36,7 +36,8 @@ bool looks_grouped(std::string_view cell) {
 // One image row a line. Lines above the first row that are not all numbers are a heading.
 class TextMatrixFile : public ImageFile {
  public:
-  TextMatrixFile(const fs::path& path, std::string bytes) : ImageFile(path, {}), text_(decode_text(std::move(bytes))) {}
+  TextMatrixFile(const fs::path& path, std::string bytes)
+      : ImageFile(path, {}), text_(decode_table(std::move(bytes))) {}
 
   void read(int /*page*/, RawImage& image) override {
     Image<float> matrix;

@@ -62,7 +62,7 @@ bool is_side_text(const fs::path& file) {
   std::error_code error;
   if (!fs::is_regular_file(file, error)) return false;
   constexpr std::size_t kSample = 16384;
-  const std::string text = decode_text(read_file_start(file, kSample));
+  const std::string text = decode_table(read_file_start(file, kSample));
   std::size_t numeric = 0;
   for (const std::string_view line : split(text, '\n')) {
     const bool has_cells = trim(line).find_first_of(" \t,;|") != std::string_view::npos;

@@ -257,7 +257,7 @@ class PowerReader {
 
 std::optional<PowerTable> parse_power_csv(std::string bytes, const std::string& file_name,
                                           const ImportOptions& options) {
-  const std::string text = decode_text(std::move(bytes));
+  const std::string text = decode_table(std::move(bytes));
   PowerReader reader(text, file_name, options);
   for_each_record(text, [&](std::string_view record, int number) { reader.read_line(record, number); });
   return reader.finish();

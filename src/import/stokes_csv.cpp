@@ -342,7 +342,7 @@ bool is_time_series(std::string start) {
   const ImportOptions options;
   StokesTable table("", options, true);
   try {
-    for_each_record(decode_text(std::move(start)), [&](std::string_view record, int number) {
+    for_each_record(decode_table(std::move(start)), [&](std::string_view record, int number) {
       // Only a heading has these, and trying every line of a matrix would be slow.
       if (!table.is_series() && record.find_first_of("sS") != std::string_view::npos) table.read_line(record, number);
     });
@@ -353,7 +353,7 @@ bool is_time_series(std::string start) {
 }
 
 VectorTable parse_stokes_csv(std::string bytes, const std::string& file_name, const ImportOptions& options) {
-  const std::string text = decode_text(std::move(bytes));
+  const std::string text = decode_table(std::move(bytes));
   std::vector<std::pair<VectorTable, double>> readings;
   std::exception_ptr first_failure;
   for (const bool divides : {true, false}) {

@@ -86,6 +86,37 @@ std::string decode_text(std::string bytes) {
   return text;
 }
 
+void remove_markdown_fence(std::string& text) {
+  const std::string_view body = trim(text);
+  const std::size_t last_line = body.rfind('\n');
+  if (last_line == std::string_view::npos) return;
+  const std::string_view closing = trim(body.substr(last_line));
+  const bool is_fence = closing.size() >= 3 && (closing[0] == '`' || closing[0] == '~') &&
+                        closing.find_first_not_of(closing[0]) == std::string_view::npos;
+  if (!is_fence || !body.starts_with(closing)) return;
+  const std::size_t start = body.data() - text.data();
+  const std::size_t opening_length = body.find('\n');
+  text.resize(start + last_line + 1);
+  text.erase(start, opening_length);
+}
+
+std::string narrowed(std::string_view text) {
+  constexpr char32_t kFullWidthOffset = U'！' - U'!';
+  std::string result;
+  while (!text.empty()) {
+    const char32_t code = take_character(text);
+    append_utf8(result, code >= U'！' && code <= U'～' ? code - kFullWidthOffset : code);
+  }
+  return result;
+}
+
+std::string decode_table(std::string bytes) {
+  std::string text = decode_text(std::move(bytes));
+  remove_markdown_fence(text);
+  // Every full-width form starts with this byte.
+  return text.find('\xEF') != std::string::npos ? narrowed(text) : std::move(text);
+}
+
 std::string printable(std::string_view text) {
   std::string result;
   while (!text.empty()) {
@@ -147,6 +178,10 @@ std::string join_some(const std::vector<std::string>& items, std::size_t shown) 
 
 std::optional<double> parse_number(std::string_view text, bool decimal_comma) {
   constexpr std::string_view kMinusSign = "\u2212";
+  if (text.find('\xEF') != std::string_view::npos) {
+    const std::string narrow = narrowed(text);
+    return narrow.find('\xEF') == std::string::npos ? parse_number(narrow, decimal_comma) : std::nullopt;
+  }
   std::string respelled;
   if (text.starts_with(kMinusSign) || (decimal_comma && text.find(',') != std::string_view::npos)) {
     respelled = text.starts_with(kMinusSign) ? "-" + std::string(text.substr(kMinusSign.size())) : text;

@@ -11,6 +11,15 @@ namespace twistbench {
 // that are no UTF-8 are read as Latin-1.
 std::string decode_text(std::string bytes);
 
+// Text that was copied out of a chat or a README may stand between two lines of ```. Those become empty.
+void remove_markdown_fence(std::string& text);
+
+// Full-width letters, digits and signs, as a Chinese or Japanese keyboard types them, become their ASCII twins.
+std::string narrowed(std::string_view text);
+
+// All three, for a table or a matrix.
+std::string decode_table(std::string bytes);
+
 // Valid UTF-8 in which control characters, other than line feeds, are spelled \xNN.
 std::string printable(std::string_view text);
 

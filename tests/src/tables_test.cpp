@@ -1,6 +1,7 @@
 // Tables of Stokes vectors and of powers, as instruments and people write them.
 #include <fmt/core.h>
 
+#include "src/experiment/experiment.hpp"
 #include "src/import/power_csv.hpp"
 #include "src/import/stokes_csv.hpp"
 #include "support/catch.hpp"
@@ -57,6 +58,24 @@ TEST_CASE("an empty column of powers is left out where the others suffice") {
   CHECK(table.points.at(1).slices.at(0) == std::vector<double>{2, 8, 5, 1});
   CHECK_THROWS_WITH(read("vpp,H,V,D\n1,8,,5\n"), mentions("t.csv:2: V"));
   CHECK_THROWS_WITH(read("vpp,H,V,D,A,R\n1,8,2,5,,9\n2,8,2,5,5,9\n"), mentions("t.csv:2: A"));
+}
+
+TEST_CASE("a Markdown fence, full-width digits and no-break spaces change nothing") {
+  for (const char* text : {"```csv\nvpp,s1,s2,s3\n1.5,0.6,-0.8,0\n```\n", "vpp,s1,s2,s3\n１．５,０.６,－０.８,０"})
+    check_first_vector(parse_stokes_csv(text, "t.csv", {}), {0.6, -0.8, 0});
+  CHECK(parse_power_csv("~~~\nH,V,D,R\n８,２,５,９\n1,9,5,5\n~~~", "t.csv", {}).value().points.at(0).slices.at(0)[0] ==
+        8);
+  CHECK_THROWS_WITH(parse_stokes_csv("```\nvpp,s1,s2,s3\n1,x,0,0\n```", "t.csv", {}), mentions("t.csv:3"));
+
+  const Experiment experiment = parse_experiment(
+      "```yaml\ncell:\u00A0\n\u00A0\u00A0thickness_um:\u00A0３５\u00A0µm\u00A0# "
+      "thick\nsweep:\u00A0{vpp:\u00A0[１,\u00A0２.５]}\n"
+      "images:\n\u00A0\u00A0dark: my\u00A0dark１.tif\n  pattern: 'a:\u00A0{state}.tif'\n```\n",
+      "e.yaml");
+  CHECK(experiment.cell.thickness_um == 35);
+  CHECK(experiment.sweep.voltages.at(1).vpp.volts == 2.5);
+  CHECK(experiment.images.dark_files == "my\u00A0dark１.tif");
+  CHECK(experiment.images.pattern == "a:\u00A0{state}.tif");
 }
 
 }  // namespace twistbench::testing
