@@ -83,7 +83,7 @@ std::string all_vectors_csv(const std::vector<StoredResults>& results) {
     for (const StoredPoint& point : result.points) {
       for (std::size_t i = 0; i < point.slices.size(); ++i) {
         const StoredSlice& slice = point.slices[i];
-        csv += fmt::format("{},{},{},{},", csv_cell(result.name), significant(point.vpp), point.input, i);
+        csv += fmt::format("{},{},{},{},", csv_cell(result.name), significant(point.vpp), csv_cell(point.input), i);
         for (const double value : {slice.s[0], slice.s[1], slice.s[2], slice.errors[0], slice.errors[1],
                                    slice.errors[2], slice.overlap, slice.fitted_overlap})
           csv += significant(value) + ',';

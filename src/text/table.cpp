@@ -7,6 +7,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "src/text/text.hpp"
+
 namespace twistbench {
 
 std::string fixed(double value, int decimals) {
@@ -47,10 +49,11 @@ std::string ColumnTable::csv_rows(std::size_t begin, std::size_t end) const {
 }
 
 std::string csv_cell(std::string_view text) {
-  if (text.find_first_of(",\"\n\r") == std::string_view::npos) return std::string(text);
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  const bool is_like_formula = trim(text).find_first_of("=+-@\r") == 0;
+  std::string cell = is_like_formula ? "'" : "";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  // A spreadsheet may also split at semicolons or tabs.
+  return text.find_first_of(",;\t\"\n\r") == std::string_view::npos ? cell : '"' + cell + '"';
 }
 
 std::string aligned(const TextRows& rows) {

@@ -11,7 +11,7 @@ namespace twistbench {
 std::string fixed(double value, int decimals);
 std::string significant(double value, int digits = 10);
 
-// In quotes if it needs them.
+// Text, in quotes if it needs them. If a spreadsheet would take it for a formula, it gets an apostrophe in front.
 std::string csv_cell(std::string_view text);
 
 // The first row is the heading.

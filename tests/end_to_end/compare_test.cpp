@@ -37,4 +37,14 @@ TEST_CASE("compare overlays runs and old results, and spares what is not its own
   CHECK_THAT(refusal("thick", "out"), mentions("rows are missing"));
 }
 
+TEST_CASE("a folder's name stays text in a spreadsheet") {
+  const Lab lab;
+  lab.write("s.csv", "vpp,s1,s2,s3\n1,1,0,0\n2,0,1,0\n");
+  for (const char* name : {"./=1+1", "./@home", "./a;=2"}) lab.succeed({"analyze", "s.csv", "--out", name});
+  lab.succeed({"compare", "./=1+1", "./@home", "./a;=2", "--out", "all"});
+  CHECK_THAT(text_of(lab / "all/compared.csv"),
+             mentions("\n'=1+1,") && mentions("\n'@home,") && mentions("\n\"a;=2\","));
+  CHECK_THAT(text_of(lab / "all/report.html"), !mentions("\n=1+1,") && !mentions("\n@home,") && mentions("@home,1,"));
+}
+
 }  // namespace twistbench::testing
