@@ -28,6 +28,7 @@ Plot overlay(const std::vector<StoredResults>& results, std::string title, std::
     for (const Branch& branch : branches) {
       Series series{result.name + branch.suffix, first_colour + branch.input_number,
                     branch.is_falling ? Stroke::kRingsAndDashes : Stroke::kDotsAndLine};
+      series.is_simulated = result.simulated;
       for (const std::size_t p : branch.points) {
         const auto [value, error] = value_and_error(result.points[p]);
         if (!std::isnan(value)) series.add(steps[p].vpp, value, error);
@@ -103,7 +104,7 @@ TextRows write_comparison(const std::vector<StoredResults>& results, ResultsFold
   const bool simulated = std::ranges::any_of(results, &StoredResults::simulated);
   std::string pictures;
   for (const Figure& figure : overlays(results, are_alike ? slices : 0)) {
-    pictures += html_figure(figure, simulated);
+    pictures += html_figure(figure, false);
     out.write("figures/" + figure.name + ".svg",
               svg_figure({figure.panel}, 1, simulated ? "With simulated data" : "").append(kFigureMark));
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/fit/cell_parameters.hpp"
@@ -95,10 +96,10 @@ std::string html_table(const TextRows& rows, const std::string& id) {
 
 std::string html_figure(const Figure& figure, bool is_simulated, const std::string& id) {
   Panel panel = figure.panel;
-  if (is_simulated)
+  if (is_simulated || std::ranges::any_of(figure.rows, &FigureRow::is_simulated))
     panel.svg += svg_text(panel.width - 2, panel.height - 3, "simulated", "end", R"(font-size="10" fill="#888")");
   return fmt::format(R"(<figure{} data-name="{}" data-csv="{}">{}</figure>)", id.empty() ? "" : " id=\"" + id + '"',
-                     escape_markup(figure.name), escape_markup(figure.csv), svg_figure({panel}, 1));
+                     escape_markup(figure.name), escape_markup(figure.csv(is_simulated)), svg_figure({panel}, 1));
 }
 
 std::string maps_section(const Outcome& results) {

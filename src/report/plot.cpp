@@ -145,16 +145,24 @@ Panel Plot::draw(int width, int height) const {
   return {svg, width, height};
 }
 
-std::string Plot::csv() const {
-  std::string text = fmt::format("series,{},{},error\n", csv_cell(x_label), csv_cell(y_label));
+std::vector<FigureRow> Plot::rows() const {
+  std::vector<FigureRow> all{{fmt::format("series,{},{},error", csv_cell(x_label), csv_cell(y_label))}};
   for (const Series& one : series) {
     const std::string name = csv_cell(one.description.empty() ? one.name : one.description);
     for (const auto& [x, y, error] : one.points) {
-      if (std::isfinite(x + y))
-        text += fmt::format("{},{},{},{}\n", name, significant(x, 8), significant(y, 8),
-                            error > 0 ? significant(error, 3) : "");
+      if (!std::isfinite(x + y)) continue;
+      all.push_back({fmt::format("{},{},{},{}", name, significant(x, 8), significant(y, 8),
+                                 error > 0 ? significant(error, 3) : ""),
+                     one.is_simulated});
     }
   }
+  return all;
+}
+
+std::string Figure::csv(bool is_all_simulated) const {
+  std::string text = rows.front().cells + ",simulated\n";
+  for (std::size_t i = 1; i < rows.size(); ++i)
+    text += fmt::format("{},{}\n", rows[i].cells, is_all_simulated || rows[i].is_simulated);
   return text;
 }
 

@@ -23,8 +23,15 @@ struct Series {
   Stroke stroke = Stroke::kLine;
   std::vector<std::array<double, 3>> points{};  // x, y and y's error; those with a NaN y are left out
   std::string description{};                    // for the CSV, where the name does not say it all
+  bool is_simulated = false;                    // among others that are not
 
   void add(double x, double y, double error = 0) { points.push_back({x, y, error}); }
+};
+
+// One line of a figure's CSV, without its column `simulated`.
+struct FigureRow {
+  std::string cells;
+  bool is_simulated = false;
 };
 
 struct Plot {
@@ -36,16 +43,18 @@ struct Plot {
 
   Panel draw(int width = 460, int height = 340) const;
   // A row for each point of each series.
-  std::string csv() const;
+  std::vector<FigureRow> rows() const;
 };
 
 // A panel that stands alone, with the numbers behind it.
 struct Figure {
   std::string name;  // of its file
   Panel panel;
-  std::string csv;
+  std::vector<FigureRow> rows;  // the first is the heading
 
-  static Figure of(std::string name, const Plot& plot) { return {std::move(name), plot.draw(560, 380), plot.csv()}; }
+  std::string csv(bool is_all_simulated) const;
+
+  static Figure of(std::string name, const Plot& plot) { return {std::move(name), plot.draw(560, 380), plot.rows()}; }
 };
 
 // At most seven round numbers.

@@ -39,12 +39,12 @@ class RegionPicture {
     constexpr int kHead = 26;
     constexpr int kSquare = 236;
     std::vector<Rgb> colours(grid_.squares.count());
-    std::string csv = fmt::format("column_px,row_px,{}\n", csv_cell(title));
+    std::vector<FigureRow> rows{{"column_px,row_px," + csv_cell(title)}};
     for (const int region : drawn_) {
       const double value = value_of(region);
       colours[region] = colour_at(range.scale, (value - range.low) / (range.high - range.low));
-      csv += fmt::format("{:.6g},{:.6g},{}\n", grid_.centroids[region].x, grid_.centroids[region].y,
-                         significant(value, 7));
+      rows.push_back({fmt::format("{:.6g},{:.6g},{}", grid_.centroids[region].x, grid_.centroids[region].y,
+                                  significant(value, 7))});
     }
     std::string svg = svg_text(kLeft + kSquare / 2.0, 16, title, "middle", R"(font-weight="bold")");
     svg +=
@@ -60,7 +60,7 @@ class RegionPicture {
     svg += svg_text(kLeft + kSquare / 2.0, kHead + kSquare + 31, "column (px)");
     svg += svg_text(-kHead - kSquare / 2.0, 13, "row (px)", "middle", "transform=\"rotate(-90)\"");
     svg += colour_bar(range, kLeft + kSquare + 8, kHead, kSquare);
-    return {std::move(name), {svg, kLeft + kSquare + 86, kHead + kSquare + 42}, std::move(csv)};
+    return {std::move(name), {svg, kLeft + kSquare + 86, kHead + kSquare + 42}, std::move(rows)};
   }
 
  private:

@@ -37,6 +37,16 @@ TEST_CASE("compare overlays runs and old results, and spares what is not its own
   CHECK_THAT(refusal("thick", "out"), mentions("rows are missing"));
 }
 
+TEST_CASE("in a figure's CSV, only the rows of simulated data are labelled so") {
+  const Lab lab;
+  for (const char* name : {"true", "false"}) {
+    lab.write("s.csv", std::string("vpp,s1,s2,s3,simulated\n1,1,0,0,") + name);
+    lab.succeed({"analyze", "s.csv", "--out", std::string("is-") + name});
+  }
+  lab.succeed({"compare", "is-true", "is-false", "--out", "both"});
+  CHECK_THAT(text_of(lab / "both/report.html"), mentions("error,simulated\nis-true,1,1,,true\nis-false,1,1,,false\n"));
+}
+
 TEST_CASE("a folder's name stays text in a spreadsheet") {
   const Lab lab;
   lab.write("s.csv", "vpp,s1,s2,s3\n1,1,0,0\n2,0,1,0\n");

@@ -103,6 +103,8 @@ class ReportTest(unittest.TestCase):
         def rows(path):
             return list(csv.DictReader(path.read_text().splitlines()))
 
+        for table in saved.glob("*.csv"):
+            self.assertEqual({row["simulated"] for row in rows(table)}, {"true"}, table.name)
         drawn = rows(saved / "plate_7_stokes_against_voltage_slice5_inD_fitted_cell.csv")
         dots = [row for row in drawn if row["series"] == "measured"]
         table = [row for row in rows(self.folder / "plate 7/results/slices.csv")

@@ -45,7 +45,9 @@ class Sheet {
     const cell = (/** @type {string | number} */ value) => typeof value === "string" ? value :
         Number.isNaN(value)                                                          ? "" :
                                                                                        +value.toPrecision(6);
-    if (rows) offerSaving(figure, name, caption, svg, () => rows().map((row) => `${row.map(cell)}\n`).join(""));
+    const line = (/** @type {(string | number)[]} */ row, /** @type {number} */ i) =>
+        `${row.map(cell)},${i === 0 ? "simulated" : data.simulated}\n`;
+    if (rows) offerSaving(figure, name, caption, svg, () => rows().map(line).join(""));
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.pen.scale(density, density);
     this.box(0, 0, width, height, "#fff");
