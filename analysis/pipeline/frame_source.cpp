@@ -25,8 +25,8 @@ void require_whole(const RawImage& frame) {
 }  // namespace
 
 std::string PointLabel::describe() const {
-  if (!voltage) return "input " + input.label;
-  return fmt::format("{:.6g} Vpp, input {}", voltage->vpp.volts, input.label);
+  return fmt::format("{}{}input {}", name.empty() ? "" : name + ", ",
+                     voltage ? fmt::format("{:.6g} Vpp, ", voltage->vpp.volts) : "", input.label);
 }
 
 void MemoryFrames::add(Voltage voltage, const std::string& input, const std::string& state, RawImage frame) {

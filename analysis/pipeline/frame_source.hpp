@@ -28,8 +28,9 @@ struct PointLabel {
   InputState input;
   std::optional<SettleRecord> settling{};
   std::optional<double> hours{};  // since the run began
+  std::string name{};             // the user's own, where the voltage and the input do not tell the points apart
 
-  // "6 Vpp, input H"
+  // "6 Vpp, input H", after any name
   std::string describe() const;
 };
 

@@ -79,7 +79,7 @@ TextRows side_by_side(const std::vector<StoredResults>& results) {
 }
 
 std::string all_vectors_csv(const std::vector<StoredResults>& results) {
-  std::string csv = "result,vpp,input,slice,s1,s2,s3,s1_err,s2_err,s3_err,overlap,fit_overlap,simulated\n";
+  std::string csv = "result,vpp,input,slice,s1,s2,s3,s1_err,s2_err,s3_err,overlap,fit_overlap,simulated,name\n";
   for (const StoredResults& result : results) {
     for (const StoredPoint& point : result.points) {
       for (std::size_t i = 0; i < point.slices.size(); ++i) {
@@ -88,7 +88,7 @@ std::string all_vectors_csv(const std::vector<StoredResults>& results) {
         for (const double value : {slice.s[0], slice.s[1], slice.s[2], slice.errors[0], slice.errors[1],
                                    slice.errors[2], slice.overlap, slice.fitted_overlap})
           csv += significant(value) + ',';
-        csv += result.simulated ? "true\n" : "false\n";
+        csv += fmt::format("{},{}\n", result.simulated, csv_cell(point.name));
       }
     }
   }

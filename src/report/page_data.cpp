@@ -92,6 +92,7 @@ std::string page_data(const Outcome& results) {
     const PointLabel& label = point.label;
     points.push_back(
         {{"number", label.number},
+         {"name", label.name},
          {"vpp", label.voltage ? Json(label.voltage->vpp.volts) : Json()},
          {"input", label.input.label},
          {"s", packed_vectors(point.slices, &SliceVector::s)},

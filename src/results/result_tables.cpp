@@ -62,6 +62,8 @@ void add_simulated(ColumnTable& table, const Outcome& results) {
   table.add("simulated", [text = results.origin.simulated ? "true" : "false"](std::size_t) { return text; });
 }
 
+bool has_names(const Outcome& results) { return !results.measured.points.front().label.name.empty(); }
+
 double mean_dop(const std::vector<SliceVector>& vectors) {
   Average dop;
   for (const SliceVector& slice : vectors) dop.add(length(slice.s));
@@ -113,6 +115,7 @@ ColumnTable vectors_table(const Outcome& results, bool on_grid) {
   }
   for (int k = 0; k < 3; ++k)
     table.add(fmt::format("s{}_noise", k + 1), [=](std::size_t row) { return significant(measured(row).noise[k], 3); });
+  if (has_names(results)) table.add("name", [=](std::size_t row) { return csv_cell(label(row).name); });
   return table;
 }
 
@@ -226,6 +229,7 @@ TextRows fit_rows(const CellFit& fit) {
 TextRows overlap_rows(const Outcome& results) {
   const std::vector<MeasuredPoint>& points = results.measured.points;
   ColumnTable table{points.size()};
+  if (has_names(results)) table.add("name", [&](std::size_t p) { return points[p].label.name; });
   table.add("Vpp", [&](std::size_t p) {
     return points[p].label.voltage ? significant(points[p].label.voltage->vpp.volts, 5) : "";
   });

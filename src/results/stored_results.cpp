@@ -24,7 +24,7 @@ void read_summary(const Json& summary, StoredResults& results) {
   results.simulated = summary.at("simulated");
   for (const Json& point : summary.at("points")) {
     results.points.push_back({number_or_nan(point, "vpp"), point.at("input"), number_or_nan(point, "overlap_mean"),
-                              number_or_nan(point, "fit_overlap_mean")});
+                              number_or_nan(point, "fit_overlap_mean"), point.value("name", "")});
   }
   results.facts = {{"data", results.simulated ? "simulated" : "measured"},
                    {"points", std::to_string(results.points.size())},

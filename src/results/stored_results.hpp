@@ -18,6 +18,7 @@ struct StoredPoint {
   std::string input;
   double overlap = 0;
   double fitted_overlap = 0;
+  std::string name{};
   std::vector<StoredSlice> slices{};
 };
 

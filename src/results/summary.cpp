@@ -27,6 +27,7 @@ Json point_json(const Outcome& results, std::size_t p) {
     point["fit_overlap_mean"] = fit.comparison.points[p].overlap_mean;
     point["held_out_overlap_mean"] = fit.held_out.empty() ? kUnknownValue : fit.held_out[p];
   }
+  if (!label.name.empty()) point["name"] = label.name;
   if (label.settling) {
     point["settle_s"] = label.settling->seconds;
     point["settle_timed_out"] = label.settling->timed_out;

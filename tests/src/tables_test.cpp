@@ -78,4 +78,19 @@ TEST_CASE("a Markdown fence, full-width digits and no-break spaces change nothin
   CHECK(experiment.images.pattern == "a:\u00A0{state}.tif");
 }
 
+TEST_CASE("exports that no voltage tells apart keep their names, in the order of their numbers") {
+  const Lab lab;
+  const std::vector<std::string> names{"B_-10", "B_-2.5", "B_0", "B_0.25", "B_0.5", "B_200", "B_1000"};
+  for (std::size_t i = 0; i < names.size(); ++i)
+    lab.write("in/" + names[i] + ".csv", fmt::format("time,s1,s2,s3\n0,0.{},0,0.5", i));
+  CHECK_THAT(lab.succeed({"analyze", "in", "--out", "out"}).out, mentions("B_0.25"));
+  const Table rows = read_csv(lab / "out/slices.csv");
+  REQUIRE(rows.size() == names.size());
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    CHECK(rows[i].text("name") == names[i]);
+    CHECK_NEAR(rows[i]["s1"], 0.1 * static_cast<double>(i), 1e-9);
+  }
+  CHECK(lab.json("out/summary.json", "/points/6/name") == "\"B_1000\"");
+}
+
 }  // namespace twistbench::testing

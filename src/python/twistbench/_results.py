@@ -5,6 +5,7 @@ import functools
 import html
 import json
 import pathlib
+import re
 import warnings
 import weakref
 from collections.abc import Iterable, Sequence
@@ -37,6 +38,8 @@ def warn_of(texts: Iterable[str]) -> None:
 def _column(name: str, cells: Sequence[str]) -> NDArray[Any]:
     if name == "input":
         return np.array(cells)
+    if name == "name":
+        return np.array([re.sub(r"^'(?=\s*[=+@-])", "", cell) for cell in cells])
     if name in ("simulated", "determined"):
         return np.array([cell == "true" for cell in cells])
     is_whole = name in _WHOLE_NUMBERS and all(cells)

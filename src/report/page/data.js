@@ -43,7 +43,8 @@ class PointView {
     const point = data.points[index];
     this.model = data.models[modelIndex];
     this.compared = this.model?.points[index];
-    this.title = (point.vpp === null ? "" : `${+ point.vpp.toPrecision(6)} Vpp, `) + `input ${point.input}`;
+    this.title = (point.name && `${point.name}, `) + (point.vpp === null ? "" : `${+ point.vpp.toPrecision(6)} Vpp, `) +
+        `input ${point.input}`;
     this.measured = unpack(point.s);
     this.errors = unpack(point.errors);
     this.predicted = this.compared && unpack(this.compared.slices);

@@ -33,7 +33,8 @@ function showPoint() {
   const indices = pointsOf(input);
   const repeated = new Set(indices.map((index) => data.points[index].vpp)).size < indices.length;
   const nameOf = (/** @type {number} */ index) => {
-    const {vpp, number} = data.points[index];
+    const {vpp, number, name} = data.points[index];
+    if (name) return name;
     return (vpp === null ? "none" : `${+ vpp.toPrecision(6)} Vpp`) + (repeated ? ` (point ${number})` : "");
   };
   fillSelect("voltage", indices.map(nameOf), indices.indexOf(choice.point));
