@@ -174,6 +174,20 @@ class LabFilesTest(unittest.TestCase):
                     self.assertEqual(self.run_on(self.folder), 2)
                     self.assertIn(f"D.{extension}", self.said)
 
+    def test_a_flipped_bit_in_a_compressed_file_is_never_read_as_counts(self):
+        for extension, write in {
+            "mat": lambda path, image: scipy.io.savemat(path, {"I": image}, do_compression=True),
+            "npz": np.savez_compressed,
+        }.items():
+            self.fresh()
+            self.save("@." + extension, write=write)
+            path = self.folder / f"H.{extension}"
+            sound = path.read_bytes()
+            for at in range(300, len(sound) - 300, len(sound) // 12):
+                path.write_bytes(sound[:at] + bytes([sound[at] ^ 16]) + sound[at + 1 :])
+                self.assertEqual(self.run_on(self.folder, SPOT % ""), 2, (extension, at))
+                self.assertIn(path.name, self.said)
+
     def test_one_file_holds_every_setting(self):
         stack = np.array([frame(state) for state in "HVDR"])
         for name, keys, write in [

@@ -1,4 +1,5 @@
 #include <matio.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -18,20 +19,49 @@ void keep_matlab_error(int level, char* message) {
   if (level <= MATIO_LOG_LEVEL_CRITICAL && matlab_error.empty()) matlab_error = message;
 }
 
+// matio stops unpacking once it has its numbers, and so never reaches the checksum at the end.
+void require_sound_stream(std::ifstream& file, std::streamoff length) {
+  // Version 5 of the format holds no larger variable.
+  constexpr uLong kLargestBytes = 0xFFFFFFFF;
+  z_stream stream{};
+  if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, decltype(&inflateEnd)> end(&stream, inflateEnd);
+  std::vector<Bytef> packed(1U << 16);
+  std::vector<Bytef> unpacked(1U << 18);
+  int status = Z_OK;
+  while (status == Z_OK && stream.total_out < kLargestBytes) {
+    if (stream.avail_in == 0) {
+      file.read(reinterpret_cast<char*>(packed.data()), std::min<std::streamoff>(std::ssize(packed), length));
+      length -= file.gcount();
+      stream.next_in = packed.data();
+      stream.avail_in = file.gcount();
+    }
+    stream.next_out = unpacked.data();
+    stream.avail_out = unpacked.size();
+    status = inflate(&stream, Z_NO_FLUSH);
+  }
+  if (status != Z_STREAM_END) throw std::runtime_error("a compressed variable fails its checksum");
+}
+
 // matio fills what a truncated file lacks with zeros. After the header, each variable starts with its type and length.
 void require_whole_variables(const char* path) {
   constexpr std::streamoff kOrderMark = 126;
   std::ifstream file(path, std::ios::binary);
   const bool is_big_endian = file.seekg(kOrderMark).get() == 'M';
+  const auto next_word = [&] {
+    std::streamoff word = 0;
+    for (int i = 0; i < 4; ++i) word |= static_cast<std::streamoff>(file.get()) << 8 * (is_big_endian ? 3 - i : i);
+    return word;
+  };
   const auto size = static_cast<std::streamoff>(std::filesystem::file_size(path));
-  std::streamoff at = kOrderMark + 2;
-  while (at + 8 <= size) {
-    file.seekg(at + 4);
-    std::streamoff length = 0;
-    for (int i = 0; i < 4; ++i) length |= static_cast<std::streamoff>(file.get()) << 8 * (is_big_endian ? 3 - i : i);
+  for (std::streamoff at = kOrderMark + 2; at + 8 <= size;) {
+    file.seekg(at);
+    const std::streamoff type = next_word();
+    const std::streamoff length = next_word();
     at += 8 + length;
+    if (at > size) throw std::runtime_error("its last variable is cut short");
+    if (type == MAT_T_COMPRESSED) require_sound_stream(file, length);
   }
-  if (at > size) throw std::runtime_error("its last variable is cut short");
 }
 
 class MatlabFile : public ArrayContainer {
