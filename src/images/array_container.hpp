@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,14 @@ struct StoredArray {
   std::string bytes;
 };
 
-// Failures are std::runtime_error. The libraries are not made for threads, so only one container is open at a time.
+// A sound file that cannot be read. The message says why, and what to do.
+class UnreadableArray : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Any other std::runtime_error means damage. The libraries are not made for threads, so only one container is open at a
+// time.
 class ArrayContainer {
  public:
   virtual ~ArrayContainer() = default;

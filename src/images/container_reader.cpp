@@ -94,6 +94,8 @@ std::unique_ptr<ImageFile> open_container(const fs::path& path, const std::strin
     return open_arrays(path, read_arrays(path, *container, module == "zip", options), options);
   } catch (const InputError&) {
     throw;
+  } catch (const UnreadableArray& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   } catch (const std::bad_alloc&) {
     throw InputError(path.string() + ": it claims an array that is too large for the memory");
   } catch (const std::exception& error) {

@@ -46,10 +46,10 @@ def spot(state, **options):
     return frame(state, **{"vectors": BEAM, "waist": 14, **options})
 
 
-def write_hdf5(path, **arrays):
+def write_hdf5(path, compression="gzip", **arrays):
     with h5py.File(path, "w") as file:
         for name, array in arrays.items():
-            file.create_dataset("entry/" + name, data=array, compression="gzip" if np.ndim(array) else None)
+            file.create_dataset("entry/" + name, data=array, compression=compression if np.ndim(array) else None)
 
 
 def mono12p(image):
@@ -80,6 +80,7 @@ WRITERS = [
     ("mat", "", lambda path, image: hdf5storage.savemat(str(path), {"I": image, "t": 0.01})),
     ("h5", "", lambda path, image: write_hdf5(path, data=image.astype(">i4")[None], exposure=0.01)),
     ("hdf5", "array: /entry/b", lambda path, image: write_hdf5(path, a=image.T, b=image.astype("f4"))),
+    ("h5", "", lambda path, image: write_hdf5(path, "lzf", data=image.astype("f8"))),
     ("fits", "", lambda path, image: fits.writeto(path, image)),
     ("fit", "", lambda path, image: fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(image)]).writeto(path)),
     ("fits", "", lambda path, image: fits.writeto(path, 1.0 * image[::-1], fits.Header({"ROWORDER": "BOTTOM-UP"}))),
@@ -187,6 +188,16 @@ class LabFilesTest(unittest.TestCase):
                 path.write_bytes(sound[:at] + bytes([sound[at] ^ 16]) + sound[at + 1 :])
                 self.assertEqual(self.run_on(self.folder, SPOT % ""), 2, (extension, at))
                 self.assertIn(path.name, self.said)
+
+    def test_an_unknown_hdf5_filter_is_named_and_not_called_damage(self):
+        def write(path, image):
+            with h5py.File(path, "w") as file:
+                data = file.create_dataset("I", (60, 68), "u2", compression=32999, allow_unknown_filter=True)
+                data.id.write_direct_chunk((0, 0), image.tobytes())
+
+        self.save("@.h5", write=write)
+        self.named(SPOT % "", "filter 32999")
+        self.assertNotIn("damaged", self.said)
 
     def test_one_file_holds_every_setting(self):
         stack = np.array([frame(state) for state in "HVDR"])

@@ -8,7 +8,7 @@ LAYERS = ("analysis", "drivers", "simulators", "src")
 SOURCES = {str(path.relative_to(ROOT)): path.read_text()
            for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]pp")}
 PORTABLE_HEADERS = re.compile(r"\w+|(boost|ceres|CLI|Eigen|fmt|nlohmann|opencv2|pybind11|yaml-cpp)/.*"
-                              r"|(arv|fitsio|hdf5|libserialport|matio|tiffio|xxhash|zip)\.h")
+                              r"|(arv|fitsio|hdf5|liblzf/lzf|libserialport|matio|tiffio|xxhash|zip|zlib)\.h")
 
 
 def page(name):

@@ -1,6 +1,12 @@
 #include <hdf5.h>
+#ifdef TWISTBENCH_HAS_LZF
+extern "C" {
+#include <liblzf/lzf.h>
+}
+#endif
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 #include <stdexcept>
 
@@ -35,8 +41,44 @@ class Handle {
   hid_t id_;
 };
 
+#ifdef TWISTBENCH_HAS_LZF
+// h5py's own compression, which HDF5 itself lacks. The filter's third value is the size of an unpacked chunk.
+std::size_t unpack_lzf(unsigned /*flags*/, std::size_t count, const unsigned* values, std::size_t packed_size,
+                       std::size_t* buffer_size, void** buffer) {
+  constexpr unsigned kLargestChunk = 1U << 30;
+  if (count < 3 || values[2] > kLargestChunk) return 0;
+  void* unpacked = H5allocate_memory(values[2], true);
+  if (unpacked == nullptr) return 0;
+  const unsigned size = lzf_decompress(*buffer, packed_size, unpacked, values[2]);
+  if (size > 0) {
+    std::swap(*buffer, unpacked);
+    *buffer_size = values[2];
+  }
+  H5free_memory(unpacked);
+  return size;
+}
+#endif
+
+void require_known_filters(hid_t properties) {
+  for (int i = 0; i < H5Pget_nfilters(properties); ++i) {
+    std::array<char, 64> name{};
+    const H5Z_filter_t filter =
+        H5Pget_filter2(properties, i, nullptr, nullptr, nullptr, name.size() - 1, name.data(), nullptr);
+    if (H5Zfilter_avail(filter) > 0) continue;
+    throw UnreadableArray(
+        "it is compressed with HDF5's filter " + std::to_string(filter) + " (" + name.data() +
+        "), which is not installed; save it with gzip or uncompressed, or name the filter's folder in "
+        "HDF5_PLUGIN_PATH");
+  }
+}
+
 hid_t open_quietly(const char* path) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+#ifdef TWISTBENCH_HAS_LZF
+  constexpr H5Z_filter_t kLzf = 32000;
+  static const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, kLzf, 0, 1, "lzf", nullptr, nullptr, unpack_lzf};
+  H5Zregister(&lzf);
+#endif
   return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
 }
 
@@ -78,8 +120,9 @@ class Hdf5File : public ArrayContainer {
     const Handle data(H5Dopen2(*file_, name.c_str(), H5P_DEFAULT));
     const Handle properties(H5Dget_create_plist(*data));
     if (H5Pget_external_count(*properties) > 0 || H5Pget_layout(*properties) == H5D_VIRTUAL)
-      throw std::runtime_error("its values lie in other files");
-    if (H5Dget_storage_size(*data) == 0) throw std::runtime_error("its values were never written");
+      throw UnreadableArray("its values lie in other files; copy them into one");
+    if (H5Dget_storage_size(*data) == 0) throw UnreadableArray("its values were never written");
+    require_known_filters(*properties);
     const Handle type(H5Tget_native_type(*Handle(H5Dget_type(*data)), H5T_DIR_ASCEND));
     if (H5Sget_simple_extent_npoints(*Handle(H5Dget_space(*data))) * H5Tget_size(*type) != size) return {};
     std::string bytes(size, '\0');

@@ -27,6 +27,9 @@ class ZipFile : public ArrayContainer {
   std::string read(const std::string& name, std::size_t size) override {
     const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> member(
         zip_fopen(archive_.get(), (name + ".npy").c_str(), 0), zip_fclose);
+    const int cause = zip_error_code_zip(zip_get_error(archive_.get()));
+    if (!member && (cause == ZIP_ER_COMPNOTSUPP || cause == ZIP_ER_ENCRNOTSUPP || cause == ZIP_ER_NOPASSWD))
+      throw UnreadableArray("it is encrypted, or compressed in an unusual way; save it with numpy.savez");
     if (!member) throw std::runtime_error(zip_strerror(archive_.get()));
     // In pieces, so that only what is really there takes memory. The checksum is tested by a read at the end.
     std::string bytes;
