@@ -78,7 +78,7 @@ if(TARGET twistbench_hdf5 AND Lzf_FOUND)
   target_link_libraries(twistbench_hdf5 PRIVATE PkgConfig::Lzf)
   target_compile_definitions(twistbench_hdf5 PRIVATE TWISTBENCH_HAS_LZF)
 endif()
-container_module(fits cfitsio)
+container_module(fits cfitsio zlib)
 container_module(zip libzip)
 
 include(${PROJECT_SOURCE_DIR}/scripts/cmake/python.cmake)

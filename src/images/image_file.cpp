@@ -12,6 +12,7 @@ namespace twistbench {
 
 ImageFile::Family ImageFile::family_of(const fs::path& path) {
   const std::string extension = fold(path.extension().string());
+  if (extension == ".gz") return family_of(path.stem()) == Family::kNone ? Family::kNone : Family::kContainer;
   const auto is_among = [&](std::string_view all) { return std::ranges::count(split(all, ' '), extension) > 0; };
   if (is_among(".tif .tiff .png .bmp .pgm .ppm .pnm .npy .jpg .jpeg")) return Family::kPicture;
   if (is_among(".txt .csv .tsv .dat .asc .xyz")) return Family::kText;
@@ -35,6 +36,7 @@ std::unique_ptr<ImageFile> ImageFile::open(const fs::path& path, const ImageOpti
   if (start.starts_with("\x93NUMPY")) return open_npy(path, whole(), options);
   if (starts_with_any({"\x89PNG", "\xFF\xD8\xFF"})) return open_with_opencv(path, whole(), options);
   if (starts_with_any({"\x89HDF", "MATLAB 7.3"})) return open_container(path, "hdf5", options);
+  if (start.starts_with("\x1F\x8B\x08")) return open_container(path, "fits", options);
   if (family_of(path) == Family::kText) return open_text_matrix(path, whole());
   if (start.starts_with("MATLAB") || extension == ".mat") return open_container(path, "matlab", options);
   if (start.starts_with("SIMPLE  ")) return open_container(path, "fits", options);

@@ -82,6 +82,7 @@ WRITERS = [
     ("hdf5", "array: /entry/b", lambda path, image: write_hdf5(path, a=image.T, b=image.astype("f4"))),
     ("h5", "", lambda path, image: write_hdf5(path, "lzf", data=image.astype("f8"))),
     ("fits", "", lambda path, image: fits.writeto(path, image)),
+    ("fits.gz", "", lambda path, image: fits.writeto(path, image)),
     ("fit", "", lambda path, image: fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(image)]).writeto(path)),
     ("fits", "", lambda path, image: fits.writeto(path, 1.0 * image[::-1], fits.Header({"ROWORDER": "BOTTOM-UP"}))),
     ("npz", "", lambda path, image: np.savez_compressed(path, name="x", frame=np.asfortranarray(image), t=1)),
@@ -179,6 +180,7 @@ class LabFilesTest(unittest.TestCase):
         for extension, write in {
             "mat": lambda path, image: scipy.io.savemat(path, {"I": image}, do_compression=True),
             "npz": np.savez_compressed,
+            "fits.gz": fits.writeto,
         }.items():
             self.fresh()
             self.save("@." + extension, write=write)

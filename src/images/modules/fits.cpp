@@ -1,4 +1,5 @@
 #include <fitsio.h>
+#include <zlib.h>
 
 #include <array>
 #include <limits>
@@ -6,15 +7,37 @@
 #include <stdexcept>
 
 #include "src/images/array_container.hpp"
+#include "src/limits.hpp"
 
 namespace twistbench {
 namespace {
 
+// Empty unless the file is packed with gzip. CFITSIO would unpack it too, but without a limit or the checksum.
+std::string unpacked(const char* path) {
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path, "rb"), gzclose);
+  if (!file || gzdirect(file.get()) != 0) return {};
+  std::string bytes;
+  std::string piece(1U << 20, '\0');
+  for (int count = 0; (count = gzread(file.get(), piece.data(), piece.size())) > 0; bytes.append(piece, 0, count)) {
+    if (bytes.size() > kMaxWholeFileBytes) throw UnreadableArray("unpacked, it is over the limit of 1 GiB");
+  }
+  int status = Z_OK;
+  gzerror(file.get(), &status);
+  if (status != Z_OK) throw std::runtime_error("it fails gzip's checksum");
+  if (!bytes.starts_with("SIMPLE  "))
+    throw UnreadableArray("it is packed with gzip and is no FITS file; unpack it first");
+  return bytes;
+}
+
 class FitsFile : public ArrayContainer {
  public:
   // Unlike fits_open_file, this takes a name as a name, and never as an address or a filter.
-  explicit FitsFile(const char* path) {
-    fits_open_diskfile(&file_, path, READONLY, &status_);
+  explicit FitsFile(const char* path) : unpacked_(unpacked(path)) {
+    if (unpacked_.empty()) {
+      fits_open_diskfile(&file_, path, READONLY, &status_);
+    } else {
+      fits_open_memfile(&file_, "unpacked", READONLY, &memory_, &memory_size_, 0, nullptr, &status_);
+    }
     require_sound();
   }
   ~FitsFile() override { fits_close_file(file_, &status_); }
@@ -83,6 +106,9 @@ class FitsFile : public ArrayContainer {
     return (type == BYTE_IMG || type == USHORT_IMG) && keyword("BLANK").empty();
   }
 
+  std::string unpacked_;
+  void* memory_ = unpacked_.data();  // CFITSIO keeps the addresses of these two
+  std::size_t memory_size_ = unpacked_.size();
   fitsfile* file_ = nullptr;
   int status_ = 0;
   std::map<std::string, int> units_;
