@@ -45,7 +45,7 @@ class ImageFile {
  public:
   enum class Family { kNone, kPicture, kText, kContainer };
 
-  // The format is told from the content, except for text and raw files.
+  // The format is told from the content, except for raw files.
   static std::unique_ptr<ImageFile> open(const fs::path& path, const ImageOptions& options = {});
   // By the end of the name.
   static Family family_of(const fs::path& path);

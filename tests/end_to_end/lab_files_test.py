@@ -92,6 +92,8 @@ WRITERS = [
         "raw: {size_px: [68, 60], type: uint16, byte_order: big, header_bytes: 4}",
         lambda path, image: path.write_bytes(b"II*\0" + image.astype(">u2").tobytes()),
     ),
+    ("xls", "", lambda path, image: np.savetxt(path, image, "%d", "\t", header="Columns\t68\tRows\t60", comments="")),
+    ("mat", "", lambda path, image: np.savetxt(path, image, "%g")),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path)),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path, index=False)),
     ("csv", "", lambda path, image: pandas.DataFrame(image).to_csv(path, header=False, sep=";")),
