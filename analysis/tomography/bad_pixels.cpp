@@ -103,28 +103,36 @@ bool peak_is_of_light(const Image<Value>& image, const std::vector<float>& row_t
 }
 
 // Packing puts the noisy low bits of one pixel into the high bits of every third or fifth value, and not of the others.
-bool looks_packed(const Image<std::uint16_t>& image, float top) {
+// Along a row, one phase of that period is then rough, and another is smooth at the same places.
+bool row_looks_packed(const std::uint16_t* row, int width, int period, float top) {
   constexpr int kFewestPeriods = 8;
+  constexpr int kMostPeriods = 60;
+  constexpr float kRoughOverSmooth = 8;
+  constexpr float kLeastShareOfTop = 0.02F;
+  const int periods = std::min(width / period - 1, kMostPeriods);
+  if (periods < kFewestPeriods) return false;
+  // Medians, since hot pixels are rough too.
+  const auto median_of = [&](const auto& value_at) {
+    std::vector<float> values(periods);
+    for (int i = 0; i < periods; ++i) values[i] = value_at(i * period);
+    return quantile(std::move(values), 0.5, 0);
+  };
+  const auto step = [&](int x) { return static_cast<float>(std::abs(row[x + period] - row[x])); };
+  std::vector<float> roughness(period);
+  for (int phase = 0; phase < period; ++phase) roughness[phase] = median_of([&](int x) { return step(x + phase); });
+  const auto rough = static_cast<int>(std::ranges::max_element(roughness) - roughness.begin());
+  const auto smooth = static_cast<int>(std::ranges::min_element(roughness) - roughness.begin());
+  // In a row that is half dark, two medians can differ as much by chance, but not the steps of neighbours.
+  return roughness[rough] > kRoughOverSmooth * (roughness[smooth] + 1) && roughness[rough] > kLeastShareOfTop * top &&
+         median_of([&](int x) { return step(x + rough) / (step(x + smooth) + 1); }) > kRoughOverSmooth / 2;
+}
+
+bool looks_packed(const Image<std::uint16_t>& image, float top) {
   int rows = 0;
   int packed = 0;
   for (int y = 0; y < image.height; y += 1 + image.height / 16, ++rows) {
-    packed += std::ranges::any_of(
-                  std::array{3, 5},
-                  [&](int period) {
-                    // Medians, since hot pixels are rough too.
-                    const int periods = std::min(image.width / period - 1, 60);
-                    std::vector<float> roughness(period);
-                    for (int phase = 0; phase < period && periods >= kFewestPeriods; ++phase) {
-                      std::vector<float> steps(periods);
-                      for (int i = 0; i < periods; ++i)
-                        steps[i] = std::abs(image.at(i * period + phase + period, y) - image.at(i * period + phase, y));
-                      roughness[phase] = quantile(std::move(steps), 0.5, 0);
-                    }
-                    const auto [smoothest, roughest] = std::ranges::minmax(roughness);
-                    return roughest > 8 * (smoothest + 1) && roughest > top / 50;
-                  })
-                  ? 1
-                  : 0;
+    if (row_looks_packed(image.row(y), image.width, 3, top) || row_looks_packed(image.row(y), image.width, 5, top))
+      ++packed;
   }
   return 5 * packed > 2 * rows;
 }

@@ -264,4 +264,22 @@ TEST_CASE("saturation is detected at a full scale or at any plain ceiling, and n
   CHECK(!inspect_counts(Counts(64, 64, 1000)).saturation);
 }
 
+TEST_CASE("a small frame that is bright on one side of a sharp edge is not taken for packed pixels") {
+  Random random(4);
+  for (int trial = 0; trial < 400; ++trial) {
+    const int side = 32 + random.below(64);
+    const int edge = side / 2 - 4 + random.below(9);
+    Image<std::uint16_t> frame(side, side);
+    for (int y = 0; y < side; ++y) {
+      for (int x = 0; x < side; ++x) {
+        const double beam = 3000 * std::exp(-(square(x - side / 2.0) + square(y - side / 2.0)) / square(0.5 * side));
+        const double light = x < edge ? beam : 0;
+        frame.at(x, y) = static_cast<std::uint16_t>(100 + light + std::sqrt(4 + light / 4) * random.normal());
+      }
+    }
+    CAPTURE(side, edge);
+    CHECK(!inspect_counts(frame).is_packed);
+  }
+}
+
 }  // namespace twistbench::testing
