@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <set>
 
@@ -37,8 +38,13 @@ void read_states(const YamlNode& node, ImageSpec& images) {
 }
 
 void read_pages(const YamlNode& node, ImageSpec& images) {
-  const std::vector<std::string> names(kStateNames.begin(), kStateNames.end());
-  for (const YamlNode* item : as_items(node)) images.pages.push_back(names[index_of_word(*item, names)]);
+  std::vector<std::string> names(kStateNames.begin(), kStateNames.end());
+  names.emplace_back("none");
+  for (const YamlNode* item : as_items(node)) {
+    const std::string& name = names[index_of_word(*item, names)];
+    images.pages.push_back(name == "none" ? "" : name);
+  }
+  if (std::ranges::all_of(images.pages, &std::string::empty)) node.refuse("every page is left out");
 }
 
 void read_dark(const YamlNode& node, ImageSpec& images) {

@@ -16,7 +16,7 @@ struct ImageSpec {
   std::string pattern;
   std::optional<VoltageUnit> voltage_unit;
   std::map<std::string, std::string> states;  // H, V, ... to their spelling in names
-  std::vector<std::string> pages;             // the state on each page of a stack
+  std::vector<std::string> pages;             // the state on each page of a stack; empty for one to leave out
   std::vector<double> waveplate_angles;
   std::vector<double> polarizer_angles;
   double retardance = kPi / 2;

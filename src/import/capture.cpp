@@ -31,7 +31,8 @@ void Capture::read(std::size_t id, RepeatSink& sink) const {
     const auto file = ImageFile::open(path, options);
     if (frame.page && file->pages() % std::max(frame.stack_pages, 1) != 0) {
       throw InputError(
-          fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. For one file a setting, put "
+          fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. In images.pages, none leaves "
+                      "a page out. For one file a setting, put "
                       "{{index}} in images.pattern",
                       path.string(), file->pages(), frame.stack_pages));
     }

@@ -83,7 +83,12 @@ class SettingAssigner {
                                                "images.waveplate_deg and images.polarizer_deg, or images.mosaic_deg");
     }
     for (const auto& [state, spelling] : images_.states) states_.insert(state);
-    for (const std::string& state : images_.pages) settings_.push_back({.label = state, .named = named_state(state)});
+    for (int page = 0; page < std::ssize(images_.pages); ++page) {
+      const std::string& state = images_.pages[page];
+      if (state.empty()) continue;
+      settings_.push_back({.label = state, .named = named_state(state)});
+      listed_pages_.push_back(page);
+    }
     for (const std::string_view state : kStateNames) {
       if (states_.contains(std::string(state)))
         settings_.push_back({.label = std::string(state), .named = named_state(state)});
@@ -111,8 +116,8 @@ class SettingAssigner {
         if (!belongs && states_.empty())
           belongs = counted_afresh ? file.index == *std::next(indices_.begin(), f) : i == f;
         if (belongs) frames[f].files.push_back(folder_ / file.path);
-        if (stacked) frames[f].page = f;
-        frames[f].stack_pages = static_cast<int>(frames.size());
+        if (stacked) frames[f].page = listed_pages_.empty() ? static_cast<int>(f) : listed_pages_[f];
+        frames[f].stack_pages = static_cast<int>(std::max(frames.size(), images_.pages.size()));
       }
     }
     std::vector<std::string> missing;
@@ -157,6 +162,7 @@ class SettingAssigner {
   std::set<double> indices_;
   std::set<std::string> states_;
   std::vector<AnalyserSetting> settings_;
+  std::vector<int> listed_pages_;  // of each setting, with images.pages
 };
 
 // A dark level or a saturation that makes sense only for a PNG's counts as they are stored was meant for those.

@@ -215,6 +215,13 @@ class LabFilesTest(unittest.TestCase):
             self.check(PLATE % ("pages: [H, V, D, R]" + keys), SLICES)
         self.named(PLATE % "pages: [H, V, D, R]", r"images.array.*h \(60 x 68\)")
 
+    def test_a_stack_skips_pages(self):
+        pages = [frame("H") + frame("V"), frame("H"), frame("V"), 0 * frame("H"), frame("D"), frame("R")]
+        tifffile.imwrite(self.folder / "twice.tif", np.array(pages * 2))
+        self.check(PLATE % "pages: [none, H, V, none, D, R]", SLICES)
+        self.named(PLATE % "pages: [H, V, D, A, R]", "none leaves a page out")
+        self.named(PLATE % "pages: [none]", "every page is left out")
+
     def test_a_huge_claim_is_refused_in_little_memory(self):
         def npz(path):
             with zipfile.ZipFile(path, "w") as archive, archive.open("a.npy", "w") as member:
