@@ -67,6 +67,7 @@ struct FrameSeries {
   bool dark_known = false;
   bool exposures_known = false;  // different points are then on one scale
   std::vector<Finding> findings;
+  bool has_panes = false;  // one picture may hold all settings side by side, at GeometryOptions::setting_centers
 };
 
 // Takes the repeats of one frame, which are averaged.

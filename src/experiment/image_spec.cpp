@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <set>
 
 #include "src/experiment/bench_spec.hpp"
@@ -130,6 +131,19 @@ void require_one_scheme(const YamlNode& node, const ImageSpec& images) {
 }
 
 }  // namespace
+
+bool ImageSpec::may_have_panes() const {
+  constexpr double kNarrowestPanePx = 16;
+  const auto& centers = geometry.setting_centers;
+  const double least = std::max(kNarrowestPanePx, geometry.radii ? (*geometry.radii)[1] : 0);
+  for (std::size_t i = 0; i < centers.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (std::hypot(centers[i].second.x - centers[j].second.x, centers[i].second.y - centers[j].second.y) < least)
+        return false;
+    }
+  }
+  return centers.size() > 1 && pages.empty() && !mosaic;
+}
 
 ImageSpec read_images(const YamlNode& node) {
   ImageSpec images;

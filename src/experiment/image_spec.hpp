@@ -30,6 +30,10 @@ struct ImageSpec {
   GeometryOptions geometry;
 
   std::size_t listed_settings() const { return std::max(waveplate_angles.size(), polarizer_angles.size()); }
+  // Whether a list of pages or of angles, or a mosaic, says what the frames are, so that their names need not.
+  bool lists_analyser() const { return !pages.empty() || listed_settings() > 0 || mosaic; }
+  // Whether the settings' centres lie so far apart that one picture can hold them all, each in a *pane* of its own.
+  bool may_have_panes() const;
 };
 
 ImageSpec read_images(const YamlNode& node);

@@ -29,14 +29,15 @@ void Capture::read(std::size_t id, RepeatSink& sink) const {
   if (!frame.page && options.arrays.size() > 1) options.arrays.clear();
   for (const fs::path& path : frame.files) {
     const auto file = ImageFile::open(path, options);
-    if (frame.page && file->pages() % std::max(frame.stack_pages, 1) != 0) {
+    const bool is_stack = frame.page && !(series.has_panes && file->pages() == 1);
+    if (is_stack && file->pages() % std::max(frame.stack_pages, 1) != 0) {
       throw InputError(
           fmt::format("{}: it has {} page(s); expected {}, one for each analyser setting. In images.pages, none leaves "
                       "a page out. For one file a setting, put "
                       "{{index}} in images.pattern",
                       path.string(), file->pages(), frame.stack_pages));
     }
-    for (int page = frame.page.value_or(0); page < file->pages(); page += frame.page ? frame.stack_pages : 1)
+    for (int page = is_stack ? *frame.page : 0; page < file->pages(); page += is_stack ? frame.stack_pages : 1)
       file->read(page, sink.next(path.string()));
     for (const Finding& finding : file->findings) sink.remark(finding);
   }

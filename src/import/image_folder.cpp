@@ -76,8 +76,11 @@ class SettingAssigner {
       if (file.index) indices_.insert(*file.index);
       if (!file.state.empty()) states_.insert(file.state);
     }
-    const bool described = !images_.pages.empty() || images_.listed_settings() > 0 || images_.mosaic;
-    if (states_.empty() != described) {
+    has_panes_ = states_.empty() && images_.may_have_panes();
+    const bool described = images_.lists_analyser();
+    if (has_panes_ && !described) {
+      take_states_of_panes();
+    } else if (states_.empty() != described) {
       refuse_key("images.pattern", described ? "{state} contradicts the other keys that describe the analyser"
                                              : "it has no {state}, so say what the frames are with images.pages, "
                                                "images.waveplate_deg and images.polarizer_deg, or images.mosaic_deg");
@@ -98,6 +101,7 @@ class SettingAssigner {
   }
 
   const std::vector<AnalyserSetting>& settings() const { return settings_; }
+  bool has_panes() const { return has_panes_; }
 
   // Throws InputError if frames are missing.
   std::vector<AssignedFrame> assign(const Group& group) const {
@@ -112,7 +116,8 @@ class SettingAssigner {
     for (std::size_t i = 0; i < group.files.size(); ++i) {
       const NameReading& file = group.files[i];
       for (std::size_t f = 0; f < frames.size(); ++f) {
-        bool belongs = stacked || frames.size() == 1 || file.state == frames[f].setting.label;
+        bool belongs =
+            stacked || frames.size() == 1 || (has_panes_ && !states_.empty()) || file.state == frames[f].setting.label;
         if (!belongs && states_.empty())
           belongs = counted_afresh ? file.index == *std::next(indices_.begin(), f) : i == f;
         if (belongs) frames[f].files.push_back(folder_ / file.path);
@@ -132,6 +137,15 @@ class SettingAssigner {
   }
 
  private:
+  void take_states_of_panes() {
+    for (const auto& [state, center] : images_.geometry.setting_centers) {
+      if (!named_state(state))
+        refuse_key("images.centers_px",
+                   "for projections side by side in one picture, name each centre's state: H, V, D, A, R or L");
+      states_.insert(state);
+    }
+  }
+
   AnalyserSetting listed_setting(std::size_t i) const {
     const auto angle = [i](const std::vector<double>& angles) {
       return angles.empty() ? 0 : angles[std::min(i, angles.size() - 1)];
@@ -159,6 +173,7 @@ class SettingAssigner {
 
   fs::path folder_;
   const ImageSpec& images_;
+  bool has_panes_ = false;
   std::set<double> indices_;
   std::set<std::string> states_;
   std::vector<AnalyserSetting> settings_;
@@ -227,6 +242,7 @@ Capture read_image_folder(const fs::path& folder, const ImportOptions& options) 
   Capture capture;
   FrameSeries& series = capture.series;
   series.findings = listing.findings;
+  series.has_panes = assigner.has_panes();
   series.analyser = {options.images.waveplate_angles.empty() ? 0 : options.images.retardance, options.images.mosaic};
   capture.series.dark_known = !listing.darks.empty() || options.images.dark_level;
   std::vector<NameReading> darks(listing.darks.size());

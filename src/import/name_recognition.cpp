@@ -31,7 +31,8 @@ FrameKey key_of(const NameScan& scan) { return {scan.reading.volts, scan.reading
       fmt::format("the names do not say which analyser setting each image is ({}), and a bare angle or number could "
                   "mean several. Settle it with images.states, such as {{H: \"0\", V: \"90\", D: \"45\", A: \"135\", "
                   "R: rcp, L: lcp}}; with images.waveplate_deg and images.polarizer_deg for numbered frames; with "
-                  "images.pages for a stack; or with images.mosaic_deg. images.pattern says where in a name to look",
+                  "images.pages for a stack; with images.centers_px for several side by side; or with "
+                  "images.mosaic_deg. images.pattern says where in a name to look",
                   join_some(paths, 4)));
 }
 
@@ -184,8 +185,8 @@ std::vector<std::string> settle_voltages(Scans& scans, const ImageSpec& images) 
   return left_out;
 }
 
-RecognisedNames recognise_with(const std::vector<std::string>& paths, const ImageSpec& images, InputMark mark) {
-  const bool by_state = images.listed_settings() == 0 && images.pages.empty() && !images.mosaic;
+RecognisedNames recognise_with(const std::vector<std::string>& paths, const ImageSpec& images, InputMark mark,
+                               bool by_state) {
   const std::vector<StateWord> words = by_state ? state_words(images.states) : std::vector<StateWord>{};
   RecognisedNames names;
   Scans scans;
@@ -230,7 +231,7 @@ RecognisedNames recognise_names(const std::vector<std::string>& paths, const Ima
   std::size_t most_states = 0;
   for (const InputMark mark : {InputMark::kBeforeFirst, InputMark::kAfterFirst, InputMark::kBeforeOnly}) {
     try {
-      RecognisedNames names = recognise_with(paths, images, mark);
+      RecognisedNames names = recognise_with(paths, images, mark, !images.lists_analyser());
       std::set<std::string> states;
       for (const NameReading& frame : names.frames) states.insert(frame.state);
       if (!best || states.size() > most_states) best = std::move(names);
@@ -239,8 +240,15 @@ RecognisedNames recognise_names(const std::vector<std::string>& paths, const Ima
       if (!first_failure) first_failure = std::current_exception();
     }
   }
-  if (!best) std::rethrow_exception(first_failure);
-  return std::move(*best);
+  if (best) return std::move(*best);
+  // Names that give a state mean a file for each setting, whatever else is wrong with them.
+  const std::vector<StateWord> words = state_words(images.states);
+  std::set<std::string> states;
+  for (const std::string& path : paths) {
+    for (const std::string& state : scan_name(path, words).states) states.insert(state);
+  }
+  if (!images.may_have_panes() || states.size() > 1) std::rethrow_exception(first_failure);
+  return recognise_with(paths, images, InputMark::kBeforeFirst, false);
 }
 
 std::vector<NameReading> recognise_points(const std::vector<std::string>& paths, const ImageSpec& images) {

@@ -215,6 +215,22 @@ class LabFilesTest(unittest.TestCase):
             self.check(PLATE % ("pages: [H, V, D, R]" + keys), SLICES)
         self.named(PLATE % "pages: [H, V, D, R]", r"images.array.*h \(60 x 68\)")
 
+    def test_projections_lie_side_by_side_in_one_picture(self):
+        def picture(states, **options):
+            panes = [frame(state, **options) for state in states]
+            return np.block([panes[:2], panes[2:]])
+
+        centers = [[33, 29], [101, 29], [33, 89], [101, 89]]
+        keys = "cell: {slices: 8}\nimages: {dark: 100, centers_px: %s, %s}"
+        for volts in (2, 3):
+            tifffile.imwrite(self.folder / f"plate_{volts}Vpp.tif", picture("RVHD", seed=volts))
+        for more in ("radius_px: [8, 25]", "pattern: 'plate_{vpp}Vpp.tif'"):
+            self.check(keys % (dict(zip("RVHD", centers)), more), SLICES)
+            self.assertEqual(len(self.rows), 16)
+        angles = "waveplate_deg: [45, 0, 0, 45], polarizer_deg: [0, 90, 0, 45], flip_s3: true"
+        self.check(keys % (centers, angles), SLICES)
+        self.named(keys % (centers, ""), "name each centre's state")
+
     def test_a_stack_skips_pages(self):
         pages = [frame("H") + frame("V"), frame("H"), frame("V"), 0 * frame("H"), frame("D"), frame("R")]
         tifffile.imwrite(self.folder / "twice.tif", np.array(pages * 2))

@@ -307,7 +307,7 @@ LoadedPoint& PointLoader::load(const PointInfo& point) {
   std::ranges::transform(point.frames, settings.begin(), &FrameInfo::setting);
   loaded_.estimator = series_.analyser.estimator(settings);
   loaded_.mixed_bit_alignment = stored_high.size() > 1;
-  if (slots_.size() > 2 &&
+  if (slots_.size() > 2 && !series_.has_panes &&
       std::ranges::count(slots_, slots_.front().round_peak, &Slot::round_peak) == std::ssize(slots_))
     loaded_.common_peak = slots_.front().round_peak;
   if (options_.reference) divide_by_reference(point);
