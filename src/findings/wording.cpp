@@ -50,6 +50,10 @@ const Wording& wording_of(const Finding& finding) {
         "are then wrong; save the frames without autoscaling. Points: {points_bracketed}",
         "", 4}},
       {"unequal_sizes", {"The frames differ in size, and were laid over each other by their light."}},
+      {"frames_cut",
+       {"some frames are smaller than the others and end inside the beam, so the Stokes values are wrong. If a file "
+        "was cut short, copy it again; if it was cropped, keep the whole beam. They are: {frames}",
+        "", 4}},
       {"dark_as_level",
        {"the dark frame cannot be laid over frames that were cropped differently, so its median was subtracted; crop "
         "all alike to have it subtracted pixel by pixel"}},

@@ -341,6 +341,19 @@ class LabFilesTest(unittest.TestCase):
             )
         self.check(SPOT % "")
 
+    def test_a_matrix_that_was_cut_short_is_right_or_named(self):
+        for make, yaml, expected in ((spot, SPOT % "", BEAM), (frame, PLATE % "", SLICES)):
+            self.save("@.txt", make, lambda path, image: np.savetxt(path, image, "%d"))
+            for state in "HD":
+                for rows in range(32, 60, 3):
+                    np.savetxt(self.folder / f"{state}.txt", make(state)[:rows], "%d")
+                    with self.subTest(make=make.__name__, state=state, rows=rows):
+                        self.assertEqual(self.run_on(self.folder, yaml), 0, self.said)
+                        if not re.search(f"warning: .*end inside the beam.*{state}.txt", self.said):
+                            self.assertGreater(rows, 40)
+                            self.assertLess(abs(self.vectors() - expected).max(), 0.02, self.said)
+                np.savetxt(self.folder / f"{state}.txt", make(state), "%d")
+
     def test_a_sliced_plate_as_one_beam_gets_a_hint(self):
         self.save("@.tif", frame)
         self.named(SPOT % "", "cell.slices")

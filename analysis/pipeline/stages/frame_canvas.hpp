@@ -2,11 +2,16 @@
 
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "analysis/tomography/image.hpp"
 
 namespace twistbench {
+
+// Of one point's frames, those that are smaller than another and lack a part of the beam for it, as after a file was
+// cut short. Their light misleads about where they belong.
+std::vector<std::size_t> frames_cut_through_beam(std::span<const RawImage* const> frames);
 
 // Gives frames that were cropped one by one a common size. What a frame does not cover is masked.
 class FrameCanvas {

@@ -115,6 +115,8 @@ std::vector<Finding> PointLoader::findings() const {
   if (!unlike_repeats_.empty())
     all.push_back(
         Finding::warning("unlike_repeats", {{"frames", std::vector(unlike_repeats_.begin(), unlike_repeats_.end())}}));
+  if (!cut_frames_.empty())
+    all.push_back(Finding::warning("frames_cut", {{"frames", std::vector(cut_frames_.begin(), cut_frames_.end())}}));
   if (most_repeats_ > 1) all.push_back(Finding::note("repeats_averaged", {{"count", most_repeats_}}));
   std::size_t hot = 0;
   for (const auto& of_place : hot_) hot += of_place.size();
@@ -248,6 +250,11 @@ void PointLoader::lay_over_each_other(const PointInfo& point) {
       !options_.reference) {
     canvas_.begin(first);
     remarks_.insert(Finding::note("unequal_sizes"));
+  }
+  if (differ && canvas_.is_in_use()) {
+    std::vector<const RawImage*> frames(slots_.size());
+    std::ranges::transform(slots_, frames.begin(), [](const Slot& slot) { return &slot.whole; });
+    for (const std::size_t f : frames_cut_through_beam(frames)) cut_frames_.insert(point.frames[f].stored.name);
   }
   for (std::size_t f = 0; canvas_.is_in_use() && f < slots_.size(); ++f)
     canvas_.place(slots_[f].whole, point.frames[f].setting.label, point.frames[f].stored.name);

@@ -80,6 +80,7 @@ class PointLoader {
   std::optional<double> reference_light_;
   std::set<Finding> remarks_;
   std::set<std::string> unlike_repeats_;  // the frames whose repeats show different pictures
+  std::set<std::string> cut_frames_;
   int most_repeats_ = 1;
   RawImage ones_;  // the S0 of frames that are shares of the light
   Background no_background_;
