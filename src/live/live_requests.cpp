@@ -67,8 +67,10 @@ bool LiveRequests::note_wish(const std::string& path, const std::vector<double>&
                  "a setting's number");
     wishes.setting = static_cast<std::size_t>(first);
   } else if (path == "/exposure") {
-    require_wish(first >= 0 && first <= 60000, "an exposure of up to 60000 ms");
+    require_wish(first > 0 && first <= 60000, "an exposure over 0 and up to 60000 ms");
     wishes.exposure_s = first / 1e3;
+  } else if (path == "/find-exposure") {
+    wishes.exposure_s = 0;
   } else if (path == "/nudge") {
     require_wish(setup_.spec.camera.simulated(), "a simulated bench");
     require_wish(numbers.size() == 2 && std::hypot(numbers[0], numbers[1]) <= kLongestNudgePx,

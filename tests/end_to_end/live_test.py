@@ -39,10 +39,13 @@ class LiveTest(unittest.TestCase):
         self.live = self.start("live", yaml=self.yaml)
         self.url = urllib.parse.urlsplit(self.live.stdout.readline().strip())
 
-    def output_is_on(self):
+    def ask_generator(self, query):
         with socket.create_connection((self.generator.hostname, self.generator.port)) as link:
-            link.sendall(b"OUTP?\n")
-            return link.recv(9).strip() == b"1"
+            link.sendall(query.encode() + b"\n")
+            return link.makefile().readline().strip()
+
+    def output_is_on(self):
+        return self.ask_generator("OUTP?") == "1"
 
     def request(self, path, body="", method="POST", query=None, **headers):
         link = http.client.HTTPConnection(self.url.hostname, self.url.port)
@@ -55,12 +58,44 @@ class LiveTest(unittest.TestCase):
     def eventually(self, condition):
         WebDriverWait(None, 90, 0.05, ignored_exceptions=[ValueError]).until(lambda _: condition())
 
-    def test_aligning_and_holding_in_a_browser(self):
-        browser = open_browser(self)
-        browser.get(self.url.geturl())
+    def open_page(self):
+        self.browser = open_browser(self)
+        self.browser.get(self.url.geturl())
+        self.eventually(lambda: "saturated" in self.part("saturated").text)
 
-        def part(name):
-            return browser.find_element(By.ID, name)
+    def part(self, name):
+        return self.browser.find_element(By.ID, name)
+
+    def type_into(self, name, text):
+        self.part(name).send_keys(Keys.CONTROL, "a", Keys.NULL, text)
+
+    def hold(self, text, shown):
+        self.type_into("vpp", text)
+        self.part("hold").click()
+        self.eventually(lambda: f"Output ON, {shown} Vpp" in self.part("output").text)
+
+    def test_no_box_changes_what_was_typed(self):
+        self.open_page()
+        for text in ("1/2", "1 2", "1,5,0", "1e0", "2V", "-1", "0x2", "1.2.3"):
+            self.type_into("vpp", text)
+            self.part("hold").click()
+            self.eventually(lambda: f'Refused: "{text}" is no number' in self.part("remark").text)
+            self.assertEqual(self.part("vpp").get_attribute("value"), text)
+            self.assertEqual(self.part("vpp-read").text, "not a number")
+        self.assertFalse(self.output_is_on())
+        self.hold("1,5", 1.5)
+        self.assertEqual(self.part("vpp-read").text, "read as 1.5 Vpp")
+        self.assertEqual(float(self.ask_generator("VOLT?")), 1.5)
+
+        self.type_into("exposure", "2,5\n")
+        self.eventually(lambda: self.part("exposure-read").text == "read as 2.5 ms; now 2.5 ms")
+        self.part("automatic").click()
+        self.eventually(lambda: "now 2.5 ms" not in self.part("exposure-read").text)
+        self.assertEqual(self.part("exposure").get_attribute("value"), "2,5")
+
+    def test_aligning_and_holding_in_a_browser(self):
+        self.open_page()
+        browser, part = self.browser, self.part
 
         def offset_is(*expected):
             found = map(float, part("offset").text.split(","))
@@ -78,16 +113,13 @@ class LiveTest(unittest.TestCase):
             part(name).click()
         self.eventually(lambda: offset_is(-3, 2))
 
-        part("vpp").clear()
-        part("vpp").send_keys("6")
-        part("hold").click()
-        self.eventually(lambda: "Output ON, 6 Vpp" in part("output").text)
+        self.hold("6", 6)
         Select(part("setting")).select_by_visible_text("R")
         part("tomography").click()
         self.eventually(lambda: "6 Vpp, input H: overlap" in part("overlap").text)
         self.assertGreater(float(part("overlap").text.split()[5]), 0.999)
         self.eventually(lambda: "center_px: [133.0, 123.0]\n  radius_px" in part("lines").text)
-        part("exposure").send_keys(Keys.CONTROL, "a", Keys.NULL, "200\n")
+        self.type_into("exposure", "200\n")
         self.eventually(lambda: part("saturated").get_attribute("class") == "alarm")
         self.assertEqual(browser.get_log("browser"), [])
 

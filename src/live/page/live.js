@@ -4,13 +4,17 @@ const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (docu
 const shown = {
   frames: 0,
   tomographies: 0,
-  exposureMs: 0,
   framesDrawn: 0,
   isOn: false,
   refusal: ""
 };
 /** @type {{center?: number[], radii?: number[]}} */
 const geometry = {};
+const boxes = {
+  vpp: new NumberBox("vpp", "Vpp"),
+  exposure: new NumberBox("exposure", "ms"),
+  stride: new NumberBox("stride", "px")
+};
 
 /** @param {string} path @param {number[]} numbers */
 function post(path, numbers = []) {
@@ -102,15 +106,13 @@ function showStatus(status) {
   const state = status.on ? `Output ON, ${volts}. Switch off` :
                             `Output off${status.vpp > 0 ? ` (${volts} remain)` : ""}. Switch on`;
   showButton(status.changing ? "Output changing. Switch off" : state, shown.isOn ? "on" : "off");
-  part("vpp").max = status.maxVpp;
   part("limit").textContent = `Vpp, up to ${+ status.maxVpp.toPrecision(6)}`;
   part("practice").hidden = part("badge").hidden = !status.simulated;
   if (part("setting").children.length === 0)
     part("setting").append(
         ...status.settings.map((/** @type {string} */ name, /** @type {number} */ i) => new Option(name, String(i))));
   if (document.activeElement !== part("setting")) part("setting").value = status.setting;
-  if (shown.exposureMs !== status.exposureMs) part("exposure").value = String(+status.exposureMs.toPrecision(5));
-  shown.exposureMs = status.exposureMs;
+  boxes.exposure.show(`now ${+ status.exposureMs.toPrecision(5)} ms`);
   part("remark").textContent =
       [status.activity && `${status.activity}…`, status.remark, shown.refusal].filter(Boolean).join(" ");
   part("question").hidden = !status.question;
@@ -145,14 +147,22 @@ async function watch() {
   setTimeout(watch, pauseMs);
 }
 
-const hold = () => wish("/hold", [part("vpp").valueAsNumber]);
+/** @param {NumberBox} box @param {(value: number) => void} use */
+function withNumber(box, use) {
+  if (Number.isNaN(box.value))
+    shown.refusal = `Refused: ${box.complaint}.`;
+  else
+    use(box.value);
+}
+
+const hold = () => withNumber(boxes.vpp, (vpp) => wish("/hold", [vpp]));
 part("output").onclick = () => (shown.isOn ? wish("/off") : hold());
 part("hold").onclick = hold;
 part("setting").onchange = () => wish("/setting", [+part("setting").value]);
-part("exposure").onchange = () => wish("/exposure", [part("exposure").valueAsNumber]);
-part("automatic").onclick = () => wish("/exposure", [0]);
+part("exposure").onchange = () => withNumber(boxes.exposure, (ms) => wish("/exposure", [ms]));
+part("automatic").onclick = () => wish("/find-exposure");
 part("tomography").onclick = () => wish("/tomography");
 part("answer").onclick = () => wish("/answer");
 for (const [id, way] of Object.entries({left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1]}))
-  part(id).onclick = () => wish("/nudge", way.map((share) => share * part("stride").valueAsNumber));
+  part(id).onclick = () => withNumber(boxes.stride, (px) => wish("/nudge", way.map((share) => share * px)));
 watch();
