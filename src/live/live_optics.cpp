@@ -46,7 +46,7 @@ class LiveOptics {
       if (wishes.nudge != std::array<double, 2>{}) bench_.simulation()->table().move_plate(wishes.nudge);
       if (wishes.setting) turn_to(*wishes.setting);
       if (wishes.exposure_s) set_exposure(*wishes.exposure_s);
-      if (wishes.tomography) take_tomography();
+      take_tomography_if_wanted();
       take_frame();
       bench_.clock().sleep_until(start + kShortestFrameS);
     }
@@ -54,14 +54,22 @@ class LiveOptics {
 
  private:
   void announce(const std::string& activity) {
-    state_.with([&](LiveState& state) { state.activity = activity; });
+    state_.with([&](LiveState& state) {
+      if (state.is_tomography_called_off()) throw TomographyCalledOff();
+      state.activity = activity;
+    });
   }
   void remark(const std::string& text) {
     state_.with([&](LiveState& state) { state.remark = text; });
   }
 
+  bool is_turned_by_hand() const {
+    return bench_.setup().spec.waveplate.manual() || bench_.setup().spec.polarizer.manual();
+  }
+
   AnalyserSetting turn_to(std::size_t index) {
     AnalyserSetting setting = options_.plan.settings[index];
+    if (is_turned_by_hand()) state_.with([](LiveState& state) { state.setting.reset(); });
     const AnalyserAngles landed = bench_.polarimeter().turn_to({setting.waveplate, setting.polarizer});
     state_.with([&](LiveState& state) { state.setting = index; });
     return {setting.label, landed.waveplate, landed.polarizer};
@@ -101,7 +109,6 @@ class LiveOptics {
     constexpr double kLongestS = 30;
     const Cell& cell = options_.analysis.cell;
     const SweepSpec& sweep = options_.plan.sweep;
-    announce("Waiting for the cell to settle");
     while (state_.with([&](const LiveState& state) {
       const Vrms volts = Voltage::of(Vpp{state.vpp}, sweep.waveform).vrms;
       const double slowest_s = cell.thickness_um > 0 && options_.analysis.wavelength_nm
@@ -109,8 +116,10 @@ class LiveOptics {
                                    : 0;
       return state.wishes.vpp || state.is_changing ||
              bench_.clock().now() - state.voltage_changed_at < sweep.settle_s.value_or(std::min(slowest_s, kLongestS));
-    }))
+    })) {
+      announce("Waiting for the cell to settle");
       take_frame();
+    }
   }
 
   // Without a shutter no one is asked to block the beam, and the darkest pixels stand in for the dark.
@@ -129,32 +138,52 @@ class LiveOptics {
       dark.level = std::min<double>(dark.level, quantile(std::get<Image<std::uint16_t>>(frame).pixels, 0.02, 0));
   }
 
-  void take_tomography() {
-    wait_for_cell();
-    const auto [vpp, changes, setting] = state_.with([](LiveState& state) {
-      state.remark.clear();
-      return std::tuple(state.vpp, state.voltage_changes, state.setting);
+  void take_tomography_if_wanted() {
+    const auto [number, setting] = state_.with(
+        [](LiveState& state) { return std::pair(state.running_tomography = state.wanted_tomography, state.setting); });
+    if (number == 0) return;
+    bool is_called_off = false;
+    try {
+      take_tomography();
+    } catch (const TomographyCalledOff&) {
+      is_called_off = true;
+    }
+    state_.with([](LiveState& state) {
+      if (!state.is_tomography_called_off()) state.wanted_tomography = 0;
+      state.running_tomography = 0;
+      state.activity.clear();
+    });
+    // Whoever has called it off does not want to be asked for more turns.
+    if (setting && !(is_called_off && is_turned_by_hand())) turn_to(*setting);
+  }
+
+  // Throws TomographyCalledOff unless it is still wanted, and the voltage is still the same.
+  void go_on(long voltage_changes) {
+    state_.with([&](LiveState& state) {
+      const bool has_changed = state.voltage_changes != voltage_changes || state.is_changing;
+      if (has_changed && !state.is_tomography_called_off())
+        state.end_tomography("The voltage changed during the tomography, so it was dropped.");
     });
     announce("Taking a tomography");
+  }
+
+  void take_tomography() {
+    wait_for_cell();
+    const auto [vpp, changes] =
+        state_.with([](const LiveState& state) { return std::pair(state.vpp, state.voltage_changes); });
     TakenFrames taken;
     taken.series.analyser = bench_.setup().analyser();
     taken.series.analyser.is_left_handed = options_.flip_s3;
     PointInfo& point = taken.series.points.emplace_back();
     point.label = {1, Voltage::of(Vpp{vpp}, options_.plan.sweep.waveform), bench_.setup().inputs.front()};
     for (std::size_t s = 0; s < options_.plan.settings.size(); ++s) {
+      go_on(changes);
       FrameInfo& frame = point.frames.emplace_back();
       frame.setting = turn_to(s);
       frame.stored = taken.keep(take_frame(), frame.setting.label);
     }
-    const bool is_steady = state_.with([&, before = changes](const LiveState& state) {
-      return state.voltage_changes == before && !state.is_changing;
-    });
+    go_on(changes);
     take_dark(taken);
-    turn_to(setting);
-    if (!is_steady) {
-      remark("The voltage changed during the tomography, so it was dropped.");
-      return;
-    }
     try {
       publish(taken);
     } catch (const Refusal& refusal) {
@@ -179,6 +208,7 @@ class LiveOptics {
                     {"radii", {geometry.inner_radius, geometry.outer_radius}}};
     std::string json = fmt::format(R"({{"report":{},"found":{}}})", page_data(results), dump_json(rest, -1));
     state_.with([&](LiveState& state) {
+      if (state.is_tomography_called_off()) throw TomographyCalledOff();
       ++state.tomographies;
       state.tomography = std::move(json);
     });

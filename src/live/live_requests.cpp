@@ -10,6 +10,8 @@
 namespace twistbench {
 namespace {
 
+constexpr const char* kEndedBySwitchingOff = "The output was switched off, which ended the tomography.";
+
 // A body is numbers with blanks between them.
 std::vector<double> numbers_in(std::string_view body) {
   std::vector<double> numbers;
@@ -37,11 +39,13 @@ std::string LiveRequests::describe(const LiveState& state, const std::vector<dou
                     {"vpp", state.vpp},
                     {"maxVpp", std::min(setup_.limits().max_vpp, range_.highest_vpp * setup_.limits().amplifier_gain)},
                     {"settings", settings},
-                    {"setting", state.setting},
+                    {"setting", or_null(state.setting)},
                     {"exposureMs", 1e3 * state.exposure_s},
                     {"simulated", setup_.spec.camera.simulated()},
                     {"activity", state.activity},
                     {"question", state.question},
+                    {"questions", state.questions},
+                    {"takesTomography", state.wanted_tomography != 0},
                     {"remark", state.remark},
                     {"frames", state.frames},
                     {"tomographies", state.tomographies}};
@@ -57,11 +61,13 @@ bool LiveRequests::note_wish(const std::string& path, const std::vector<double>&
   constexpr double kLongestNudgePx = 100;
   const double first = numbers.size() == 1 ? numbers[0] : -1;
   LiveState::Wishes& wishes = state.wishes;
+  state.remark.clear();
   if (path == "/hold") {
     require_wish(first >= 0, "a voltage of 0 or more");
     require_safe_level(first, setup_.limits());
     require_reachable_level(first, setup_.limits(), range_);
     wishes.vpp = first;
+    if (first == 0) state.end_tomography(kEndedBySwitchingOff);
   } else if (path == "/setting") {
     require_wish(first >= 0 && first < std::ssize(options_.plan.settings) && first == std::floor(first),
                  "a setting's number");
@@ -77,13 +83,15 @@ bool LiveRequests::note_wish(const std::string& path, const std::vector<double>&
                  "a move of up to 100 px");
     wishes.nudge = {wishes.nudge[0] + numbers[0], wishes.nudge[1] + numbers[1]};
   } else if (path == "/tomography") {
-    wishes.tomography = true;
+    if (state.wanted_tomography == 0) state.wanted_tomography = ++state.tomographies_wanted;
+  } else if (path == "/cancel") {
+    state.end_tomography("The tomography was cancelled.");
   } else if (path == "/answer") {
-    state.question.clear();
+    // An answer to an earlier question confirms no later one.
+    if (numbers.empty() || first == static_cast<double>(state.questions)) state.question.clear();
   } else {
     return false;
   }
-  state.remark.clear();
   return true;
 }
 
@@ -96,6 +104,7 @@ HttpReply LiveRequests::operator()(const HttpRequest& request) const {
                                       : HttpReply{404, "There is no such page."};
     if (request.path == "/off") {
       state.wishes.vpp = 0;
+      state.end_tomography(kEndedBySwitchingOff);
       return {};
     }
     try {

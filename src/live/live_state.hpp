@@ -4,7 +4,7 @@
 #include <mutex>
 #include <optional>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "drivers/clock.hpp"
 
@@ -22,8 +22,11 @@ struct LiveState {
     std::optional<std::size_t> setting;
     std::optional<double> exposure_s;  // 0: find one
     std::array<double, 2> nudge{};
-    bool tomography = false;
   } wishes;
+  // The tomography that is wanted or under way, by its number; 0 if none is. Any other is to end.
+  long wanted_tomography = 0;
+  long tomographies_wanted = 0;
+  long running_tomography = 0;
   Deadline page_gone{kLongestAbsenceS};
 
   // As read back.
@@ -32,17 +35,29 @@ struct LiveState {
   bool is_changing = false;
   long voltage_changes = 0;
   double voltage_changed_at = -1e9;
-  std::size_t setting = 0;
+  std::optional<std::size_t> setting;  // absent if a turn by hand was called off
   double exposure_s = 0;
 
   std::string activity = "Starting the instruments";  // empty while it only takes frames
   std::string question;                               // until the person has answered
+  long questions = 0;
   std::string remark;
   long frames = 0;
   std::string frame = "null";  // JSON
   long tomographies = 0;
   std::string tomography = "null";  // JSON
+
+  void end_tomography(std::string reason) {
+    if (std::exchange(wanted_tomography, 0) == 0) return;
+    if (running_tomography != 0) question.clear();
+    activity.clear();
+    remark = std::move(reason);
+  }
+  bool is_tomography_called_off() const { return running_tomography != 0 && running_tomography != wanted_tomography; }
 };
+
+// Leaves a tomography that is no longer wanted.
+struct TomographyCalledOff : std::exception {};
 
 class SharedLiveState {
  public:

@@ -24,6 +24,7 @@ class LiveSupply {
     const std::optional<double> vpp = state_.with([&](LiveState& state) {
       if (state.page_gone.passed() && (held_vpp_ > 0 || state.wishes.vpp > 0)) {
         state.wishes.vpp = 0;
+        state.end_tomography("");
         state.remark = "The output was switched off, because no page had been connected for ten seconds.";
       }
       state.is_changing = state.wishes.vpp.has_value();
@@ -55,8 +56,16 @@ class LiveSupply {
 };
 
 void wait_for_answer(SharedLiveState& state, const std::string& question) {
-  state.with([&](LiveState& shared) { shared.question = question; });
-  while (state.with([](const LiveState& shared) { return !shared.question.empty(); })) RealClock().sleep(kStopLatencyS);
+  state.with([&](LiveState& shared) {
+    if (shared.is_tomography_called_off()) throw TomographyCalledOff();
+    shared.question = question;
+    ++shared.questions;
+  });
+  const auto is_answered = [](const LiveState& shared) {
+    if (shared.is_tomography_called_off()) throw TomographyCalledOff();
+    return shared.question.empty();
+  };
+  while (!state.with(is_answered)) RealClock().sleep(kStopLatencyS);
 }
 
 // It ends the optics' thread, which would otherwise be waited for without end.

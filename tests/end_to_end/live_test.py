@@ -12,6 +12,7 @@ import unittest
 import urllib.parse
 
 from browser import open_browser
+from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
@@ -33,9 +34,11 @@ class LiveTest(unittest.TestCase):
         """The generator is served apart, and left on, so that its true state can be asked."""
         served = self.start("simulate", yaml="simulation: {generator: {output: true}}")
         self.generator = urllib.parse.urlsplit(served.stdout.readline().split()[1])
+
+    def start_live(self, more="", optics=""):
         self.yaml = ("simulation: {beam: {plate_center_px: [130, 125], offset_px: [6, -4]}}\n"
-                     "bench: {camera: {address: simulated}, "
-                     f"generator: {{model: auto, address: '{self.generator.geturl()}', max_vpp: 9}}}}")
+                     f"bench: {{camera: {{address: simulated}}, {optics}"
+                     f"generator: {{model: auto, address: '{self.generator.geturl()}', max_vpp: 9}}}}\n{more}")
         self.live = self.start("live", yaml=self.yaml)
         self.url = urllib.parse.urlsplit(self.live.stdout.readline().strip())
 
@@ -58,10 +61,11 @@ class LiveTest(unittest.TestCase):
     def eventually(self, condition):
         WebDriverWait(None, 90, 0.05, ignored_exceptions=[ValueError]).until(lambda _: condition())
 
-    def open_page(self):
+    def open_page(self, **keys):
+        self.start_live(**keys)
         self.browser = open_browser(self)
         self.browser.get(self.url.geturl())
-        self.eventually(lambda: "saturated" in self.part("saturated").text)
+        self.eventually(lambda: "Output off" in self.part("output").text)
 
     def part(self, name):
         return self.browser.find_element(By.ID, name)
@@ -92,6 +96,63 @@ class LiveTest(unittest.TestCase):
         self.part("automatic").click()
         self.eventually(lambda: "now 2.5 ms" not in self.part("exposure-read").text)
         self.assertEqual(self.part("exposure").get_attribute("value"), "2,5")
+
+    def click_twice(self, name, pause_s):
+        """The second click goes wherever the pointer then is."""
+        ActionChains(self.browser).click(self.part(name)).pause(pause_s).click().perform()
+
+    def status(self):
+        self.request("/state", method="GET")
+        return json.loads(self.reply)["status"]
+
+    def places_of_controls(self):
+        return [self.part(name).rect for name in ("output", "vpp", "hold", "tomography", "cancel", "answer")]
+
+    def test_a_double_click_on_off_never_switches_on(self):
+        self.open_page()
+        for width, pause_s in ((1240, 0), (1240, 0.3), (500, 0.3), (500, 1.2)):
+            self.browser.set_window_size(width, 1000)
+            places = self.places_of_controls()
+            self.hold("6", 6)
+            self.assertEqual(self.places_of_controls(), places)
+            self.click_twice("output", pause_s)
+            self.eventually(lambda: self.part("output").text == "Output off")
+            time.sleep(0.5)
+            self.assertFalse(self.output_is_on())
+
+    def test_a_double_click_takes_one_tomography_and_off_or_cancel_ends_it(self):
+        self.open_page(more="sweep: {settle_s: 600}")
+        self.click_twice("tomography", 0.2)
+        self.eventually(lambda: self.status()["tomographies"] == 1 and not self.status()["takesTomography"])
+        time.sleep(1)
+        self.assertEqual((self.status()["tomographies"], self.status()["takesTomography"]), (1, False))
+        for ending, words in (("cancel", "cancelled"), ("output", "switched off")):
+            self.hold("6", 6)
+            self.part("tomography").click()
+            self.eventually(lambda: "Waiting for the cell" in self.part("remark").text)
+            self.part(ending).click()
+            self.eventually(lambda: words in self.part("remark").text)
+            self.assertEqual((self.status()["activity"], self.status()["takesTomography"]), ("", False))
+        self.assertEqual(self.status()["tomographies"], 1)
+
+    def test_a_double_click_confirms_one_turn(self):
+        self.open_page(optics="waveplate: {model: manual}, polarizer: {model: manual}, ")
+        for question, following in (("waveplate to 0°", "polarizer to 0°"), ("polarizer to 0°", None)):
+            self.eventually(lambda: question in self.part("asked").text and self.part("answer").is_enabled())
+            places = self.places_of_controls()
+            self.click_twice("answer", 0.4)
+            time.sleep(1.2)
+            self.assertEqual(self.status()["question"], f"Turn the {following}" if following else "")
+            self.assertEqual(self.places_of_controls(), places)
+        self.part("tomography").click()
+        self.eventually(lambda: self.part("asked").text)
+        self.request("/answer", str(self.status()["questions"] - 1))
+        self.assertTrue(self.status()["question"])
+        self.part("output").click()
+        self.eventually(lambda: not self.status()["takesTomography"])
+        frames = self.status()["frames"]
+        self.eventually(lambda: self.status()["frames"] > frames + 2)
+        self.assertEqual((self.status()["question"], self.status()["setting"]), ("", None))
 
     def test_aligning_and_holding_in_a_browser(self):
         self.open_page()
@@ -128,6 +189,7 @@ class LiveTest(unittest.TestCase):
         self.eventually(lambda: not self.output_is_on())
 
     def test_what_is_not_the_pages_own_is_refused(self):
+        self.start_live()
         self.assertEqual(self.url.hostname, "127.0.0.1")
         for status, arguments in [
                 (403, {"query": ""}), (403, {"query": self.url.query[:-1]}), (403, {"Origin": "http://example.org"}),

@@ -5,7 +5,8 @@ const shown = {
   frames: 0,
   tomographies: 0,
   framesDrawn: 0,
-  isOn: false,
+  question: 0,
+  askedAt: 0,
   refusal: ""
 };
 /** @type {{center?: number[], radii?: number[]}} */
@@ -23,10 +24,23 @@ function post(path, numbers = []) {
   return fetch(path + location.search, {method: "POST", body: numbers.join(" "), signal: patience.signal});
 }
 
+// Wishes go one after another, since requests can overtake each other.
+let lastWish = Promise.resolve();
+
 /** @param {string} path @param {number[]} numbers */
-async function wish(path, numbers = []) {
-  const reply = await post(path, numbers);
-  shown.refusal = reply.ok ? "" : `Refused: ${await reply.text()}`;
+function wish(path, numbers = []) {
+  lastWish = lastWish
+                 .then(async () => {
+                   const reply = await post(path, numbers);
+                   shown.refusal = reply.ok ? "" : `Refused: ${await reply.text()}`;
+                 })
+                 .catch(() => {});
+}
+
+// At once, and again behind any wish that is still on its way.
+function switchOff() {
+  post("/off").catch(() => {});
+  wish("/off");
 }
 
 /** @param {any} frame */
@@ -98,25 +112,36 @@ function showTomography({report, found}) {
   drawStokes(part("stokes"), view);
 }
 
+/**
+ * No one turns an optic within a second, so a click by then was meant for something else.
+ * @param {string} text @param {number} number
+ */
+function showQuestion(text, number) {
+  if (number !== shown.question) Object.assign(shown, {question: number, askedAt: performance.now()});
+  part("question").hidden = !text;
+  part("asked").textContent = text;
+  part("answer").disabled = !text || performance.now() - shown.askedAt < 1000;
+}
+
 /** @param {any} status */
 function showStatus(status) {
   data.simulated = status.simulated;
-  shown.isOn = status.on || status.changing;
   const volts = `${+ status.vpp.toPrecision(4)} Vpp`;
-  const state = status.on ? `Output ON, ${volts}. Switch off` :
-                            `Output off${status.vpp > 0 ? ` (${volts} remain)` : ""}. Switch on`;
-  showButton(status.changing ? "Output changing. Switch off" : state, shown.isOn ? "on" : "off");
+  const state =
+      status.on ? `Output ON, ${volts}. Switch off` : `Output off${status.vpp > 0 ? ` (${volts} remain)` : ""}`;
+  showButton(status.changing ? "Output changing. Switch off" : state, status.on || status.changing ? "on" : "off");
   part("limit").textContent = `Vpp, up to ${+ status.maxVpp.toPrecision(6)}`;
   part("practice").hidden = part("badge").hidden = !status.simulated;
   if (part("setting").children.length === 0)
     part("setting").append(
         ...status.settings.map((/** @type {string} */ name, /** @type {number} */ i) => new Option(name, String(i))));
-  if (document.activeElement !== part("setting")) part("setting").value = status.setting;
+  if (document.activeElement !== part("setting")) part("setting").value = status.setting ?? "";
   boxes.exposure.show(`now ${+ status.exposureMs.toPrecision(5)} ms`);
   part("remark").textContent =
       [status.activity && `${status.activity}…`, status.remark, shown.refusal].filter(Boolean).join(" ");
-  part("question").hidden = !status.question;
-  part("asked").textContent = status.question;
+  part("tomography").disabled = status.takesTomography;
+  part("cancel").disabled = !status.takesTomography;
+  showQuestion(status.question, status.questions);
 
   const list = (/** @type {number[]} */ values) => `[${values.map((value) => value.toFixed(1)).join(", ")}]`;
   const lines = `bench:\n  camera:\n    exposure_ms: ${+ status.exposureMs.toPrecision(5)}` +
@@ -140,7 +165,6 @@ async function watch() {
     if (frame) showFrame(frame);
     if (tomography) showTomography(tomography);
   } catch {
-    shown.isOn = true;
     showButton("No contact with twistbench: see its terminal, or the generator", "unknown");
     pauseMs = 1000;
   }
@@ -155,14 +179,15 @@ function withNumber(box, use) {
     use(box.value);
 }
 
-const hold = () => withNumber(boxes.vpp, (vpp) => wish("/hold", [vpp]));
-part("output").onclick = () => (shown.isOn ? wish("/off") : hold());
-part("hold").onclick = hold;
+// This button never switches on, and no click on it is ever ignored.
+part("output").onclick = switchOff;
+onClick("hold", () => withNumber(boxes.vpp, (vpp) => wish("/hold", [vpp])), true);
+onClick("automatic", () => wish("/find-exposure"));
+onClick("tomography", () => wish("/tomography"));
+onClick("cancel", () => wish("/cancel"), true);
+onClick("answer", () => wish("/answer", [shown.question]));
+for (const [id, way] of Object.entries({left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1]}))
+  onClick(id, () => withNumber(boxes.stride, (px) => wish("/nudge", way.map((share) => share * px))), true);
 part("setting").onchange = () => wish("/setting", [+part("setting").value]);
 part("exposure").onchange = () => withNumber(boxes.exposure, (ms) => wish("/exposure", [ms]));
-part("automatic").onclick = () => wish("/find-exposure");
-part("tomography").onclick = () => wish("/tomography");
-part("answer").onclick = () => wish("/answer");
-for (const [id, way] of Object.entries({left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1]}))
-  part(id).onclick = () => withNumber(boxes.stride, (px) => wish("/nudge", way.map((share) => share * px)));
 watch();
