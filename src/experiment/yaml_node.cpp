@@ -115,6 +115,7 @@ class TreeBuilder : public YAML::EventHandler {
     if (parent.key) {
       node.key = parent.key->text;
       node.line = parent.key->line;
+      node.key_offset = parent.key->offset;
       parent.key.reset();
     }
     parent.node.children.push_back(std::move(node));

@@ -19,7 +19,8 @@ struct YamlNode {
   std::vector<YamlNode> children;
   std::string path;  // such as cell.front.q
   int line = 0;
-  int offset = 0;  // of its first character in the text
+  int offset = 0;      // of its first character in the text
+  int key_offset = 0;  // likewise of its key
   std::shared_ptr<const std::string> file;
 
   bool is_scalar() const { return kind == Kind::kScalar; }
