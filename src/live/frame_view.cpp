@@ -11,7 +11,7 @@
 
 namespace twistbench {
 
-std::string frame_view(const RawImage& frame, int full_scale, bool has_spokes, bool is_mosaic) {
+FrameView frame_view(const RawImage& frame, int full_scale, bool has_spokes, bool is_mosaic) {
   constexpr int kLongestSide = 420;
   constexpr std::size_t kBars = 64;
   const auto& counts = std::get<Image<std::uint16_t>>(frame);
@@ -44,17 +44,18 @@ std::string frame_view(const RawImage& frame, int full_scale, bool has_spokes, b
     return center ? Json{crop.to_picture(*center).x, crop.to_picture(*center).y} : Json();
   };
   const Centers centers = find_centers(small, has_spokes);
-  return dump_json({{"width", small.width},
-                    {"height", small.height},
-                    {"bin", crop.bin},
-                    {"picture", base64(picture)},
-                    {"ceiling", ceiling},
-                    {"peak", top},
-                    {"histogram", histogram},
-                    {"saturated", std::reduce(at_count.begin() + saturation, at_count.end())},
-                    {"plate", place(centers.plate)},
-                    {"beam", place(centers.beam)}},
-                   -1);
+  std::string json = dump_json({{"width", small.width},
+                                {"height", small.height},
+                                {"bin", crop.bin},
+                                {"picture", base64(picture)},
+                                {"ceiling", ceiling},
+                                {"peak", top},
+                                {"histogram", histogram},
+                                {"saturated", std::reduce(at_count.begin() + saturation, at_count.end())},
+                                {"plate", place(centers.plate)},
+                                {"beam", place(centers.beam)}},
+                               -1);
+  return {std::move(json), centers.plate ? std::optional(crop.to_picture(*centers.plate)) : std::nullopt};
 }
 
 }  // namespace twistbench

@@ -8,6 +8,7 @@
 #include "analysis/quantile.hpp"
 #include "src/findings/wording.hpp"
 #include "src/live/frame_view.hpp"
+#include "src/live/offered_file.hpp"
 #include "src/report/page_data.hpp"
 #include "src/sweep/photographer.hpp"
 #include "src/text/json.hpp"
@@ -28,7 +29,7 @@ struct TakenFrames : FrameSource {
 class LiveOptics {
  public:
   LiveOptics(Bench& bench, const LiveOptions& options, SharedLiveState& state)
-      : bench_(bench), options_(options), state_(state) {}
+      : bench_(bench), options_(options), state_(state), offered_(options.file_bytes) {}
 
   [[noreturn]] void run() {
     // Faster than this, no one sees a difference.
@@ -86,8 +87,8 @@ class LiveOptics {
     } else {
       bench_.polarimeter().set_exposure(seconds);
     }
-    const double exposure_s = camera.exposure();
-    state_.with([&](LiveState& state) { state.exposure_s = exposure_s; });
+    exposure_s_ = camera.exposure();
+    state_.with([&](LiveState& state) { state.exposure_s = exposure_s_; });
   }
 
   RawImage take_frame() {
@@ -95,11 +96,13 @@ class LiveOptics {
     const Plate& plate = options_.analysis.cell.plate;
     const bool has_spokes =
         (plate.slices > 1 || plate.front.q != 0 || plate.back.q != 0) && !plate.has_scaled_pattern();
-    std::string view = frame_view(frame, bench_.polarimeter().camera().full_scale(), has_spokes,
-                                  bench_.setup().spec.camera.mosaic.has_value());
+    FrameView view = frame_view(frame, bench_.polarimeter().camera().full_scale(), has_spokes,
+                                bench_.setup().spec.camera.mosaic.has_value());
+    offered_.see_frame(view.plate, exposure_s_);
     state_.with([&](LiveState& state) {
       ++state.frames;
-      state.frame = std::move(view);
+      state.frame = std::move(view.json);
+      state.offered_file = offered_.json();
     });
     return frame;
   }
@@ -203,10 +206,8 @@ class LiveOptics {
                              : word(finding));
     }
     const Geometry& geometry = results.measured.geometry->geometry;
-    const Json rest{{"warnings", warnings},
-                    {"center", {geometry.center.x, geometry.center.y}},
-                    {"radii", {geometry.inner_radius, geometry.outer_radius}}};
-    std::string json = fmt::format(R"({{"report":{},"found":{}}})", page_data(results), dump_json(rest, -1));
+    offered_.see_tomography(geometry.center, {geometry.inner_radius, geometry.outer_radius});
+    std::string json = fmt::format(R"({{"report":{},"warnings":{}}})", page_data(results), dump_json(warnings, -1));
     state_.with([&](LiveState& state) {
       if (state.is_tomography_called_off()) throw TomographyCalledOff();
       ++state.tomographies;
@@ -217,6 +218,8 @@ class LiveOptics {
   Bench& bench_;
   const LiveOptions& options_;
   SharedLiveState& state_;
+  OfferedFile offered_;
+  double exposure_s_ = 0;
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ std::string LiveRequests::describe(const LiveState& state, const std::vector<dou
                     {"setting", or_null(state.setting)},
                     {"exposureMs", 1e3 * state.exposure_s},
                     {"simulated", setup_.spec.camera.simulated()},
+                    {"fileName", options_.file_name},
                     {"activity", state.activity},
                     {"question", state.question},
                     {"questions", state.questions},
@@ -53,8 +54,9 @@ std::string LiveRequests::describe(const LiveState& state, const std::vector<dou
     return seen.size() == 2 && seen[which] == static_cast<double>(count) ? std::string_view("null")
                                                                          : std::string_view(json);
   };
-  return fmt::format(R"({{"status":{},"frame":{},"tomography":{}}})", dump_json(status, -1),
-                     if_new(0, state.frames, state.frame), if_new(1, state.tomographies, state.tomography));
+  return fmt::format(R"({{"status":{},"frame":{},"file":{},"tomography":{}}})", dump_json(status, -1),
+                     if_new(0, state.frames, state.frame), if_new(0, state.frames, state.offered_file),
+                     if_new(1, state.tomographies, state.tomography));
 }
 
 bool LiveRequests::note_wish(const std::string& path, const std::vector<double>& numbers, LiveState& state) const {

@@ -43,7 +43,8 @@ struct LiveState {
   long questions = 0;
   std::string remark;
   long frames = 0;
-  std::string frame = "null";  // JSON
+  std::string frame = "null";         // JSON
+  std::string offered_file = "null";  // JSON; it goes with the frame
   long tomographies = 0;
   std::string tomography = "null";  // JSON
 

@@ -10,6 +10,8 @@ struct LiveOptions {
   AnalysisOptions analysis;
   bool flip_s3 = false;
   int port = 0;
+  std::string file_name;  // of the experiment
+  std::string file_bytes;
 };
 
 // Prints the page's address, and serves it until a stop or a fault, which it throws once the output is off.

@@ -154,6 +154,24 @@ class LiveTest(unittest.TestCase):
         self.eventually(lambda: self.status()["frames"] > frames + 2)
         self.assertEqual((self.status()["question"], self.status()["setting"]), ("", None))
 
+    def test_the_file_is_offered_whole_and_without_a_centre_that_is_not_seen(self):
+        self.open_page(more="images: # mine\n  shifts: none # no wedge\n")
+        saved = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(saved)})
+        self.eventually(lambda: "center_px: [130.0, 125.0]" in self.part("changes").text)
+        self.part("lines").click()
+        self.type_into("exposure", "7,5\n")
+        self.eventually(lambda: "exposure_ms: 7.5" in self.part("lines").text)
+        self.part("save").click()
+        self.eventually((saved / "e.yaml").exists)
+        self.assertRegex((saved / "e.yaml").read_text(), r"images: # mine\n  shifts: none # no wedge\n  center_px: \[1")
+        subprocess.run([PROGRAM, "check", saved / "e.yaml", "--simulate"], check=True, capture_output=True)
+
+        Select(self.part("setting")).select_by_visible_text("R")
+        self.hold("3.4", 3.4)
+        self.eventually(lambda: self.part("plate").text == "not seen" and self.part("distance").text == "–")
+        self.assertNotIn("\n  center_px", self.part("lines").text)
+
     def test_aligning_and_holding_in_a_browser(self):
         self.open_page()
         browser, part = self.browser, self.part

@@ -7,10 +7,9 @@ const shown = {
   framesDrawn: 0,
   question: 0,
   askedAt: 0,
+  fileName: "",
   refusal: ""
 };
-/** @type {{center?: number[], radii?: number[]}} */
-const geometry = {};
 const boxes = {
   vpp: new NumberBox("vpp", "Vpp"),
   exposure: new NumberBox("exposure", "ms"),
@@ -93,20 +92,18 @@ function showFrame(frame) {
   part("beam").textContent = pair(frame.beam);
   part("saturated").textContent = `${frame.saturated} saturated pixel${frame.saturated === 1 ? "" : "s"}`;
   part("saturated").className = frame.saturated > 0 ? "alarm" : "";
-  geometry.center = frame.plate ?? geometry.center;
   shown.framesDrawn++;
 }
 
 /** @param {any} tomography */
-function showTomography({report, found}) {
+function showTomography({report, warnings}) {
   data = report;
-  Object.assign(geometry, {center: found.center, radii: found.radii});
   const view = new PointView(0, 0);
   part("result").hidden = false;
   part("overlap").textContent = [view.title, view.overlapText].filter(Boolean).join(": ");
-  part("warnings").hidden = found.warnings.length === 0;
+  part("warnings").hidden = warnings.length === 0;
   part("warnings")
-      .replaceChildren(...found.warnings.map(
+      .replaceChildren(...warnings.map(
           (/** @type {string} */ textContent) => Object.assign(document.createElement("li"), {textContent})));
   drawMaps(part("maps"), view, Math.floor((widthOnPage(551) - 86) / 3), 3, `Stokes maps at ${view.title}.`);
   drawStokes(part("stokes"), view);
@@ -142,13 +139,14 @@ function showStatus(status) {
   part("tomography").disabled = status.takesTomography;
   part("cancel").disabled = !status.takesTomography;
   showQuestion(status.question, status.questions);
+  shown.fileName = status.fileName;
+}
 
-  const list = (/** @type {number[]} */ values) => `[${values.map((value) => value.toFixed(1)).join(", ")}]`;
-  const lines = `bench:\n  camera:\n    exposure_ms: ${+ status.exposureMs.toPrecision(5)}` +
-      (geometry.center ? `\nimages:\n  center_px: ${list(geometry.center)}` : "") +
-      (geometry.radii ? `\n  radius_px: ${list(geometry.radii)}` : "");
-  // Changing them would undo a selection.
-  if (!getSelection()?.containsNode(part("lines"), true)) part("lines").textContent = lines;
+/** @param {{text: string, changes: string}} file */
+function showFile({text, changes}) {
+  part("save").disabled = false;
+  part("changes").textContent = changes;
+  if (part("lines").textContent !== text) part("lines").textContent = text;
 }
 
 /** @param {string} text @param {string} state */
@@ -159,10 +157,11 @@ function showButton(text, state) {
 async function watch() {
   let pauseMs = 15;
   try {
-    const {status, frame, tomography} = await (await post("/watch", [shown.frames, shown.tomographies])).json();
+    const {status, frame, file, tomography} = await (await post("/watch", [shown.frames, shown.tomographies])).json();
     Object.assign(shown, {frames: status.frames, tomographies: status.tomographies});
     showStatus(status);
     if (frame) showFrame(frame);
+    if (file) showFile(file);
     if (tomography) showTomography(tomography);
   } catch {
     showButton("No contact with twistbench: see its terminal, or the generator", "unknown");
@@ -185,6 +184,8 @@ onClick("hold", () => withNumber(boxes.vpp, (vpp) => wish("/hold", [vpp])), true
 onClick("automatic", () => wish("/find-exposure"));
 onClick("tomography", () => wish("/tomography"));
 onClick("cancel", () => wish("/cancel"), true);
+onClick(
+    "save", () => download(shown.fileName, new Blob([part("lines").textContent ?? ""], {type: "application/yaml"})));
 onClick("answer", () => wish("/answer", [shown.question]));
 for (const [id, way] of Object.entries({left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1]}))
   onClick(id, () => withNumber(boxes.stride, (px) => wish("/nudge", way.map((share) => share * px))), true);
