@@ -71,9 +71,13 @@ const Wording& wording_of(const Finding& finding) {
        {"the polarization in {file} varies by {spread:.2g} rms, so its mean may stand for no one state; export a "
         "stretch in which it is steady"}},
       {"rows_left_out", {"{file} has {dark} row(s) without light and {blank} without numbers, which were left out."}},
+      {"dop_missing",
+       {"{count} row(s) of {file}, from line {line} on, hold a unit vector but no degree of polarization, and count as "
+        "fully polarized; fill in that column, or delete the rows"}},
       {"dop_contradicted",
        {"in {count} row(s) of {file}, from line {line} on, the length of (s1, s2, s3) is neither 1 nor the column of "
-        "the degree of polarization. The vectors were taken as they stand; check how they were normalised"}},
+        "the degree of polarization. The vectors were taken as they stand; check how they were normalised, and "
+        "head a column in percent with DOP [%]"}},
       {"frames_misaligned",
        {"the light lies in different places behind different analyser settings, and no shift makes the frames agree, "
         "so the Stokes values may be wrong; give each setting's centre with images.centers_px"}},

@@ -8,6 +8,7 @@
 
 #include "analysis/average.hpp"
 #include "analysis/errors.hpp"
+#include "src/import/dop_column.hpp"
 #include "src/import/name_reading.hpp"
 #include "src/import/stokes_columns.hpp"
 #include "src/import/time_series.hpp"
@@ -21,9 +22,10 @@ namespace {
 
 class StokesTable {
  public:
+  // `text` is the whole table, and must outlive this.
   // `divides_if_unsure` settles a table in which only S0 has a unit, so that s1 to s3 may be normalised or not.
-  StokesTable(std::string file_name, const ImportOptions& options, bool divides_if_unsure)
-      : file_(std::move(file_name)), options_(options), divides_(divides_if_unsure) {}
+  StokesTable(std::string_view text, std::string file_name, const ImportOptions& options, bool divides_if_unsure)
+      : text_(text), file_(std::move(file_name)), options_(options), divides_(divides_if_unsure) {}
 
   bool is_unsure() const { return is_unsure_; }
   bool is_series() const { return is_series_; }
@@ -75,13 +77,7 @@ class StokesTable {
       result_.origin.notes.push_back(fmt::format(
           "{} error cell(s) are blank; a fit gives each the largest error of its row, or else of the table.",
           blank_errors_));
-    if (shortened_rows_ > 0)
-      result_.origin.notes.emplace_back(
-          "s1, s2 and s3 make unit vectors, so they were multiplied by the degree of polarization.");
-    if (contradicting_rows_ > 0) {
-      result_.findings.push_back(Finding::warning(
-          "dop_contradicted", {{"file", file_}, {"line", first_contradiction_}, {"count", contradicting_rows_}}));
-    }
+    if (dop_) dop_->report(result_, file_, series_.least_power());
     result_.origin.provenance.emplace_back("Table of Stokes vectors", file_);
     return std::move(result_);
   }
@@ -97,7 +93,13 @@ class StokesTable {
     if (power_ && power_->place < cells_.size()) power = numbers_.parse(cells_[power_->place]).value_or(kUnknownValue);
     if (power_ && power_->is_in_dbm) power = std::pow(10.0, power / 10);
     try {
-      series_.add(read_vector().s, power);
+      SliceVector vector = read_vector();
+      if (dop_ && dop_->lacks_length(vector, cell("dop"))) {
+        series_.add_row_without_numbers();
+        return;
+      }
+      apply_dop(vector, power);
+      series_.add(vector.s, power);
     } catch (const InputError& error) {
       series_.add_refused(error.what(), power);
     }
@@ -124,8 +126,23 @@ class StokesTable {
       if (is_series_ && has("s0")) power_ = {columns_.at("s0")};
       check_header();
       settle_division();
+      if (has("dop")) read_dop_column();
       return;
     }
+  }
+
+  void read_dop_column() {
+    const std::size_t place = columns_.at("dop");
+    std::vector<std::string> column;
+    std::vector<std::string_view> cells;
+    for_each_record(text_, [&](std::string_view record, int number) {
+      split_cells(record, separator_, cells);
+      if (number > line_ && place < cells.size()) column.emplace_back(cells[place]);
+    });
+    dop_.emplace(column, headings_.at("dop").unit == "percent");
+    if (!dop_->is_empty()) return;
+    dop_.reset();
+    result_.origin.notes.emplace_back("The column of the degree of polarization holds no number, and is ignored.");
   }
 
   // Of two headings for one column, the exact name wins, and then a value that is not divided yet, which has more
@@ -226,31 +243,12 @@ class StokesTable {
     return voltage;
   }
 
-  // A polarimeter may divide by the polarized part of the light alone, and so give unit vectors and their true length
-  // in a column of its own.
-  void apply_dop(SliceVector& vector) {
-    // A vector that is written with two decimals is this far from its true length at most.
-    constexpr double kRounding = 0.02;
-    constexpr double kLargestFraction = 1.5;
+  void apply_dop(SliceVector& vector, double power) {
     const double size = std::hypot(vector.s[0], vector.s[1], std::isnan(vector.s[2]) ? 0 : vector.s[2]);
-    std::optional<double> dop = has("dop") && vector.complete() ? numbers_.parse(cell("dop")) : std::nullopt;
-    if (dop) *dop *= *dop > kLargestFraction ? 0.01 : headings_.at("dop").scale;
-    const double from_unit = std::abs(size - 1);
-    const double from_dop = dop ? std::abs(size - *dop) : from_unit;
-    length_miss_.add(std::min(from_unit, from_dop));
-    if (!dop) return;
-    if (std::min(from_unit, from_dop) > kRounding || *dop < 0 || *dop > kLargestFraction) {
-      if (contradicting_rows_++ == 0) first_contradiction_ = line_;
-    } else if (from_unit < from_dop) {
-      ++shortened_rows_;
-      for (int k = 0; k < 3; ++k) {
-        vector.s[k] *= *dop / size;
-        vector.covariance[k][k] *= square(*dop / size);
-      }
-    }
+    length_miss_.add(dop_ && vector.complete() ? dop_->apply(vector, cell("dop"), line_, power) : std::abs(size - 1));
   }
 
-  SliceVector read_vector() {
+  SliceVector read_vector() const {
     // Past this, the values are plainly not normalised.
     constexpr double kLargest = 1.5;
     const double s0 = divides_ ? number("s0", 1e-300, 1e300) : 1;
@@ -268,7 +266,6 @@ class StokesTable {
       refuse("s1, s2 and s3 are tiny beside s0; if they are normalised already, rename the column s0");
     if (std::isnan(vector.s[0]) && std::isnan(vector.s[1]) && std::isnan(vector.s[2]) && !has("slice"))
       refuse("s1, s2 and s3 are all empty");
-    apply_dop(vector);
     if (options_.images.flip_s3) vector.s[2] = -vector.s[2];
     return vector;
   }
@@ -297,6 +294,7 @@ class StokesTable {
     std::vector<SliceVector>& slices = result_.points[filling.points[visit]].slices;
     if (slice >= std::ssize(slices)) slices.resize(slice + 1);
     slices[slice] = read_vector();
+    apply_dop(slices[slice], kUnknownValue);
     ++rows_;
     for (int k = 0; k < 3; ++k)
       blank_errors_ +=
@@ -311,6 +309,7 @@ class StokesTable {
     std::map<int, std::size_t> rows_of_slice;
   };
 
+  std::string_view text_;
   std::string file_;
   const ImportOptions& options_;
   bool divides_;
@@ -321,9 +320,7 @@ class StokesTable {
   std::map<std::string, ColumnHeading> headings_;
   long rows_ = 0;
   long blank_errors_ = 0;
-  long shortened_rows_ = 0;
-  long contradicting_rows_ = 0;
-  int first_contradiction_ = 0;
+  std::optional<DopColumn> dop_;
   Average length_miss_;
   int line_ = 0;
   char separator_ = ',';
@@ -340,7 +337,7 @@ class StokesTable {
 
 bool is_time_series(std::string start) {
   const ImportOptions options;
-  StokesTable table("", options, true);
+  StokesTable table("", "", options, true);
   try {
     for_each_record(decode_table(std::move(start)), [&](std::string_view record, int number) {
       // Only a heading has these, and trying every line of a matrix would be slow.
@@ -357,7 +354,7 @@ VectorTable parse_stokes_csv(std::string bytes, const std::string& file_name, co
   std::vector<std::pair<VectorTable, double>> readings;
   std::exception_ptr first_failure;
   for (const bool divides : {true, false}) {
-    StokesTable table(file_name, options, divides);
+    StokesTable table(text, file_name, options, divides);
     try {
       for_each_record(text, [&](std::string_view record, int number) { table.read_line(record, number); });
       readings.emplace_back(table.finish(), table.length_miss());

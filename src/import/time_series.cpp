@@ -30,18 +30,22 @@ std::optional<PowerHeading> find_power_heading(const std::vector<std::string_vie
   return found;
 }
 
-// Samples in quick succession share the instrument's errors, so their spread is the error, and not that over √N.
-void TimeSeries::average_into(VectorTable& table, const std::string& file, const InputState& input) const {
-  constexpr double kSteady = 0.05;
+double TimeSeries::least_power() const {
   // The usual power of the lit rows, even if most rows are dark.
   constexpr double kBrightQuantile = 0.95;
   std::vector<double> powers(samples_.size());
   std::ranges::transform(samples_, powers.begin(), &Sample::power);
-  const double least_power = kDarkShare * quantile(std::move(powers), kBrightQuantile, 0);
+  return kDarkShare * quantile(std::move(powers), kBrightQuantile, 0);
+}
+
+// Samples in quick succession share the instrument's errors, so their spread is the error, and not that over √N.
+void TimeSeries::average_into(VectorTable& table, const std::string& file, const InputState& input) const {
+  constexpr double kSteady = 0.05;
+  const double darkest = least_power();
   std::array<Average, 3> parts;
   std::size_t lit = 0;
   for (const Sample& sample : samples_) {
-    if (sample.power <= least_power) continue;
+    if (sample.power <= darkest) continue;
     if (!sample.refusal.empty()) throw InputError(sample.refusal);
     if (sample.vector == Stokes{}) continue;
     for (int k = 0; k < 3; ++k) parts[k].add(sample.vector[k]);

@@ -29,6 +29,8 @@ class TimeSeries {
 
   bool empty() const { return samples_.empty() && rows_without_numbers_ == 0; }
 
+  // A row with no more power than this is dark.
+  double least_power() const;
   // Adds the mean of the rows that have light to the table, as one point. Throws InputError if there are none.
   void average_into(VectorTable& table, const std::string& file, const InputState& input) const;
 

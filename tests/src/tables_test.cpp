@@ -32,6 +32,25 @@ TEST_CASE("a column of the degree of polarization shortens unit vectors, and no 
   CHECK(odd.findings.at(0).code == "dop_contradicted");
 }
 
+TEST_CASE("a column of the degree of polarization has one unit, and no gap in it passes for 1") {
+  const auto read = [](const char* heading, std::initializer_list<const char*> cells) {
+    std::string text = fmt::format("{},s1,s2,s3,DOP,Power [W]\n", heading);
+    for (const char* cell : cells) text += fmt::format("1,1,0,0,{}\n", cell);
+    return parse_stokes_csv(text, "t.csv", {});
+  };
+  const auto length_of = [](const VectorTable& table, int point) { return table.points.at(point).slices.at(0).s[0]; };
+  CHECK(length_of(read("vpp", {"80%", "0.5 %"}), 1) == Approx(0.005));
+  CHECK(length_of(read("vpp", {"80", "60", "1.0"}), 2) == Approx(0.01));
+  CHECK(read("vpp", {"80", "1.0", "0.5"}).findings.at(0).code == "dop_contradicted");
+  CHECK(read("vpp", {"0.5", "n/a", "0.5"}).findings.at(0).code == "dop_missing");
+  CHECK_THAT(join(read("vpp", {"", ""}).origin.notes), mentions("holds no number"));
+
+  const VectorTable series = read("time", {"80,1", ",1", "250,0.001", "80,1"});
+  CHECK(length_of(series, 0) == Approx(0.8));
+  REQUIRE(series.findings.size() == 1);
+  CHECK(series.findings[0].code == "rows_left_out");
+}
+
 TEST_CASE("an export's rows without light or without numbers are left out, and counted") {
   for (const auto& [heading, dark, lit] : {std::tuple{"s1,s2,s3,Power [W]", "-1,0,0,1.2e-8", "0.6,0,0.8,2e-6"},
                                            {"s1,s2,s3,Power[dBm]", "9,0,0,-52", "0.6,0,0.8,-30"},
