@@ -137,7 +137,11 @@ class PowerReader {
         empty.push_back(column.state);
       }
     }
-    if (empty.empty() || measurable_with(kept) != measurable_with(powers_)) return;
+    if (empty.empty()) return;
+    if (measurable_with(kept) != measurable_with(powers_)) {
+      needed_but_empty_ = std::move(empty);
+      return;
+    }
     powers_ = std::move(kept);
     result_.origin.notes.push_back(fmt::format("These columns are empty, and the others suffice: {}.", join(empty)));
   }
@@ -172,8 +176,10 @@ class PowerReader {
   double number(std::size_t place, const std::string& name, double scale, double low, double high) const {
     const std::optional<double> value = numbers_.parse(cell(place));
     if (!value || !(*value * scale >= low && *value * scale <= high)) {
-      refuse(fmt::format("{}: expected a number{}, found '{}'", name,
-                         low < 0 ? "" : fmt::format(" from {} to {}", low, high), cell(place).substr(0, 40)));
+      const bool is_needed = std::ranges::count(needed_but_empty_, name) > 0;
+      refuse(fmt::format("{}: expected a number{}, found '{}'{}", name,
+                         low < 0 ? "" : fmt::format(" from {} to {}", low, high), cell(place).substr(0, 40),
+                         is_needed ? "; the other columns cannot stand in for it. To go without, delete it" : ""));
     }
     return *value * scale;
   }
@@ -246,6 +252,7 @@ class PowerReader {
   mutable CellNumbers numbers_;
   std::size_t width_ = 0;
   std::vector<PowerColumn> powers_;
+  std::vector<std::string> needed_but_empty_;
   std::map<std::string, std::pair<std::size_t, double>> columns_;  // the others' places and scales
   std::vector<std::string_view> cells_;
   std::map<std::pair<double, std::string>, Visits> visits_;

@@ -76,6 +76,7 @@ TEST_CASE("an empty column of powers is left out where the others suffice") {
   CHECK(table.settings.size() == 4);
   CHECK(table.points.at(1).slices.at(0) == std::vector<double>{2, 8, 5, 1});
   CHECK_THROWS_WITH(read("vpp,H,V,D\n1,8,,5\n"), mentions("t.csv:2: V"));
+  CHECK_THROWS_WITH(read("H,V,D,A,R,L\n8,2,5,5,,\n"), mentions("cannot stand in"));
   CHECK_THROWS_WITH(read("vpp,H,V,D,A,R\n1,8,2,5,,9\n2,8,2,5,5,9\n"), mentions("t.csv:2: A"));
 }
 
