@@ -51,7 +51,7 @@ const Wording& wording_of(const Finding& finding) {
         "", 4}},
       {"unequal_sizes", {"The frames differ in size, and were laid over each other by their light."}},
       {"frames_cut",
-       {"some frames are smaller than the others and end inside the beam, so the Stokes values are wrong. If a file "
+       {"some frames are smaller than the others and end inside the beam, so the Stokes values may be wrong. If a file "
         "was cut short, copy it again; if it was cropped, keep the whole beam. They are: {frames}",
         "", 4}},
       {"dark_as_level",

@@ -276,6 +276,8 @@ class LabFilesTest(unittest.TestCase):
                         if not re.search(f"warning: .*end inside the beam.*{state}.txt", self.said):
                             self.assertGreater(rows, 40)
                             self.assertLess(abs(self.vectors() - expected).max(), 0.02, self.said)
+                np.savetxt(self.folder / f"{state}.txt", make(state)[:20], "%d")
+                self.named(yaml, f"{state}.txt.*cut short")
                 np.savetxt(self.folder / f"{state}.txt", make(state), "%d")
 
     def test_a_sliced_plate_as_one_beam_gets_a_hint(self):

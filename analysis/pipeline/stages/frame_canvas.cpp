@@ -81,8 +81,9 @@ void FrameCanvas::place(RawImage& image, const std::string& setting, const std::
   const bool has_changed = is_patterned_ && sizes_.try_emplace(setting, size).first->second != size;
   if (has_changed || is_far(size.width, size_->width) || is_far(size.height, size_->height)) {
     const ImageSize usual = has_changed ? sizes_[setting] : *size_;
-    throw InputError(fmt::format("{}: its size is {} x {}; expected {} x {}, as in the frames before it", name,
-                                 size.width, size.height, usual.width, usual.height));
+    throw InputError(fmt::format(
+        "{}: its size is {} x {}; expected {} x {}, as in {}. Either may be cut short or binned", name, size.width,
+        size.height, usual.width, usual.height, has_changed ? "this setting's earlier frames" : first_name_));
   }
   const Background none;
   PixelVector shift;

@@ -22,13 +22,17 @@ class FrameCanvas {
 
   bool is_in_use() const { return size_.has_value(); }
 
-  void begin(ImageSize size) { size_ = size; }
+  void begin(ImageSize size, const std::string& name) {
+    size_ = size;
+    first_name_ = name;
+  }
   // Throws InputError if the frame cannot be placed.
   void place(RawImage& image, const std::string& setting, const std::string& name);
 
  private:
   bool is_patterned_;
   std::optional<ImageSize> size_;
+  std::string first_name_;
   std::optional<PixelVector> center_;
   std::map<std::string, ImageSize> sizes_;
 };

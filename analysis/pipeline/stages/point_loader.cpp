@@ -248,7 +248,7 @@ void PointLoader::lay_over_each_other(const PointInfo& point) {
   const bool differ = std::ranges::any_of(slots_, [&](const Slot& slot) { return size_of(slot.whole) != first; });
   if (differ && !usual_size_ && !canvas_.is_in_use() && !series_.exposures_known && !series_.analyser.mosaic &&
       !options_.reference) {
-    canvas_.begin(first);
+    canvas_.begin(first, point.frames.front().stored.name);
     remarks_.insert(Finding::note("unequal_sizes"));
   }
   if (differ && canvas_.is_in_use()) {
