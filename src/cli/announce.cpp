@@ -27,7 +27,8 @@ void describe_geometry(const MeasuredGeometry& located) {
   double largest = 0;
   for (const SettingShift& shift : located.shifts)
     largest = std::max(largest, std::hypot(shift.shift.x, shift.shift.y));
-  if (largest > 0) say(fmt::format("The image moves by up to {:.1f} px with the analyser, which was undone.", largest));
+  if (largest > 0)
+    say(fmt::format("The settings' images were moved by up to {:.1f} px, to lay them over each other.", largest));
 }
 
 }  // namespace

@@ -81,6 +81,7 @@ const Wording& wording_of(const Finding& finding) {
       {"frames_misaligned",
        {"the light lies in different places behind different analyser settings, and no shift makes the frames agree, "
         "so the Stokes values may be wrong; give each setting's centre with images.centers_px"}},
+      {"pane_outside", {"({x}, {y}) lies outside the picture, which is {width} x {height} px", "images.centers_px"}},
       {"centers_do_not_fit", {"expected a centre for each of: {settings}", "images.centers_px", 24}},
       {"beam_is_patterned",
        {"the degree of polarization is {dop:.2f} for the whole beam, but {local:.2f} from place to place, so the "

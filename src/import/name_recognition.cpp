@@ -31,7 +31,8 @@ FrameKey key_of(const NameScan& scan) { return {scan.reading.volts, scan.reading
       fmt::format("the names do not say which analyser setting each image is ({}), and a bare angle or number could "
                   "mean several. Settle it with images.states, such as {{H: \"0\", V: \"90\", D: \"45\", A: \"135\", "
                   "R: rcp, L: lcp}}; with images.waveplate_deg and images.polarizer_deg for numbered frames; with "
-                  "images.pages for a stack; with images.centers_px for several side by side; or with "
+                  "images.pages for a stack; with a different centre for each in images.centers_px, if they lie "
+                  "side by side; or with "
                   "images.mosaic_deg. images.pattern says where in a name to look",
                   join_some(paths, 4)));
 }

@@ -154,6 +154,7 @@ class LabFilesTest(unittest.TestCase):
         angles = "waveplate_deg: [45, 0, 0, 45], polarizer_deg: [0, 90, 0, 45], flip_s3: true"
         self.check(keys % (centers, angles), SLICES)
         self.named(keys % (centers, ""), "name each centre's state")
+        self.named(keys % ([*centers[:3], [201, 89]], angles), "201, 89. lies outside the picture")
 
     def test_a_stack_skips_pages(self):
         pages = [frame("H") + frame("V"), frame("H"), frame("V"), 0 * frame("H"), frame("D"), frame("R")]

@@ -201,11 +201,13 @@ class PlateLocator {
     std::size_t wanted = std::clamp<std::size_t>(kSurveyFrames / series_.points.front().frames.size(), 1,
                                                  std::min<std::size_t>(points, 6));
     std::string first_failure;
+    ImageSize size;
     std::size_t next = 0;
     for (std::size_t i = 0; i < wanted; ++i) {
       for (next = std::max(next, i * points / wanted); next < points && survey_.size() <= i; ++next) {
         try {
           const LoadedPoint& point = loader_.load(series_.points[next]);
+          size = point.size();
           look_at_whole(point);
           if (survey_.empty()) crop_ = choose_crop(point);
           if (survey_.empty() && crop_.bin >= kQuietBin) wanted = std::min(wanted, kPointsIfQuiet);
@@ -217,6 +219,17 @@ class PlateLocator {
       }
     }
     if (survey_.empty()) throw InputError(first_failure);
+    if (series_.has_panes) require_panes_inside(size);
+  }
+
+  void require_panes_inside(ImageSize size) const {
+    for (const auto& [state, center] : given_.setting_centers) {
+      if (center.x >= 0 && center.x < size.width && center.y >= 0 && center.y < size.height) continue;
+      throw Refusal(
+          "a centre lies outside the picture",
+          Finding::problem("pane_outside",
+                           {{"x", center.x}, {"y", center.y}, {"width", size.width}, {"height", size.height}}));
+    }
   }
 
   GeometryRequest request() const {
