@@ -78,6 +78,19 @@ def test_frames_of_any_layout_give_what_their_files_give():
         tb.analyze(frames, {"cell": {"slices": 16}}, maps=False)
 
 
+def test_repeats_in_a_list_keep_their_masks():
+    def masked(frame):
+        patch = np.zeros(frame.shape, bool)
+        patch[15:25, 20:28] = True
+        return np.ma.array(np.where(patch, frame.mean(), frame).astype(np.longdouble), mask=patch)
+
+    alone = tb.analyze(spots(masked), PLAIN).slices["s1"]
+    assert alone == pytest.approx(0.6, abs=0.01)
+    assert tb.analyze(spots(lambda a: [masked(a), masked(a)]), PLAIN).slices["s1"] == pytest.approx(alone, abs=1e-4)
+    with pytest.raises(ValueError, match=r"found the shape \(1, 1, "):
+        tb.analyze(spots(lambda a: a[None, None]), PLAIN)
+
+
 def test_a_colour_frame_is_no_stack():
     grey = tb.analyze(spots(), PLAIN)
     green = {"images": {"dark": 0, "channel": "green"}}

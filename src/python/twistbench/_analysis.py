@@ -72,15 +72,26 @@ def predict(experiment: Experiment) -> Table:
     return table_of(table)
 
 
-def _pixels(frame: ArrayLike, name: str) -> NDArray[Any]:
+def _masks_as_nan(frame: Any) -> Any:
+    """NumPy itself drops the masks of the arrays in a list."""
     if isinstance(frame, np.ma.MaskedArray):
-        frame = np.where(np.ma.getmaskarray(frame), np.nan, frame.data)  # type: ignore[no-untyped-call]
+        return np.where(np.ma.getmaskarray(frame), np.nan, frame.data)  # type: ignore[no-untyped-call]
+    if isinstance(frame, list | tuple) and frame and not np.isscalar(frame[0]):
+        return [_masks_as_nan(part) for part in frame]
+    return frame
+
+
+def _pixels(frame: ArrayLike, name: str) -> NDArray[Any]:
     try:
-        pixels = np.asarray(frame)
+        pixels = np.asarray(_masks_as_nan(frame))
     except ValueError:
         raise WrongType(name, "rows of one length", frame) from None
     if pixels.dtype.kind not in "uif":
         raise WrongType(name, "an array of integers or real numbers", frame)
+    if pixels.ndim not in (2, 3):
+        raise ValueError(f"{name}: expected (rows, columns), or a third axis too, but found the shape {pixels.shape}")
+    if pixels.dtype == np.longdouble:
+        pixels = pixels.astype(np.float64)
     has_channels = pixels.ndim == 3 and pixels.shape[0] > 1 and pixels.shape[2] in (1, 3, 4)
     is_grey = has_channels and not (np.abs(np.diff(pixels[..., :3])) > 0).any()
     return pixels[..., 0] if is_grey else pixels
