@@ -115,13 +115,17 @@ class Results:
         path = next((path for path in self._map_stamps if path.match(f"{int(point):05}[_.]*")), None)
         if path is None:
             raise ValueError(f"{self.folder} holds no maps; they need images, and analysis.maps")
-        if _stamp_of(path) == self._map_stamps[path]:
+        try:
             floats, rows, columns = _core.read_maps(str(path))
+        except ValueError:
+            if _stamp_of(path) == self._map_stamps[path]:
+                raise
+        else:
             if _stamp_of(path) == self._map_stamps[path]:
                 return np.frombuffer(floats, np.float32).reshape(-1, rows, columns)
         raise ValueError(
-            f"{path} has been replaced or removed since these results were read, as by a later analysis; "
-            "give each analysis its own out"
+            f"{path} has been replaced or removed since these results were read, by a later analysis or with the "
+            "temporary folder of another process; give each analysis its own out"
         )
 
     def _facts(self) -> list[tuple[str, str]]:
