@@ -58,6 +58,8 @@ int present(const Outcome& results, const fs::path& out) {
 void announce_setup(const BenchSetup& setup) {
   const bool simulated = setup.spec.camera.simulated();
   if (simulated) say(describe_simulated_sample(setup.simulation));
+  if (setup.any_simulated && !setup.spec.generator.simulated())
+    say("Only a part of the bench is simulated: the generator is driven as the file says.");
   if (setup.calibration) {
     say("Using the calibration in " + describe(*setup.calibration) + ".");
     return;

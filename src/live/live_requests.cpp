@@ -42,6 +42,7 @@ std::string LiveRequests::describe(const LiveState& state, const std::vector<dou
                     {"setting", or_null(state.setting)},
                     {"exposureMs", 1e3 * state.exposure_s},
                     {"simulated", setup_.spec.camera.simulated()},
+                    {"simulatedGenerator", setup_.spec.generator.simulated()},
                     {"fileName", options_.file_name},
                     {"activity", state.activity},
                     {"question", state.question},

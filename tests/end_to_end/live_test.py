@@ -185,6 +185,7 @@ class LiveTest(unittest.TestCase):
 
         self.eventually(lambda: offset_is(-6, 4))
         self.assertIn("Output off", part("output").text)
+        self.assertIn("the generator is driven", part("badge").text)
         self.assertFalse(self.output_is_on())
         first = picture()
         self.eventually(lambda: picture() != first)

@@ -129,6 +129,8 @@ function showStatus(status) {
   showButton(status.changing ? "Output changing. Switch off" : state, status.on || status.changing ? "on" : "off");
   part("limit").textContent = `Vpp, up to ${+ status.maxVpp.toPrecision(6)}`;
   part("practice").hidden = part("badge").hidden = !status.simulated;
+  part("badge").textContent =
+      status.simulatedGenerator ? "Simulated bench" : "Simulated camera, but the generator is driven";
   if (part("setting").children.length === 0)
     part("setting").append(
         ...status.settings.map((/** @type {string} */ name, /** @type {number} */ i) => new Option(name, String(i))));
