@@ -120,6 +120,17 @@ class LiveTest(unittest.TestCase):
             time.sleep(0.5)
             self.assertFalse(self.output_is_on())
 
+    def test_off_stays_in_sight_and_a_lost_page_warns(self):
+        self.open_page()
+        self.browser.set_window_size(1240, 600)
+        self.hold("6", 6)
+        top, scrolled = self.browser.execute_script(
+            "scrollTo(0, 9999); return [arguments[0].getBoundingClientRect().top, scrollY]", self.part("output"))
+        self.assertGreater(scrolled, 300)
+        self.assertEqual(top, 0)
+        self.live.kill()
+        self.eventually(lambda: "MAY BE ON" in self.part("output").text)
+
     def test_a_double_click_takes_one_tomography_and_off_or_cancel_ends_it(self):
         self.open_page(more="sweep: {settle_s: 600}")
         self.click_twice("tomography", 0.2)

@@ -166,7 +166,7 @@ async function watch() {
     if (file) showFile(file);
     if (tomography) showTomography(tomography);
   } catch {
-    showButton("No contact with twistbench: see its terminal, or the generator", "unknown");
+    showButton("No contact. The output MAY BE ON: look at the generator", "lost");
     pauseMs = 1000;
   }
   setTimeout(watch, pauseMs);
