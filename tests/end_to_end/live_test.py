@@ -174,9 +174,10 @@ class LiveTest(unittest.TestCase):
         self.type_into("exposure", "7,5\n")
         self.eventually(lambda: "exposure_ms: 7.5" in self.part("lines").text)
         self.part("save").click()
-        self.eventually((saved / "e.yaml").exists)
-        self.assertRegex((saved / "e.yaml").read_text(), r"images: # mine\n  shifts: none # no wedge\n  center_px: \[1")
-        subprocess.run([PROGRAM, "check", saved / "e.yaml", "--simulate"], check=True, capture_output=True)
+        file = saved / "simulated-e.yaml"
+        self.eventually(file.exists)
+        self.assertRegex(file.read_text(), r"images: # mine\n  shifts: none # no wedge\n  center_px: \[1")
+        subprocess.run([PROGRAM, "check", file, "--simulate"], check=True, capture_output=True)
 
         Select(self.part("setting")).select_by_visible_text("R")
         self.hold("3.4", 3.4)

@@ -128,7 +128,7 @@ function showStatus(status) {
       status.on ? `Output ON, ${volts}. Switch off` : `Output off${status.vpp > 0 ? ` (${volts} remain)` : ""}`;
   showButton(status.changing ? "Output changing. Switch off" : state, status.on || status.changing ? "on" : "off");
   part("limit").textContent = `Vpp, up to ${+ status.maxVpp.toPrecision(6)}`;
-  part("practice").hidden = part("badge").hidden = !status.simulated;
+  part("practice").hidden = part("caution").hidden = part("badge").hidden = !status.simulated;
   part("badge").textContent =
       status.simulatedGenerator ? "Simulated bench" : "Simulated camera, but the generator is driven";
   if (part("setting").children.length === 0)
@@ -141,7 +141,8 @@ function showStatus(status) {
   part("tomography").disabled = status.takesTomography;
   part("cancel").disabled = !status.takesTomography;
   showQuestion(status.question, status.questions);
-  shown.fileName = status.fileName;
+  // The simulator's centre and exposure must not take the place of a real bench's.
+  shown.fileName = (status.simulated ? "simulated-" : "") + status.fileName;
 }
 
 /** @param {{text: string, changes: string}} file */
