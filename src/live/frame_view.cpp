@@ -14,6 +14,8 @@ namespace twistbench {
 FrameView frame_view(const RawImage& frame, int full_scale, bool has_spokes, bool is_mosaic) {
   constexpr int kLongestSide = 420;
   constexpr std::size_t kBars = 64;
+  // With more, the beam has a flat top, and a Gaussian no longer finds its middle.
+  constexpr double kMostSaturatedShare = 0.05;
   const auto& counts = std::get<Image<std::uint16_t>>(frame);
   std::vector<long> at_count(65536);
   for (const std::uint16_t count : counts.pixels) ++at_count[count];
@@ -43,7 +45,9 @@ FrameView frame_view(const RawImage& frame, int full_scale, bool has_spokes, boo
   const auto place = [&](const std::optional<PixelVector>& center) {
     return center ? Json{crop.to_picture(*center).x, crop.to_picture(*center).y} : Json();
   };
-  const Centers centers = find_centers(small, has_spokes);
+  const long saturated = std::reduce(at_count.begin() + saturation, at_count.end());
+  Centers centers = find_centers(small, has_spokes);
+  if (saturated > kMostSaturatedShare * std::ssize(counts.pixels)) centers.beam.reset();
   std::string json = dump_json({{"width", small.width},
                                 {"height", small.height},
                                 {"bin", crop.bin},
@@ -51,7 +55,7 @@ FrameView frame_view(const RawImage& frame, int full_scale, bool has_spokes, boo
                                 {"ceiling", ceiling},
                                 {"peak", top},
                                 {"histogram", histogram},
-                                {"saturated", std::reduce(at_count.begin() + saturation, at_count.end())},
+                                {"saturated", saturated},
                                 {"plate", place(centers.plate)},
                                 {"beam", place(centers.beam)}},
                                -1);

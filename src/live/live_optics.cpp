@@ -80,7 +80,9 @@ class LiveOptics {
     Camera& camera = bench_.polarimeter().camera();
     if (seconds == 0) {
       announce("Finding an exposure");
-      Photographer(bench_).choose_exposure();
+      const double longest = std::min(camera.longest_exposure(), bench_.setup().spec.camera.max_exposure_s);
+      if (Photographer(bench_).choose_exposure() > 0.99 * longest)
+        remark("This is the longest exposure that may be tried. If the frame is dim, find one at a brighter setting.");
     } else if (seconds < camera.shortest_exposure() || seconds > camera.longest_exposure()) {
       remark(fmt::format("The camera takes exposures from {:.4g} to {:.4g} ms.", 1e3 * camera.shortest_exposure(),
                          1e3 * camera.longest_exposure()));

@@ -35,9 +35,9 @@ class LiveTest(unittest.TestCase):
         served = self.start("simulate", yaml="simulation: {generator: {output: true}}")
         self.generator = urllib.parse.urlsplit(served.stdout.readline().split()[1])
 
-    def start_live(self, more="", optics=""):
+    def start_live(self, more="", optics="", camera=""):
         self.yaml = ("simulation: {beam: {plate_center_px: [130, 125], offset_px: [6, -4]}}\n"
-                     f"bench: {{camera: {{address: simulated}}, {optics}"
+                     f"bench: {{camera: {{address: simulated{camera}}}, {optics}"
                      f"generator: {{model: auto, address: '{self.generator.geturl()}', max_vpp: 9}}}}\n{more}")
         self.live = self.start("live", yaml=self.yaml)
         self.url = urllib.parse.urlsplit(self.live.stdout.readline().strip())
@@ -131,6 +131,10 @@ class LiveTest(unittest.TestCase):
         self.live.kill()
         self.eventually(lambda: "MAY BE ON" in self.part("output").text)
 
+    def test_find_says_when_it_ends_at_its_limit(self):
+        self.start_live(camera=", max_exposure_ms: 0.1")
+        self.eventually(lambda: "longest exposure" in self.status()["remark"])
+
     def test_a_double_click_takes_one_tomography_and_off_or_cancel_ends_it(self):
         self.open_page(more="sweep: {settle_s: 600}")
         self.click_twice("tomography", 0.2)
@@ -213,6 +217,7 @@ class LiveTest(unittest.TestCase):
         self.eventually(lambda: "center_px: [133.0, 123.0]\n  radius_px" in part("lines").text)
         self.type_into("exposure", "200\n")
         self.eventually(lambda: part("saturated").get_attribute("class") == "alarm")
+        self.eventually(lambda: part("beam").text == "not seen")
         self.assertEqual(browser.get_log("browser"), [])
 
         self.assertTrue(self.output_is_on())
