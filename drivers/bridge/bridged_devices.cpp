@@ -54,7 +54,11 @@ class BridgedGenerator : public FunctionGenerator {
 
   GeneratorReading confirm() override {
     const GeneratorReading reading = read();
-    if (reading.live != is_on_) bridge_.fail(fmt::format("reads the output back as {}", reading.live ? "on" : "off"));
+    if (reading.live != is_on_)
+      bridge_.fail(
+          fmt::format("reads the output back as {}, which is not how it was left; is another program or a hand driving "
+                      "the generator?",
+                      reading.live ? "on" : "off"));
     if (is_on_) require_applied(reading);
     return reading;
   }

@@ -17,7 +17,7 @@ namespace {
 std::string advice_for(Cause cause, const std::string& role, const DeviceModels& models) {
   switch (cause) {
     case Cause::kNoAccess: return kAdviceOnPermissions;
-    case Cause::kInUse: return "close the other program, often the maker's own";
+    case Cause::kInUse: return "end the program that has it: another twistbench, or often the maker's own";
     case Cause::kNotPluggedIn: return "plug the device in, and take its address from the list of serial ports above";
     case Cause::kUnreachable:
       return "check that the instrument is on, its network address and port, and that no other program is connected";

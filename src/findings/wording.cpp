@@ -194,7 +194,7 @@ const Wording& wording_of(const Finding& finding) {
         "sweep --resume retakes them. Points: {points_bracketed}",
         "", 4}},
       {"saturation",
-       {"saturated pixels, up to {percent:.2g}% of a frame's slices, were left out; shorten the exposure. Points: "
+       {"saturated pixels, up to {percent:.3g}% of a frame's slices, were left out; shorten the exposure. Points: "
         "{points_bracketed}",
         "", 4}},
       {"empty_slices",

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "src/devices/user_command.hpp"
+#include "src/text/text.hpp"
 
 namespace twistbench {
 namespace {
@@ -32,6 +34,16 @@ std::set<std::string> changed_keys(const RunHeader& stored, const RunHeader& wan
   return keys;
 }
 
+std::string simulated_devices(const RunHeader& header) {
+  constexpr std::array kDevices{"generator", "input", "waveplate", "polarizer", "camera"};
+  const std::string digits = setting_of(header, kSimulatedDevicesKey);
+  std::vector<std::string> names;
+  for (std::size_t d = 0; d < std::min(digits.size(), kDevices.size()); ++d) {
+    if (digits[d] == '1') names.emplace_back(kDevices[d]);
+  }
+  return names.empty() ? "none" : "[" + join(names) + "]";
+}
+
 // A simulated camera draws the plate where `images` says that it is.
 bool is_of_analysis(const std::string& key, const RunHeader& run) {
   return key.starts_with("analysis.") || (key.starts_with("images.") && !run.has_simulated_camera());
@@ -43,6 +55,10 @@ std::optional<std::string> change_of_measurement(const RunHeader& stored, const 
   for (const std::string& key : changed_keys(stored, wanted)) {
     // Each point records whether it ran out of time.
     if (is_of_analysis(key, stored) || key == "sweep.settle_timeout_s") continue;
+    if (key == kSimulatedDevicesKey) {
+      return fmt::format("the simulated devices were {}, and are now {}", simulated_devices(stored),
+                         simulated_devices(wanted));
+    }
     return fmt::format("{} was {} and is now {}", key, setting_of(stored, key), setting_of(wanted, key));
   }
   return std::nullopt;

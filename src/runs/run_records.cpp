@@ -96,7 +96,7 @@ auto read_record(const std::string& text, const std::string& file_name, Read rea
 }  // namespace
 
 bool RunHeader::has_simulated_camera() const {
-  const auto devices = fingerprint.find("which devices are simulated");
+  const auto devices = fingerprint.find(kSimulatedDevicesKey);
   return devices != fingerprint.end() && devices->second.ends_with('1');
 }
 

@@ -23,6 +23,9 @@ struct Sitting {
 // Starts the outcome of a sitting that did not finish. The reason follows.
 inline constexpr std::string_view kEndedEarly = "ended early: ";
 
+// A key of the fingerprint. Its value has a digit each for the generator, input, waveplate, polarizer and camera.
+inline constexpr const char* kSimulatedDevicesKey = "which devices are simulated";
+
 struct RunHeader {
   bool simulated = false;
   int points = 0;

@@ -161,7 +161,7 @@ RunHeader run_header(const Plan& plan, const BenchSetup& setup, std::map<std::st
   header.calibration = setup.calibration;
   if (setup.spec.camera.simulated()) header.simulated_sample = describe_simulated_sample(setup.simulation);
   const BenchSpec& spec = setup.spec;
-  header.fingerprint["which devices are simulated"] =
+  header.fingerprint[kSimulatedDevicesKey] =
       fmt::format("{:d}{:d}{:d}{:d}{:d}", spec.generator.simulated(), spec.input.simulated(),
                   spec.waveplate.simulated(), spec.polarizer.simulated(), spec.camera.simulated());
   if (setup.calibration) {

@@ -33,6 +33,11 @@ TEST_CASE("a resumption may change where programs lie, its patience and its anal
     CHECK(is_refused(key, before, now, "00000"));
   }
   CHECK(is_refused("images.center_px[0]", "100", "103", "11111"));
+  RunHeader real;
+  RunHeader practice;
+  real.fingerprint[kSimulatedDevicesKey] = "00000";
+  practice.fingerprint[kSimulatedDevicesKey] = "10001";
+  CHECK(change_of_measurement(real, practice) == "the simulated devices were none, and are now [generator, camera]");
 }
 
 TEST_CASE("a resumption that switches the maps off writes none, and keeps the earlier experiment file") {
