@@ -85,9 +85,13 @@ void stop_on_signals() {
 
 void exit_on_signals() {
   stops_in_order = false;
-  // A parent may have left Ctrl-C ignored.
-  ::SetConsoleCtrlHandler(nullptr, FALSE);
-  ::SetConsoleCtrlHandler(on_console_event, TRUE);
+  // Only once: these calls wait for any handler that is running, and that of a last notice never returns.
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // A parent may have left Ctrl-C ignored.
+    ::SetConsoleCtrlHandler(nullptr, FALSE);
+    ::SetConsoleCtrlHandler(on_console_event, TRUE);
+  });
 }
 
 }  // namespace twistbench
