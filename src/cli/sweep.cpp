@@ -65,6 +65,15 @@ bool is_refusal(const std::exception& error) {
              : dynamic_cast<const InputError*>(&error) != nullptr || dynamic_cast<const SetupError*>(&error) != nullptr;
 }
 
+void describe_dry_run(const Plan& plan, const BenchSetup& setup, const std::set<int>& finished,
+                      const std::string& out) {
+  announce_setup(setup);
+  print_data(describe_plan(plan, setup, finished));
+  fs::path disk = fs::absolute(out.empty() ? "runs" : out);
+  while (!fs::exists(disk)) disk = disk.parent_path();
+  print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(disk).available) / 1e6));
+}
+
 void acquire(const Plan& plan, Bench& bench, RunWriter& run, GrowingReport& report) {
   if (bench.runs_in_real_time()) {
     report.wait_for_first_point();
@@ -134,11 +143,7 @@ int sweep_command(const Experiment& experiment, const SweepOptions& options) {
     if (is_resumption) {
       for (const auto& [number, reason] : review_run(options.out, header).unsound_visits) finished.erase(number);
     }
-    announce_setup(setup);
-    print_data(describe_plan(plan, setup, finished));
-    fs::path disk = fs::absolute(options.out.empty() ? "runs" : options.out);
-    while (!fs::exists(disk)) disk = disk.parent_path();
-    print_data(fmt::format("Free on that disk: {:.0f} MB.\n", static_cast<double>(fs::space(disk).available) / 1e6));
+    describe_dry_run(plan, setup, finished, options.out);
     return 0;
   }
 
