@@ -8,14 +8,6 @@
 namespace twistbench {
 namespace {
 
-double within_one_turn(double azimuth) { return azimuth - 2 * kPi * std::floor(azimuth / (2 * kPi)); }
-
-int sector_at(double azimuth, int sectors) {
-  return std::min(static_cast<int>(within_one_turn(azimuth) / (2 * kPi) * sectors), sectors - 1);
-}
-
-double middle_of(int sector, int sectors) { return (sector + 0.5) * 2 * kPi / sectors; }
-
 PlatePoint wave_vector(const Surface& surface) {
   const double size = surface.period_um != 0 ? kPi / surface.period_um : 0;
   return {size * std::cos(surface.direction), size * std::sin(surface.direction)};
@@ -63,17 +55,9 @@ PlatePoint Pattern::on_plate(PlatePoint in_laboratory) const {
 
 Alignment Pattern::at(PlatePoint place) const {
   const bool needs_azimuth = plate_.front.q != 0 || plate_.back.q != 0 || plate_.twists.size() > 1;
-  return aligned(needs_azimuth ? std::atan2(place.y_um, place.x_um) : 0, scaled_terms(plate_.front, front_wave_, place),
-                 scaled_terms(plate_.back, back_wave_, place));
-}
-
-Alignment Pattern::aligned(double azimuth, double more_front, double more_back) const {
-  azimuth = plate_.continuous ? within_one_turn(azimuth) : middle_of(sector_at(azimuth, plate_.slices), plate_.slices);
-  const double front = plate_.front.offset + plate_.front.q * azimuth + more_front;
-  const double back = plate_.back.offset + plate_.back.q * azimuth + more_back;
-  const std::vector<double>& twists = plate_.twists;
-  return {front + plate_.rotation,
-          twists.empty() ? fold_twist(back - front) : twists[sector_at(azimuth, static_cast<int>(twists.size()))]};
+  return plate_.with_terms(needs_azimuth ? std::atan2(place.y_um, place.x_um) : 0,
+                           scaled_terms(plate_.front, front_wave_, place),
+                           scaled_terms(plate_.back, back_wave_, place));
 }
 
 double Pattern::relief_um(PlatePoint place) const {
@@ -87,16 +71,5 @@ double Pattern::relief_um(PlatePoint place) const {
 bool Pattern::covers(PlatePoint place) const {
   return lies_on(plate_.front.map, place) && lies_on(plate_.back.map, place) && lies_on(plate_.relief.map, place);
 }
-
-double fold_twist(double twist) {
-  // Rounding must not turn an exact 90° into -90°.
-  return twist - kPi * std::ceil(twist / kPi - 0.5 - 1e-12);
-}
-
-Alignment Plate::of_slice(int slice) const { return at(middle_of(slice, slices)); }
-
-int Plate::slice_at(double azimuth) const { return sector_at(azimuth, slices); }
-
-Alignment Plate::at(double azimuth) const { return Pattern(*this).at_azimuth(azimuth); }
 
 }  // namespace twistbench

@@ -17,14 +17,12 @@ class Pattern {
 
   Alignment at(PlatePoint place) const;
   // Without the terms that need a scale.
-  Alignment at_azimuth(double azimuth) const { return aligned(azimuth, 0, 0); }
+  Alignment at_azimuth(double azimuth) const { return plate_.at(azimuth); }
   double relief_um(PlatePoint place) const;
   // Whether the place lies on every map. Beyond its edge, a map adds nothing.
   bool covers(PlatePoint place) const;
 
  private:
-  Alignment aligned(double azimuth, double more_front, double more_back) const;
-
   const Plate& plate_;
   PlatePoint x_axis_;  // the plate's, as a unit vector of the laboratory
   PlatePoint front_wave_;

@@ -73,6 +73,8 @@ struct Plate {
   // At an azimuth of the plate's own frame.
   Alignment at(double azimuth) const;
   int slice_at(double azimuth) const;
+  // With further angles on each surface, such as a grating's at some place.
+  Alignment with_terms(double azimuth, double more_front, double more_back) const;
 };
 
 // Into (-90°, 90°].
