@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/search.hpp"
 #include "analysis/fit/uncertainty.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "analysis/parallel.hpp"
 
 namespace twistbench {

@@ -7,9 +7,9 @@
 
 #include "analysis/average.hpp"
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/joint_fit.hpp"
 #include "analysis/fit/relief_search.hpp"
+#include "analysis/model/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_parameters.hpp"
+#include "analysis/model/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {

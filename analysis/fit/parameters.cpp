@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_parameters.hpp"
+#include "analysis/model/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {
@@ -24,9 +24,20 @@ bool has_uniform_twist(const Plate& plate) {
   return !plate.has_scaled_pattern() && (plate.front.q == plate.back.q || plate.slices == 1);
 }
 
+Reach reach_of(const CellParameter& row, const Plate& plate) {
+  using Effect = CellParameter::Effect;
+  if (row.effect == Effect::kDirector || row.effect == Effect::kTwist || (row.moves_twist && plate.twists.empty()))
+    return Reach::kDirector;
+  if (row.effect == Effect::kOptics) return Reach::kOptics;
+  return row.effect == Effect::kTurn ? Reach::kTurn : Reach::kInput;
+}
+
 FitParameter fit_parameter(const CellParameter& row, const Cell& nominal, double wavelength_nm) {
-  return {std::string(row.key), row.moves_twist && nominal.plate.twists.empty() ? Reach::kDirector : row.reach,
-          row.bounds(row.access.get(nominal, wavelength_nm), birefringence_of(nominal, wavelength_nm)),
+  const double start = row.access.get(nominal, wavelength_nm);
+  const auto [low, high, step] = row.bounds(start, birefringence_of(nominal, wavelength_nm));
+  return {std::string(row.key),
+          reach_of(row, nominal.plate),
+          {start, low, high, step},
           [&row, wavelength_nm](Cell& cell, double value) { row.access.set(cell, value, wavelength_nm); }};
 }
 

@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/search.hpp"
+#include "analysis/model/cell_parameters.hpp"
 
 namespace twistbench {
 namespace {

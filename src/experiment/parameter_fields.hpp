@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/fit/cell_parameters.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "src/experiment/fields.hpp"
 
 namespace twistbench {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/fit/cell_parameters.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "src/findings/wording.hpp"
 #include "src/platform/installation.hpp"
 #include "src/report/figures.hpp"

@@ -5,8 +5,8 @@
 #include <map>
 
 #include "analysis/average.hpp"
-#include "analysis/fit/cell_parameters.hpp"
 #include "analysis/fit/orientation.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "analysis/pipeline/stages/judged_data.hpp"
 #include "analysis/pipeline/stages/previews.hpp"
 

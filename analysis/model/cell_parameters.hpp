@@ -1,19 +1,28 @@
 #pragma once
 
+#include <functional>
 #include <string_view>
 
-#include "analysis/fit/parameters.hpp"
+#include "analysis/optics/prediction.hpp"
 
-// The one table of a cell's numbers. The experiment's reader and writer, the fit and the report all loop over it.
+// The one table of a cell's numbers. The experiment's reader and writer, the sample's caches, the fit and the report all
+// loop over it.
 namespace twistbench {
 
 struct CellParameter {
+  // What changes with it, and so must be computed again. The default is always right, and only slow.
+  enum class Effect { kDirector, kOptics, kTwist, kTurn, kRelief, kLight };
   // Retardance wraps, and two things move it far: the cell's optical path, and the voltage in units of the threshold.
   // Of each kind, the first parameter that is fitted is scanned in steps of under a radian.
   enum class Scan { kNone, kOpticalPath, kDrive };
   struct Interval {
     double low = 0;
     double high = 0;
+  };
+  struct Bounds {
+    double low = 0;
+    double high = 0;
+    double step = 0;  // of a derivative
   };
   // Values are in the unit that ends the key. An index is the one at the cell's wavelength.
   struct Access {
@@ -26,9 +35,9 @@ struct CellParameter {
   std::optional<Interval> stated{};  // what a file may give; absent if it has a richer form there, or none
   const char* shown = nullptr;       // how the report lists it, if it does
 
-  // A fit's bounds and the step of its derivative, from the nominal value. Null if it cannot be fitted.
-  std::function<Unknown(double nominal, double birefringence)> bounds{};
-  FitParameter::Reach reach = FitParameter::Reach::kDirector;
+  // From the nominal value. Null if it cannot be fitted.
+  std::function<Bounds(double nominal, double birefringence)> bounds{};
+  Effect effect = Effect::kDirector;
   Scan scan = Scan::kNone;
   std::function<double(double nominal, double birefringence)> scan_width{};
   std::function<std::vector<double>(double nominal, bool drive_is_scanned)> own_grid{};

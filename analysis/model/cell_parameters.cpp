@@ -1,4 +1,4 @@
-#include "analysis/fit/cell_parameters.hpp"
+#include "analysis/model/cell_parameters.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,8 @@ namespace {
 
 using Access = CellParameter::Access;
 using Interval = CellParameter::Interval;
-using Reach = FitParameter::Reach;
+using Bounds = CellParameter::Bounds;
+using Effect = CellParameter::Effect;
 using Scan = CellParameter::Scan;
 
 // `member` finds a number in a cell, const or not.
@@ -42,15 +43,15 @@ Access birefringence_access() {
 }
 
 auto times(double low, double high) {
-  return [=](double nominal, double) { return Unknown{nominal, nominal * low, nominal * high, nominal * 1e-5}; };
+  return [=](double nominal, double) { return Bounds{nominal * low, nominal * high, nominal * 1e-5}; };
 }
 
 auto share_of_nominal(double share) {
   return [=](double nominal, double) { return share * nominal; };
 }
 
-Unknown within_60_degrees(double nominal, double /*birefringence*/) {
-  return {nominal, nominal - 60, nominal + 60, 1e-3};
+Bounds within_60_degrees(double nominal, double /*birefringence*/) {
+  return {nominal - 60, nominal + 60, 1e-3};
 }
 
 CellParameter index_parameter(std::string_view key, Access access) {
@@ -59,9 +60,9 @@ CellParameter index_parameter(std::string_view key, Access access) {
           .bounds =
               [](double nominal, double birefringence) {
                 const double leeway = 0.5 * std::abs(birefringence) + 1e-3;
-                return Unknown{nominal, nominal - leeway, nominal + leeway, 1e-6};
+                return Bounds{nominal - leeway, nominal + leeway, 1e-6};
               },
-          .reach = Reach::kOptics,
+          .effect = Effect::kOptics,
           .scan = Scan::kOpticalPath,
           .scan_width = [](double, double birefringence) { return 0.3 * std::abs(birefringence); }};
 }
@@ -82,12 +83,12 @@ CellParameter input_error(std::string_view key, double Cell::* member) {
   return {.key = key,
           .access = in_degrees([=](auto& cell) -> auto& { return cell.*member; }),
           .stated = Interval{-kLargestDeg, kLargestDeg},
-          .bounds = [](double nominal, double) { return Unknown{nominal, -kLargestDeg, kLargestDeg, 1e-3}; },
-          .reach = Reach::kInput};
+          .bounds = [](double, double) { return Bounds{-kLargestDeg, kLargestDeg, 1e-3}; },
+          .effect = Effect::kLight};
 }
 
-CellParameter stated_only(std::string_view key, Access access, Interval stated) {
-  return {.key = key, .access = std::move(access), .stated = stated};
+CellParameter stated_only(std::string_view key, Access access, Interval stated, Effect effect = Effect::kTwist) {
+  return {.key = key, .access = std::move(access), .stated = stated, .effect = effect};
 }
 
 // It acts much like a higher voltage, so a scan of the drive nearly covers it.
@@ -120,7 +121,7 @@ std::vector<CellParameter> make_table() {
        .stated = Interval{0.1, 1000},
        .shown = "{:.6g} µm",
        .bounds = times(0.5, 1.6),
-       .reach = Reach::kOptics,
+       .effect = Effect::kOptics,
        .scan = Scan::kOpticalPath,
        .scan_width = share_of_nominal(0.3),
        .varies_by_slice = true},
@@ -139,43 +140,45 @@ std::vector<CellParameter> make_table() {
        .stated = Interval{0, kMaxPretiltDeg},
        .shown = "pretilt {:.4g}°",
        .bounds = [](double nominal,
-                    double) { return Unknown{nominal, 0, std::min(nominal + 20, kMaxPretiltDeg), 1e-3}; },
+                    double) { return Bounds{0, std::min(nominal + 20, kMaxPretiltDeg), 1e-3}; },
        .own_grid = pretilt_grid,
        .rests_at_low_bound = true},
       {.key = "twist_deg",
        .access = {[](const Cell& cell, double) { return degrees(cell.plate.of_slice(0).twist); },
                   [](Cell& cell, double value, double) { cell.plate.twists = {radians(value)}; }},
-       .bounds = [](double nominal, double) { return Unknown{nominal, -kMaxTwistDeg, kMaxTwistDeg, 1e-3}; },
+       .bounds = [](double, double) { return Bounds{-kMaxTwistDeg, kMaxTwistDeg, 1e-3}; },
+       .effect = Effect::kTwist,
        .own_grid = twist_grid,
        .varies_by_slice = true},
       {.key = "rotation_deg",
        .access = in_degrees([](auto& cell) -> auto& { return cell.plate.rotation; }),
        .bounds = within_60_degrees,
-       .reach = Reach::kTurn},
+       .effect = Effect::kTurn},
       {.key = "front.q",
        .access = plain([](auto& cell) -> auto& { return cell.plate.front.q; }),
        .stated = kCharge,
-       .shown = "front q = {}"},
+       .shown = "front q = {}", .effect = Effect::kTwist},
       {.key = "front.offset_deg",
        .access = in_degrees([](auto& cell) -> auto& { return cell.plate.front.offset; }),
        .stated = kAnyAngle,
        .bounds = within_60_degrees,
-       .reach = Reach::kTurn,
+       .effect = Effect::kTurn,
        .moves_twist = true},
       {.key = "back.q",
        .access = plain([](auto& cell) -> auto& { return cell.plate.back.q; }),
        .stated = kCharge,
-       .shown = "back q = {}"},
+       .shown = "back q = {}", .effect = Effect::kTwist},
       {.key = "back.offset_deg",
        .access = in_degrees([](auto& cell) -> auto& { return cell.plate.back.offset; }),
        .stated = kAnyAngle,
        .bounds = within_60_degrees,
+       .effect = Effect::kTwist,
        .moves_twist = true},
       {.key = kDriftKey,
        .access = plain([](auto& cell) -> auto& { return cell.drift_percent_per_hour; }),
        .stated = Interval{-kFastestDrift, kFastestDrift},
-       .bounds = [](double nominal, double) { return Unknown{nominal, -kFastestDrift, kFastestDrift, 1e-3}; },
-       .reach = Reach::kInput},
+       .bounds = [](double, double) { return Bounds{-kFastestDrift, kFastestDrift, 1e-3}; },
+       .effect = Effect::kLight},
       stated_only("front.period_um", plain([](auto& cell) -> auto& { return cell.plate.front.period_um; }), kPeriod),
       stated_only("back.period_um", plain([](auto& cell) -> auto& { return cell.plate.back.period_um; }), kPeriod),
       stated_only("front.direction_deg", in_degrees([](auto& cell) -> auto& { return cell.plate.front.direction; }),
@@ -187,11 +190,11 @@ std::vector<CellParameter> make_table() {
       stated_only("back.first_ring_um", plain([](auto& cell) -> auto& { return cell.plate.back.first_ring_um; }),
                   kRing),
       stated_only("relief.wedge_x_um_per_mm",
-                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_x_um_per_mm; }), kSlope),
+                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_x_um_per_mm; }), kSlope, Effect::kRelief),
       stated_only("relief.wedge_y_um_per_mm",
-                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_y_um_per_mm; }), kSlope),
+                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_y_um_per_mm; }), kSlope, Effect::kRelief),
       stated_only("relief.bow_um_per_mm2", plain([](auto& cell) -> auto& { return cell.plate.relief.bow_um_per_mm2; }),
-                  kSlope),
+                  kSlope, Effect::kRelief),
       input_error("input_turn_deg", &Cell::input_turn),
       input_error("input_ellipticity_deg", &Cell::input_ellipticity),
       material_constant("material.k1_pn", &Material::k1_pn, kElastic, Scan::kDrive),
