@@ -3,8 +3,12 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/twistbench)
 set_target_properties(twistbench_analysis PROPERTIES EXPORT_NAME analysis)
 install(TARGETS twistbench_analysis EXPORT twistbench INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/twistbench)
-install(DIRECTORY analysis DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/twistbench FILES_MATCHING PATTERN *.hpp
-        REGEX "/(stages|compat|average.hpp|quantile.hpp|fit/(cell_parameters|joint_fit|mistakes|neighbourhoods|pose|region_fit|relief_search).hpp|calibration/(analyser_model|bench_fit|facts|posterior|usable_readings).hpp)$" EXCLUDE)
+# A header that is installed is released, and stays for good.
+file(STRINGS scripts/cmake/installed-headers.txt installed_headers)
+foreach(header ${installed_headers})
+  cmake_path(GET header PARENT_PATH header_folder)
+  install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/twistbench/${header_folder})
+endforeach()
 install(EXPORT twistbench NAMESPACE twistbench:: FILE twistbench-targets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(twistbench-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES scripts/cmake/twistbench-config.cmake scripts/cmake/opencv.cmake

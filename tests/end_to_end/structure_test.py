@@ -34,6 +34,11 @@ class StructureTest(unittest.TestCase):
                 for header in re.findall(rf'#include "({layer}/.*)"', SOURCES[name]):
                     self.assertLessEqual(rank(header), rank(name), f"{name} includes {header}")
 
+    def test_an_installed_header_includes_only_installed_ones(self):
+        installed = (ROOT / "scripts/cmake/installed-headers.txt").read_text().split()
+        for name in installed:
+            self.assertLessEqual(set(re.findall(r'#include "(.*)"', SOURCES[name])), set(installed), name)
+
     def test_system_headers_are_only_in_platform_folders(self):
         for name, text in SOURCES.items():
             for header in re.findall(r"#include <(.*)>", text):
