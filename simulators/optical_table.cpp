@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "analysis/model/footprints.hpp"
 #include "analysis/nematic/relaxation.hpp"
 #include "analysis/nematic/threshold.hpp"
 #include "analysis/tomography/analyser.hpp"
@@ -75,7 +74,7 @@ void OpticalTable::set_sample_in_place(bool in_place) {
 void OpticalTable::move_plate(std::array<double, 2> by) {
   const std::scoped_lock lock(mutex_);
   renderer_.move_plate(by);
-  transfers_vrms_ = -1;
+  conditions_of_outputs_.reset();
 }
 
 std::vector<Drive> OpticalTable::drive_history() const {
@@ -103,23 +102,23 @@ std::array<double, 4> OpticalTable::light_on_sample() const {
       state = StokesTransfer::of(Jones::waveplate(retardance, angle))({1, 0, 0});
     }
   }
-  state = scene_.cell.entering(state);
   return {power, state[0], state[1], state[2]};
 }
 
-const std::vector<StokesTransfer>& OpticalTable::sample_transfers() {
-  const double vrms = relaxed_vrms();
-  const double hours = (time_.now() - start_time_) / 3600;
-  if (std::abs(vrms - transfers_vrms_) < 1e-7 && scene_.cell.stretch_after(hours) == transfers_stretch_)
-    return transfers_;
-  const Footprints places = scene_.cell.plate.needs_scale() ? Footprints(Footprints::Places{}) : Footprints();
-  RegionResponse response(scene_.cell, scene_.wavelength_nm, Vrms{vrms}, {}, places);
-  transfers_.resize(renderer_.sectors());
+const std::vector<Stokes>& OpticalTable::sample_outputs(const Stokes& input) {
+  const Cell& cell = scene_.cell;
+  const Conditions now{{relaxed_vrms()}, input, (time_.now() - start_time_) / 3600};
+  if (const auto& last = conditions_of_outputs_; last && std::abs(now.voltage.volts - last->voltage.volts) < 1e-7 &&
+                                                 input == last->input &&
+                                                 cell.stretch_after(now.hours) == cell.stretch_after(last->hours))
+    return outputs_;
+  const SampleResponse response =
+      Sample(cell, scene_.wavelength_nm, {.interpolates = cell.plate.needs_scale()}).under(now);
+  outputs_.resize(renderer_.sectors());
   for (int sector = 0; sector < renderer_.sectors(); ++sector)
-    transfers_[sector] = response.mean_over(std::array{renderer_.sample_of(sector)}, hours);
-  transfers_stretch_ = scene_.cell.stretch_after(hours);
-  transfers_vrms_ = vrms;
-  return transfers_;
+    outputs_[sector] = response.output(std::array{renderer_.sample_of(sector)});
+  conditions_of_outputs_ = now;
+  return outputs_;
 }
 
 // The state that the last polarizer passes; none (a zero vector) if there is no polarizer.
@@ -137,12 +136,13 @@ std::vector<std::uint16_t> OpticalTable::expose(double exposure_s) {
   const StokesTransfer waveplate =
       StokesTransfer::of(scene_.waveplate.present ? Jones::waveplate(scene_.retardance, waveplate_angle) : Jones{});
   std::array<std::vector<double>, 4> passed;
-  const std::vector<StokesTransfer>* transfers = sample_in_place_ ? &sample_transfers() : nullptr;
+  const std::vector<Stokes>* outputs = sample_in_place_ ? &sample_outputs({s1, s2, s3}) : nullptr;
+  const Stokes entering = scene_.cell.entering({s1, s2, s3});
   for (int place = 0; place < (scene_.sensor.mosaic ? 4 : 1); ++place) {
     const Stokes analysed = analysed_state(place);
     passed[place].resize(renderer_.sectors());
     for (int sector = 0; sector < renderer_.sectors(); ++sector) {
-      const Stokes leaving = transfers != nullptr ? (*transfers)[sector]({s1, s2, s3}) : Stokes{s1, s2, s3};
+      const Stokes leaving = outputs != nullptr ? (*outputs)[sector] : entering;
       passed[place][sector] = power * (1 + dot(analysed, waveplate(leaving))) / 2;
     }
   }

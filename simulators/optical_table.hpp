@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "analysis/model/sample.hpp"
 #include "simulators/bench_time.hpp"
 #include "simulators/renderer.hpp"
 
@@ -45,7 +46,7 @@ class OpticalTable {
   double relaxed_vrms() const;
   double optic_angle(Optic optic) const;
   std::array<double, 4> light_on_sample() const;
-  const std::vector<StokesTransfer>& sample_transfers();
+  const std::vector<Stokes>& sample_outputs(const Stokes& input);
   Stokes analysed_state(int mosaic_place) const;
 
   Scene scene_;
@@ -62,9 +63,8 @@ class OpticalTable {
   bool blocked_ = false;
   bool laser_on_ = true;
   bool sample_in_place_ = true;
-  std::vector<StokesTransfer> transfers_;
-  double transfers_vrms_ = -1;
-  double transfers_stretch_ = 1;
+  std::vector<Stokes> outputs_;  // of each of the renderer's sectors
+  std::optional<Conditions> conditions_of_outputs_;
 };
 
 }  // namespace twistbench::simulated

@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "analysis/average.hpp"
-#include "analysis/parallel.hpp"
+#include "analysis/fit/responses.hpp"
+#include "analysis/model/outputs.hpp"
 
 namespace twistbench {
 namespace {
@@ -73,31 +74,14 @@ double mean_overlap(std::span<const PointComparison> points) {
 
 Comparison compare_regions(const Cell& cell, double wavelength_nm, std::span<const Observation> observations,
                            const PredictionMethod& method, const Footprints& regions) {
-  const DistinctVoltages voltages(observations);
-  std::vector<std::vector<SliceSample>> samples(regions.count(cell.plate));
-  for (int region = 0; region < std::ssize(samples); ++region) samples[region] = regions.samples(cell.plate, region);
+  std::vector<Conditions> conditions(observations.size());
+  std::ranges::transform(observations, conditions.begin(), conditions_of);
   Comparison comparison;
   comparison.points.resize(observations.size());
-  std::vector<std::set<Finding>> findings(voltages.levels.size());
-  parallel_for(voltages.levels.size(), [&](std::size_t v) {
-    RegionResponse response(cell, wavelength_nm, voltages.levels[v], method, regions);
-    std::vector<StokesTransfer> transfers;
-    std::vector<Stokes> predicted(samples.size());
-    for (std::size_t p = 0; p < observations.size(); ++p) {
-      if (voltages.index[p] != v) continue;
-      if (cell.drift_percent_per_hour != 0) transfers.clear();
-      while (transfers.size() < samples.size())
-        transfers.push_back(response.mean_over(samples[transfers.size()], observations[p].hours));
-      const Stokes input = cell.entering(observations[p].input);
-      std::ranges::transform(transfers, predicted.begin(),
-                             [&](const StokesTransfer& transfer) { return transfer(input); });
-      comparison.points[p] = compare_point(observations[p], predicted);
-    }
-    findings[v] = response.findings();
-  });
-  std::set<Finding> distinct;
-  for (std::set<Finding>& some : findings) distinct.merge(some);
-  comparison.findings.assign(distinct.begin(), distinct.end());
+  comparison.findings = predict_outputs(cell, wavelength_nm, method, regions, conditions,
+                                        [&](std::size_t p, const std::vector<Stokes>& predicted) {
+                                          comparison.points[p] = compare_point(observations[p], predicted);
+                                        });
   comparison.overlap_mean = mean_overlap(comparison.points);
   return comparison;
 }

@@ -152,7 +152,7 @@ class Inquiry {
         changed.cell.plate.rotation = slices.cell.plate.rotation;
       }
       free_the_cell(changed);
-      searches[i].emplace(changed, tables_);
+      searches[i].emplace(changed, scanned_);
     });
     // The scan's steps leave this much of a perfect fit.
     constexpr double kCoarseness = 0.1;
@@ -189,7 +189,7 @@ class Inquiry {
 
   std::pair<Refit, std::optional<UnevenCell>> innocent_with_wedge(FitProblem problem) {
     free_the_cell(problem);
-    const ReliefSearch search(problem, tables_);
+    const ReliefSearch search(problem, scanned_);
     const std::vector<LeastSquaresSolution> minima = search.minima(2 * kStarts);
     const Refit innocent = judged(search.part(), minima);
     if (!(innocent.overlap >= kLeastOverlap)) return {innocent, std::nullopt};
@@ -228,7 +228,7 @@ class Inquiry {
   bool reorients_;
   int spare_measurements_ = 0;
   double best_ = 0;
-  ScanTables tables_;
+  Sample scanned_{evidence_.part.cell, evidence_.part.wavelength_nm, SampleOptions::for_scan(evidence_.part.model)};
 };
 
 }  // namespace

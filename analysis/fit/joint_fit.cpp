@@ -102,7 +102,9 @@ std::shared_ptr<const MapModel> JointFit::model_at(const std::vector<double>& va
                                                    std::vector<std::size_t> shown) const {
   Cell cell = base_;
   for (std::size_t i = 0; i < values.size(); ++i) request_->shared[i].apply(cell, values[i]);
-  return std::make_shared<const MapModel>(*data_, std::move(cell), *request_, std::move(shown));
+  Sample sample = model_ ? model_->sample().with(std::move(cell))
+                         : Sample(std::move(cell), request_->wavelength_nm, {{request_->model}, true});
+  return std::make_shared<const MapModel>(*data_, std::move(sample), *request_, std::move(shown));
 }
 
 double JointFit::reduced_chi_squared(const RegionState& state) const {

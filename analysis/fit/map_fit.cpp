@@ -46,8 +46,7 @@ std::vector<std::pair<Cell, std::vector<double>>> rough_cells(const MapRequest& 
                      coarse.footprints};
   std::vector<LeastSquaresSolution> minima;
   if (is_mapped(request, MapKey::kThickness)) {
-    ScanTables tables;
-    const ReliefSearch search(problem, tables);
+    const ReliefSearch search(problem, {problem.cell, problem.wavelength_nm, SampleOptions::for_scan(problem.model)});
     minima = search.minima(kStarts);
     problem = search.part();
   } else {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/responses.hpp"
 #include "analysis/model/cell_parameters.hpp"
 
 namespace twistbench {
@@ -102,8 +103,7 @@ Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem
       if (known == 0 || length(vector.s) == 0) continue;
       const double error = errors.emplace_back(sideways_error(vector));
       weighted_ = weighted_ && std::isfinite(error) && (vector.complete() || error > 0);
-      terms_.push_back({slice, voltages_.index[p], problem.observations[p].input,
-                        vector.complete() ? unit(vector.s) : vector.s, 1, p});
+      terms_.push_back({slice, voltages_.index[p], vector.complete() ? unit(vector.s) : vector.s, 1, p});
       measurements_ += static_cast<int>(std::min<std::ptrdiff_t>(known, 2));
     }
   }
@@ -119,35 +119,29 @@ Misfit::Misfit(const FitProblem& problem) : problem_(problem), voltages_(problem
   hand_margin_ = radians(offsets_move ? 10 : 1);
 }
 
-void Misfit::move_to(std::span<const double> values) {
-  bool new_directors = responses_.empty();
+struct Misfit::Model {
+  Sample sample;
+  std::vector<SampleResponse> responses;  // to each observation
+};
 
+void Misfit::move_to(std::span<const double> values) {
   cell_ = problem_.cell;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const FitParameter& parameter = problem_.parameters[i];
-    parameter.apply(cell_, values[i]);
-    const bool changed = !responses_.empty() && values[i] != values_[i];
-    new_directors = new_directors || (changed && parameter.reach == FitParameter::Reach::kDirector);
-  }
-  values_.assign(values.begin(), values.end());
-  if (new_directors) {
-    responses_.clear();
-    for (const Vrms voltage : voltages_.levels)
-      responses_.emplace_back(cell_, problem_.wavelength_nm, voltage, PredictionMethod{problem_.model},
-                              problem_.regions, problem_.fineness);
-  } else {
-    for (RegionResponse& response : responses_) response.follow(cell_);
-  }
+  for (std::size_t i = 0; i < values.size(); ++i) problem_.parameters[i].apply(cell_, values[i]);
+  Sample sample = model_
+                      ? model_->sample.with(cell_)
+                      : Sample(cell_, problem_.wavelength_nm,
+                               {{problem_.model}, has_many_twists(cell_.plate, problem_.regions), problem_.fineness});
+  std::vector<SampleResponse> responses = responses_to(sample, problem_.observations);
+  model_ = std::make_shared<const Model>(Model{std::move(sample), std::move(responses)});
 }
 
-double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>& samples, std::span<double> residuals) {
+double Misfit::fill(std::span<const Term> terms, const std::vector<SliceSample>& samples,
+                    std::span<double> residuals) const {
   double sum = 0;
-  StokesTransfer transfer;
+  RegionOutput output(samples);
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const Term& term = terms[t];
-    if (t == 0 || term.voltage != terms[t - 1].voltage || cell_.drift_percent_per_hour != 0)
-      transfer = responses_[term.voltage].mean_over(samples, problem_.observations[term.observation].hours);
-    Stokes predicted = transfer(cell_.entering(term.input));
+    Stokes predicted = output(model_->responses[term.observation]);
     if (samples.size() > 1 && std::isfinite(length(term.measured))) predicted = unit(predicted);
     for (int k = 0; k < 3; ++k) {
       const double difference = term.measured[k] - predicted[k];
@@ -168,7 +162,7 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
       std::vector<SliceSample> samples = problem_.regions.samples(cell_.plate, first->slice);
       const double sum = fill(terms, samples, own);
       if (may_have_either_hand(cell_.plate, samples.front().alignment.twist, hand_margin_)) {
-        for (SliceSample& sample : samples) sample.alignment.twist -= std::copysign(kPi, sample.alignment.twist);
+        std::ranges::transform(samples, samples.begin(), with_other_hand);
         std::vector<double> other(own.size());
         if (fill(terms, samples, other) < sum * (1 - 1e-9)) {
           std::ranges::copy(other, own.begin());
@@ -179,10 +173,10 @@ bool Misfit::operator()(std::span<const double> values, std::span<double> residu
     }
     return true;
   } catch (const InputError&) {
-    responses_.clear();
+    model_.reset();
     return false;
   } catch (const SolverError&) {
-    responses_.clear();
+    model_.reset();
     return false;
   }
 }

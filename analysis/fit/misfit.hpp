@@ -61,14 +61,15 @@ class Misfit {
   struct Term {
     int slice;
     std::size_t voltage;
-    Stokes input;
     Stokes measured;
     double weight;
     std::size_t observation;
   };
 
+  struct Model;
+
   void move_to(std::span<const double> values);
-  double fill(std::span<const Term> terms, const std::vector<SliceSample>& samples, std::span<double> residuals);
+  double fill(std::span<const Term> terms, const std::vector<SliceSample>& samples, std::span<double> residuals) const;
 
   const FitProblem& problem_;
   DistinctVoltages voltages_;
@@ -77,8 +78,7 @@ class Misfit {
   bool weighted_ = true;
   double hand_margin_ = 0;
   Cell cell_;
-  std::vector<double> values_;
-  std::vector<RegionResponse> responses_;
+  std::shared_ptr<const Model> model_;
   std::vector<double> flipped_twists_;  // for each slice; NaN unless the other hand won
   std::vector<double> scratch_;
 };

@@ -1,8 +1,9 @@
 #include "analysis/fit/orientation.hpp"
-#include "analysis/model/footprints.hpp"
 
 #include <algorithm>
 #include <cmath>
+
+#include "analysis/fit/responses.hpp"
 
 namespace twistbench {
 namespace {
@@ -12,25 +13,23 @@ constexpr double kThicknessDoubt = 0.25;
 // A rotation whose misfit is within this factor of the best could be the true one.
 constexpr double kNearlyAsGood = 1.5;
 
-Stokes turned(const Stokes& state, double cosine, double sine) {
-  return {cosine * state[0] - sine * state[1], sine * state[0] + cosine * state[1], state[2]};
-}
-
-// The squared distance to the prediction of a plate at `rotation`, whose slice 0 is then the bin `first_bin`.
-double misfit(const Prediction& unrotated, std::span<const Observation> observations, double rotation, int first_bin) {
-  const double cosine = std::cos(2 * rotation);
-  const double sine = std::sin(2 * rotation);
-  double sum = 0;
-  for (std::size_t p = 0; p < observations.size(); ++p) {
-    const std::vector<SliceVector>& bins = observations[p].slices;
-    const Stokes input = turned(observations[p].input, cosine, -sine);
-    for (std::size_t slice = 0; slice < bins.size(); ++slice) {
-      const Stokes predicted = turned(unrotated.transfers[p][slice](input), cosine, sine);
-      const Stokes& measured = bins[(slice + first_bin) % bins.size()].s;
-      for (int k = 0; k < 3; ++k) sum += std::isnan(measured[k]) ? 0 : square(measured[k] - predicted[k]);
+// The squared distance to the prediction, for each rotation k. `turns[k]` is exp(2i rotation), and the plate's slice 0
+// is then the bin k.
+std::vector<double> misfits_of(const Sample& unrotated, std::span<const Observation> observations,
+                               std::span<const std::complex<double>> turns) {
+  const Plate& plate = unrotated.cell().plate;
+  const std::vector<SampleResponse> responses = responses_to(unrotated, observations);
+  std::vector<double> sums(turns.size());
+  for (int slice = 0; slice < plate.slices; ++slice) {
+    const SliceSample middle{plate.of_slice(slice)};
+    RegionOutput output({&middle, 1});
+    for (std::size_t p = 0; p < observations.size(); ++p) {
+      for (std::size_t k = 0; k < turns.size(); ++k)
+        sums[k] += squared_distance(observations[p].slices[(slice + k) % plate.slices].s,
+                                    output.turned(turns[k], responses[p]));
     }
   }
-  return sum;
+  return sums;
 }
 
 }  // namespace
@@ -44,8 +43,7 @@ Orientation best_orientation(const Cell& cell, double wavelength_nm, std::span<c
   trial.plate.continuous = false;
   trial.plate.slices = bins;
   if (trial.plate.twists.size() > 1 && bins != cell.plate.slices) trial.plate.twists.clear();
-  std::vector<Vrms> voltages;
-  for (const Observation& observation : observations) voltages.push_back(observation.voltage);
+  const Sample nominal(trial, wavelength_nm);
 
   const int count = bins > 1 ? bins : 180;
   Orientation found;
@@ -53,13 +51,15 @@ Orientation best_orientation(const Cell& cell, double wavelength_nm, std::span<c
   const auto rotation = [&](double candidate) {
     return std::remainder(first_boundary + candidate * found.step, found.step * count);
   };
+  std::vector<std::complex<double>> turns(count);
+  for (int k = 0; k < count; ++k) turns[k] = std::polar(1.0, 2 * rotation(k));
   std::vector<double> misfits(count, std::numeric_limits<double>::infinity());
   const double retardance = LayerOptics(cell.material, cell.thickness_um, wavelength_nm).flat_retardance();
   const int steps = std::clamp(static_cast<int>(retardance / 1.5), 4, 100);
   for (int step = -steps; step <= steps; ++step) {
     trial.thickness_um = cell.thickness_um * (1 + kThicknessDoubt * step / steps);
-    const Prediction unrotated = predict_regions(trial, wavelength_nm, voltages);
-    for (int k = 0; k < count; ++k) misfits[k] = std::min(misfits[k], misfit(unrotated, observations, rotation(k), k));
+    std::ranges::transform(misfits, misfits_of(nominal.with(trial), observations, turns), misfits.begin(),
+                           std::ranges::min);
   }
 
   // A symmetric plate fits alike at several rotations, of which the smallest is the natural one.

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "analysis/fit/relief_search.hpp"
+#include "analysis/fit/responses.hpp"
 #include "analysis/fit/search.hpp"
 #include "analysis/fit/uncertainty.hpp"
 #include "analysis/parallel.hpp"
@@ -131,28 +132,28 @@ std::vector<Placing> candidates_by_grains(const PoseRequest& request) {
 }
 
 // Each point takes the thickness that suits it best, so neither the cell's nor the drive's errors matter.
-double rough_misfit(const FitProblem& part, const Placing& placing, ScanTables& tables) {
+double rough_misfit(const FitProblem& part, const Placing& placing, std::span<const SampleResponse> responses) {
+  constexpr double kWidestThicknessShare = 0.25;
   const Cell& cell = part.cell;
   const Plate plate = placing.of(cell.plate);
   const int steps = std::clamp(
       static_cast<int>(LayerOptics(cell.material, cell.thickness_um, part.wavelength_nm).flat_retardance() / 3), 4, 30);
-  double total = 0;
-  for (const Observation& observation : part.observations) {
-    const auto table = tables.of(cell, part.wavelength_nm, observation.voltage, part.model);
-    const Stokes input = cell.entering(observation.input);
-    std::vector<double> sums(2 * steps + 1);
-    for (int region = 0; region < part.region_count(); ++region) {
-      const Stokes& measured = observation.slices[region].s;
-      if (std::isnan(measured[0]) && std::isnan(measured[1])) continue;
-      const std::vector<SliceSample> samples = part.regions.samples(plate, region);
-      for (int step = -steps; step <= steps; ++step) {
-        const Stokes predicted = table->mean_over(samples, cell.thickness_um * (1 + 0.25 * step / steps))(input);
-        for (int k = 0; k < 3; ++k)
-          sums[step + steps] += std::isnan(measured[k]) ? 0 : square(measured[k] - predicted[k]);
-      }
+  std::vector<std::vector<double>> sums(responses.size(), std::vector<double>(2 * steps + 1));
+  for (int region = 0; region < part.region_count(); ++region) {
+    const auto is_measured = [&](const Observation& observation) {
+      return !std::isnan(observation.slices[region].s[0]) || !std::isnan(observation.slices[region].s[1]);
+    };
+    if (std::ranges::none_of(part.observations, is_measured)) continue;
+    const SliceSample middle = part.regions.samples(plate, region).front();
+    for (int step = -steps; step <= steps; ++step) {
+      const SliceSample place = Departure{cell.thickness_um * kWidestThicknessShare * step / steps}.of(middle);
+      RegionOutput output({&place, 1});
+      for (std::size_t p = 0; p < responses.size(); ++p)
+        sums[p][step + steps] += squared_distance(part.observations[p].slices[region].s, output(responses[p]));
     }
-    total += std::ranges::min(sums);
   }
+  double total = 0;
+  for (const std::vector<double>& of_point : sums) total += std::ranges::min(of_point);
   return total;
 }
 
@@ -189,9 +190,9 @@ struct Refined {
 };
 
 // The cost is the mean squared distance on the sphere.
-Refined refine(const PoseRequest& request, const Placing& start, ScanTables& tables) {
+Refined refine(const PoseRequest& request, const Placing& start, const Sample& scanned) {
   FitProblem problem = pose_problem(request, start);
-  const ReliefSearch search(problem, tables);
+  const ReliefSearch search(problem, scanned);
   const std::vector<LeastSquaresSolution> rough = search.minima(3);
   problem.parameters = search.part().parameters;
   problem.fineness = ResponseTable::Fineness::kSearch;
@@ -211,12 +212,13 @@ Refined refine(const PoseRequest& request, const Placing& start, ScanTables& tab
 
 Refined best_by_prediction(const PoseRequest& request, std::vector<Placing> placings) {
   constexpr std::size_t kFinalists = 2;
-  ScanTables tables;
   FitProblem part = request.measured->thinned(3, 1);
   part.regions = part.regions.at_centroids();
+  const Sample scanned(part.cell, part.wavelength_nm, SampleOptions::for_scan(part.model));
+  const std::vector<SampleResponse> responses = responses_to(scanned, part.observations);
   parallel_for(placings.size(), [&](std::size_t i) {
     // A symmetric plate fits alike at several rotations, of which the smallest is the natural one.
-    placings[i].cost = rough_misfit(part, placings[i], tables) * (1 + 1e-3 * std::abs(placings[i].rotation));
+    placings[i].cost = rough_misfit(part, placings[i], responses) * (1 + 1e-3 * std::abs(placings[i].rotation));
   });
   std::ranges::stable_sort(placings, {}, &Placing::cost);
   std::vector<Placing> finalists;
@@ -227,7 +229,7 @@ Refined best_by_prediction(const PoseRequest& request, std::vector<Placing> plac
     if (finalists.size() < kFinalists && std::ranges::none_of(finalists, is_alike)) finalists.push_back(placing);
   }
   std::vector<Refined> refined(finalists.size());
-  parallel_for(finalists.size(), [&](std::size_t i) { refined[i] = refine(request, finalists[i], tables); });
+  parallel_for(finalists.size(), [&](std::size_t i) { refined[i] = refine(request, finalists[i], scanned); });
   return std::ranges::min(refined, {}, [](const Refined& one) { return one.placing.cost; });
 }
 

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/responses.hpp"
 #include "analysis/parallel.hpp"
 
 namespace twistbench::maps {
@@ -36,42 +37,35 @@ MapData::MapData(std::span<const Observation> points, Footprints footprints)
   });
 }
 
-MapModel::MapModel(const MapData& data, Cell cell, const MapRequest& request, std::vector<std::size_t> shown)
+MapModel::MapModel(const MapData& data, Sample sample, const MapRequest& request, std::vector<std::size_t> shown)
     : data_(data),
-      cell_(std::move(cell)),
+      sample_(std::move(sample)),
       shown_(std::move(shown)),
       prior_weights_(
-          square(LayerOptics(cell_.material, 1, request.wavelength_nm).flat_retardance() / kPriorRadiansOfRetardance) +
+          square(LayerOptics(cell().material, 1, request.wavelength_nm).flat_retardance() / kPriorRadiansOfRetardance) +
               1e-2,
-          1 / square(kPriorAngle), 1 / square(kPriorAngle)) {
+          1 / square(kPriorAngle), 1 / square(kPriorAngle)),
+      responses_(responses_to(sample_, data.observations)) {
   for (const MapKey key : request.keys) is_mapped_[static_cast<int>(key)] = true;
-  for (const Vrms level : data.voltages.levels)
-    tables_.emplace_back(cell_, request.wavelength_nm, level, PredictionMethod{request.model});
-  for (const Observation& observation : data.observations) inputs_.push_back(cell_.entering(observation.input));
 }
 
 // Turning the front alone changes the twist, unless that is mapped or given itself.
 Departure MapModel::departure_of(const RegionState& state) const {
-  const bool back_stays = !is_mapped_[static_cast<int>(MapKey::kTwist)] && cell_.plate.twists.empty();
+  const bool back_stays = !is_mapped_[static_cast<int>(MapKey::kTwist)] && cell().plate.twists.empty();
   return {state.own[0], state.own[1] + state.other_hand - (back_stays ? state.own[2] : 0), state.own[2]};
 }
 
 Eigen::VectorXd MapModel::residuals(int region, const RegionState& state) const {
   Eigen::VectorXd result = Eigen::VectorXd::Zero(3 * std::ssize(shown_));
-  std::vector<SliceSample> samples = data_.regions.samples(cell_.plate, region);
+  std::vector<SliceSample> samples = data_.regions.samples(cell().plate, region);
   for (SliceSample& sample : samples) sample = departure_of(state).of(sample);
-  StokesTransfer transfer;
-  std::size_t last_voltage = tables_.size();
+  RegionOutput output(samples);
   try {
     for (Eigen::Index i = 0; i < std::ssize(shown_); ++i) {
       const std::size_t p = shown_[i];
       const MapData::Entry& entry = data_.at(region, p);
       if (entry.weight == 0) continue;
-      if (std::exchange(last_voltage, data_.voltages.index[p]) != data_.voltages.index[p] ||
-          cell_.drift_percent_per_hour != 0)
-        transfer = tables_[last_voltage].mean_over(samples, cell_.thickness_um,
-                                                   cell_.stretch_after(data_.observations[p].hours));
-      Stokes predicted = transfer(inputs_[p]);
+      Stokes predicted = output(responses_[p]);
       if (samples.size() > 1 && std::isfinite(entry.measured[0] + entry.measured[1] + entry.measured[2]))
         predicted = unit(predicted);
       for (int k = 0; k < 3; ++k)

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <deque>
 #include <span>
 #include <vector>
 
 #include "analysis/fit/map_fit.hpp"
+#include "analysis/model/sample.hpp"
 
 // The least-squares problem of one region of a map.
 
@@ -45,9 +45,10 @@ class MapModel {
  public:
   // `shown` are the points' indices, with those of one voltage together. Throws InputError for a cell that cannot
   // switch.
-  MapModel(const MapData& data, Cell cell, const MapRequest& request, std::vector<std::size_t> shown);
+  MapModel(const MapData& data, Sample sample, const MapRequest& request, std::vector<std::size_t> shown);
 
-  const Cell& cell() const { return cell_; }
+  const Sample& sample() const { return sample_; }
+  const Cell& cell() const { return sample_.cell(); }
   const std::vector<std::size_t>& shown() const { return shown_; }
   Departure departure_of(const RegionState& state) const;
   const Own& prior_weights() const { return prior_weights_; }
@@ -65,12 +66,11 @@ class MapModel {
 
  private:
   const MapData& data_;
-  Cell cell_;
+  Sample sample_;
   std::vector<std::size_t> shown_;
   std::array<bool, 3> is_mapped_{};
   Own prior_weights_;
-  std::deque<ResponseTable> tables_;  // by voltage
-  std::vector<Stokes> inputs_;        // by point
+  std::vector<SampleResponse> responses_;  // to each point
 };
 
 }  // namespace twistbench::maps

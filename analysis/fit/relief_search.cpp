@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/responses.hpp"
 #include "analysis/fit/search.hpp"
 #include "analysis/model/cell_parameters.hpp"
 
@@ -36,42 +37,40 @@ struct RegionCurve {
   int vectors = 0;
 };
 
-using Tables = std::vector<std::shared_ptr<const ResponseTable>>;
-
-RegionCurve curve_of(const FitProblem& problem, const Cell& cell, const Tables& tables, int region,
-                     const SliceSample& sample, std::span<const double> thicknesses) {
-  RegionCurve curve{{}, std::vector<float>(thicknesses.size())};
-  std::vector<StokesTransfer> transfers(thicknesses.size());
-  const ResponseTable* last = nullptr;
-  for (std::size_t p = 0; p < tables.size(); ++p) {
+// `excesses` are thicknesses less the cell's.
+RegionCurve curve_of(const FitProblem& problem, std::span<const SampleResponse> responses, int region,
+                     const SliceSample& place, std::span<const double> excesses) {
+  std::vector<SliceSample> places(excesses.size(), place);
+  std::vector<RegionOutput> outputs;
+  outputs.reserve(places.size());
+  for (std::size_t d = 0; d < places.size(); ++d) {
+    places[d].relief_um = std::max(place.relief_um + excesses[d], -problem.cell.thickness_um);
+    outputs.emplace_back(std::span(&places[d], 1));
+  }
+  RegionCurve curve{{}, std::vector<float>(places.size())};
+  for (std::size_t p = 0; p < responses.size(); ++p) {
     const SliceVector& vector = problem.observations[p].slices[region];
     const Stokes measured = vector.complete() ? unit(vector.s) : vector.s;
     if (std::ranges::all_of(measured, [](double part) { return std::isnan(part); })) continue;
     ++curve.vectors;
-    const Stokes input = cell.entering(problem.observations[p].input);
-    const bool is_new = std::exchange(last, tables[p].get()) != tables[p].get();
-    for (std::size_t d = 0; d < thicknesses.size(); ++d) {
-      if (is_new)
-        transfers[d] = StokesTransfer::of(last->at(sample.alignment, std::max(thicknesses[d] + sample.relief_um, 0.0)));
-      const Stokes predicted = transfers[d](input);
-      for (int k = 0; k < 3; ++k)
-        curve.misfits[d] += std::isnan(measured[k]) ? 0.0F : static_cast<float>(square(measured[k] - predicted[k]));
-    }
+    for (std::size_t d = 0; d < places.size(); ++d)
+      curve.misfits[d] += static_cast<float>(squared_distance(measured, outputs[d](responses[p])));
   }
   return curve;
 }
 
-std::vector<RegionCurve> curves_of(const FitProblem& problem, const Cell& cell, const Tables& tables, double reach_um,
-                                   std::span<const double> thicknesses) {
+std::vector<RegionCurve> curves_of(const FitProblem& problem, const Sample& sample, double reach_um,
+                                   std::span<const double> excesses) {
+  const Cell& cell = sample.cell();
+  const std::vector<SampleResponse> responses = responses_to(sample, problem.observations);
   std::vector<RegionCurve> curves;
   for (int region = 0; region < problem.region_count(); ++region) {
-    SliceSample sample = problem.regions.samples(cell.plate, region).front();
-    RegionCurve curve = curve_of(problem, cell, tables, region, sample, thicknesses);
+    const SliceSample middle = problem.regions.samples(cell.plate, region).front();
+    RegionCurve curve = curve_of(problem, responses, region, middle, excesses);
     if (curve.vectors == 0) continue;
-    if (may_have_either_hand(cell.plate, sample.alignment.twist, radians(1))) {
-      sample.alignment.twist -= std::copysign(kPi, sample.alignment.twist);
-      std::ranges::transform(curve.misfits, curve_of(problem, cell, tables, region, sample, thicknesses).misfits,
-                             curve.misfits.begin(), [](float one, float other) { return std::min(one, other); });
+    if (may_have_either_hand(cell.plate, middle.alignment.twist, radians(1))) {
+      const RegionCurve other = curve_of(problem, responses, region, with_other_hand(middle), excesses);
+      std::ranges::transform(curve.misfits, other.misfits, curve.misfits.begin(), std::ranges::min);
     }
     const PlatePoint place = Pattern(cell.plate).on_plate(problem.regions.centroid(region));
     curve.place = {place.x_um / reach_um, place.y_um / reach_um};
@@ -111,27 +110,7 @@ std::vector<BestShape> best_shapes(const std::vector<RegionCurve>& curves, std::
 
 }  // namespace
 
-std::shared_ptr<const ResponseTable> ScanTables::of(const Cell& cell, double wavelength_nm, Vrms at_leads,
-                                                    OpticalModel model) {
-  const Material& material = cell.material;
-  const std::vector key{at_leads.volts * cell.voltage_gain,
-                        cell.pretilt,
-                        material.k1_pn,
-                        material.k2_pn,
-                        material.k3_pn,
-                        material.eps_parallel,
-                        material.eps_perpendicular,
-                        material.n_o.at(wavelength_nm),
-                        material.n_e.at(wavelength_nm)};
-  const std::scoped_lock lock(mutex_);
-  std::shared_ptr<const ResponseTable>& table = tables_[key];
-  if (!table)
-    table = std::make_shared<const ResponseTable>(cell, wavelength_nm, at_leads, PredictionMethod{model},
-                                                  ResponseTable::Fineness::kSearch);
-  return table;
-}
-
-ReliefSearch::ReliefSearch(const FitProblem& problem, ScanTables& tables)
+ReliefSearch::ReliefSearch(const FitProblem& problem, const Sample& scanned)
     : part_(problem.thinned(6, 6)),
       thickness_index_(std::ranges::find(problem.parameters, "thickness_um", &FitParameter::key) -
                        problem.parameters.begin()),
@@ -156,7 +135,7 @@ ReliefSearch::ReliefSearch(const FitProblem& problem, ScanTables& tables)
       rest /= parameter.grid.size();
     }
     try {
-      scan(std::move(values), tables);
+      scan(std::move(values), scanned);
     } catch (const InputError&) {   // NOLINT(bugprone-empty-catch): a cell that cannot be solved is no candidate
     } catch (const SolverError&) {  // NOLINT(bugprone-empty-catch)
     }
@@ -165,18 +144,15 @@ ReliefSearch::ReliefSearch(const FitProblem& problem, ScanTables& tables)
   std::ranges::stable_sort(valleys_, {}, &Valley::misfit);
 }
 
-void ReliefSearch::scan(std::vector<double> values, ScanTables& tables) {
+void ReliefSearch::scan(std::vector<double> values, const Sample& scanned) {
   Cell cell = part_.cell;
   for (std::size_t i = 0; i < values.size(); ++i) part_.parameters[i].apply(cell, values[i]);
-  Tables of_points;
-  for (const Observation& observation : part_.observations)
-    of_points.push_back(tables.of(cell, part_.wavelength_nm, observation.voltage, part_.model));
   const int each_way =
       std::min(static_cast<int>(cell_parameter("thickness_um").scan_width(cell.thickness_um, 0) / step_um_), 120);
-  std::vector<double> thicknesses;
+  std::vector<double> excesses;
   for (int step = -each_way - kReliefSteps; step <= each_way + kReliefSteps; ++step)
-    thicknesses.push_back(cell.thickness_um + step * step_um_);
-  const std::vector<RegionCurve> curves = curves_of(part_, cell, of_points, 1000 * reach_mm_, thicknesses);
+    excesses.push_back(step * step_um_);
+  const std::vector<RegionCurve> curves = curves_of(part_, scanned.with(cell), 1000 * reach_mm_, excesses);
   double vectors = 0;
   for (const RegionCurve& curve : curves) vectors += curve.vectors;
   if (vectors == 0) return;
@@ -186,7 +162,7 @@ void ReliefSearch::scan(std::vector<double> values, ScanTables& tables) {
     if ((d > 0 && best[d - 1].misfit < best[d].misfit) || (d + 1 < best.size() && best[d + 1].misfit < best[d].misfit))
       continue;
     Valley& valley = valleys_.emplace_back(Valley{best[d].misfit / vectors, values});
-    valley.values[thickness_index_] = thicknesses[d + kReliefSteps];
+    valley.values[thickness_index_] = cell.thickness_um + excesses[d + kReliefSteps];
     for (std::size_t i = 0; i < kReliefParameters; ++i)
       valley.values[values.size() - kReliefParameters + i] +=
           2 * step_um_ * best[d].steps[i] / (i < 2 ? reach_mm_ : square(reach_mm_));

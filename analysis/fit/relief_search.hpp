@@ -1,29 +1,18 @@
 #pragma once
 
-#include <map>
-#include <memory>
-#include <mutex>
 #include <vector>
 
 #include "analysis/fit/misfit.hpp"
+#include "analysis/model/sample.hpp"
 
 namespace twistbench {
-
-// Tables that the scans of several problems share. Any thread may call it.
-class ScanTables {
- public:
-  std::shared_ptr<const ResponseTable> of(const Cell& cell, double wavelength_nm, Vrms at_leads, OpticalModel model);
-
- private:
-  std::mutex mutex_;
-  std::map<std::vector<double>, std::shared_ptr<const ResponseTable>> tables_;
-};
 
 // Fits a wedge and a bow together with a problem's own parameters, across the orders of retardance. The problem must
 // have thickness_um among them, and regions that are not slices.
 class ReliefSearch {
  public:
-  ReliefSearch(const FitProblem& problem, ScanTables& tables);
+  // `scanned` lends its directors, and has SampleOptions::for_scan.
+  ReliefSearch(const FitProblem& problem, const Sample& scanned);
 
   // A bounded part of the data, with the wedge and the bow as its last parameters.
   const FitProblem& part() const { return part_; }
@@ -41,7 +30,7 @@ class ReliefSearch {
     double misfit = 0;
     std::vector<double> values;
   };
-  void scan(std::vector<double> values, ScanTables& tables);
+  void scan(std::vector<double> values, const Sample& scanned);
 
   FitProblem part_;
   std::size_t thickness_index_ = 0;

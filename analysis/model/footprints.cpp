@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/parallel.hpp"
-
 namespace twistbench {
 
 Footprints::Footprints(Places places) : places_(std::make_shared<const Places>(std::move(places))) {}
@@ -77,57 +75,6 @@ double Footprints::reach_um() const {
   for (int region = 0; region < std::ssize(*places_); ++region)
     reach = std::max(reach, std::hypot(centroid(region).x_um, centroid(region).y_um));
   return reach;
-}
-
-RegionResponse::RegionResponse(const Cell& cell, double wavelength_nm, Vrms at_leads, const PredictionMethod& method,
-                               const Footprints& regions, ResponseTable::Fineness fineness)
-    : cell_(cell),
-      wavelength_nm_(wavelength_nm),
-      at_leads_(at_leads),
-      method_(method),
-      fineness_(fineness),
-      is_alike_in_slices_(regions.are_slices() ||
-                          !(cell.plate.continuous || cell.plate.has_scaled_pattern() || regions.has_departures())) {}
-
-void RegionResponse::follow(const Cell& cell) {
-  const LayerOptics before(cell_.material, cell_.thickness_um, wavelength_nm_);
-  const LayerOptics after(cell.material, cell.thickness_um, wavelength_nm_);
-  const bool same_indices = before.n_o == after.n_o && before.n_e == after.n_e;
-  if (!same_indices) table_.reset();
-  if (solved_ && (!same_indices || cell.thickness_um != cell_.thickness_um)) solved_->set_optics(after);
-  cell_ = cell;
-}
-
-StokesTransfer RegionResponse::mean_over(std::span<const SliceSample> samples, double hours) {
-  const double stretch = cell_.stretch_after(hours);
-  if (is_alike_in_slices_ && stretch == 1 && cell_.plate.relief.is_flat()) {
-    if (!solved_) solved_.emplace(cell_, wavelength_nm_, at_leads_, method_);
-    return solved_->mean_over(samples);
-  }
-  if (!table_) table_ = std::make_shared<const ResponseTable>(cell_, wavelength_nm_, at_leads_, method_, fineness_);
-  return table_->mean_over(samples, cell_.thickness_um, stretch);
-}
-
-std::set<Finding> RegionResponse::findings() const {
-  if (solved_) return solved_->findings();
-  return table_ ? table_->findings() : std::set<Finding>{};
-}
-
-Prediction predict_regions(const Cell& cell, double wavelength_nm, std::span<const Vrms> voltages,
-                           const PredictionMethod& method, const Footprints& regions) {
-  Prediction prediction;
-  prediction.transfers.resize(voltages.size());
-  std::vector<std::set<Finding>> findings(voltages.size());
-  parallel_for(voltages.size(), [&](std::size_t i) {
-    RegionResponse response(cell, wavelength_nm, voltages[i], method, regions);
-    for (int region = 0; region < regions.count(cell.plate); ++region)
-      prediction.transfers[i].push_back(response.mean_over(regions.samples(cell.plate, region)));
-    findings[i] = response.findings();
-  });
-  std::set<Finding> distinct;
-  for (std::set<Finding>& some : findings) distinct.merge(some);
-  prediction.findings.assign(distinct.begin(), distinct.end());
-  return prediction;
 }
 
 }  // namespace twistbench

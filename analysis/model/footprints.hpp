@@ -60,6 +60,8 @@ class Footprints {
   std::shared_ptr<const std::vector<Departure>> departures_;
 };
 
+// The rest is kept for programs that were written against it, and twistbench itself does not use it.
+
 // What a cell does to regions at one voltage. It solves each twist where there are few, and otherwise interpolates.
 class RegionResponse {
  public:
@@ -72,14 +74,9 @@ class RegionResponse {
   std::set<Finding> findings() const;
 
  private:
-  Cell cell_;
-  double wavelength_nm_;
-  Vrms at_leads_;
-  PredictionMethod method_;
-  ResponseTable::Fineness fineness_;
-  bool is_alike_in_slices_;
-  std::optional<PlateResponse> solved_;
-  std::shared_ptr<const ResponseTable> table_;
+  struct Model;
+  std::shared_ptr<const Model> model_;
+  std::optional<double> hours_;  // of the last call
 };
 
 // Every region at every voltage, at the start of any drift, on all threads.

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "analysis/model/outputs.hpp"
 #include "analysis/pipeline/predict_view.hpp"
 #include "src/experiment/experiment.hpp"
 #include "src/findings/wording.hpp"
@@ -44,13 +45,17 @@ std::string predicted_table(const Experiment& experiment, std::optional<OpticalM
     experiment.refuse("cell.rotation_deg", "auto needs images; give the angle to predict");
   const PredictedRegions regions =
       regions_to_predict(experiment, grid_px ? grid_px : experiment.analysis.grid_px, points);
-  std::vector<Vrms> levels;
-  levels.reserve(voltages.size());
-  for (const Voltage& voltage : voltages) levels.push_back(voltage.vrms);
+  std::vector<Conditions> conditions;
+  conditions.reserve(points);
+  for (const Voltage& voltage : voltages) {
+    for (const InputState& input : experiment.inputs) conditions.push_back({voltage.vrms, input.vector});
+  }
   PredictionMethod method = experiment.analysis.method;
   method.model = model.value_or(method.model);
-  const Prediction prediction = predict_regions(cell, *experiment.wavelength_nm, levels, method, regions.footprints);
-  findings.insert(findings.end(), prediction.findings.begin(), prediction.findings.end());
+  std::vector<std::vector<Stokes>> outputs(points);
+  const TakeOutputs keep = [&](std::size_t point, std::vector<Stokes> vectors) { outputs[point] = std::move(vectors); };
+  std::ranges::move(predict_outputs(cell, *experiment.wavelength_nm, method, regions.footprints, conditions, keep),
+                    std::back_inserter(findings));
 
   const std::size_t count = regions.slices.size();
   const auto voltage = [&](std::size_t row) { return row / count / experiment.inputs.size(); };
@@ -66,9 +71,8 @@ std::string predicted_table(const Experiment& experiment, std::optional<OpticalM
     return significant(degrees(regions.footprints.middle(cell.plate, static_cast<int>(row % count)).twist));
   });
   for (int k = 0; k < 3; ++k)
-    table.add(fmt::format("s{}", k + 1), [&, k](std::size_t row) {
-      return fixed(prediction.transfers[voltage(row)][row % count](experiment.cell.entering(input(row).vector))[k], 9);
-    });
+    table.add(fmt::format("s{}", k + 1),
+              [&, k](std::size_t row) { return fixed(outputs[row / count][row % count][k], 9); });
   if (!regions.centroids.empty()) {
     table.add("column_px", [&](std::size_t row) { return significant(regions.centroids[row % count].x, 7); });
     table.add("row_px", [&](std::size_t row) { return significant(regions.centroids[row % count].y, 7); });
