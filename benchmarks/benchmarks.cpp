@@ -154,10 +154,8 @@ MappedPlate measure_regions(const Cell& truth, int side) {
 
 // All that `--fit-map` computes: the search for the fringe, three keys in each region, and the held-out fits.
 void cell_maps(benchmark::State& state) {
-  MapRequest request{{paper_material(), 35, radians(1), 1, {}},
-                     632,
-                     OpticalModel::kExact,
-                     {MapKey::kThickness, MapKey::kTwist, MapKey::kFront}};
+  const Cell nominal{paper_material(), 35, radians(1)};
+  MapRequest request{nominal, 632, OpticalModel::kExact, {MapKey::kThickness, MapKey::kTwist, MapKey::kFront}};
   request.cell.plate.front.q = 0.5;
   request.cell.plate.slices = 16;
   Cell truth = request.cell;

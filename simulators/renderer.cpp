@@ -64,7 +64,7 @@ SliceSample Renderer::sample_of(int sector) const {
   const double pixel_um = scene_.sensor.pixel_um.value_or(kDefaultPixelUm);
   const PlatePoint place =
       pattern.on_plate({(column - border_ - center[0]) * pixel_um, (center[1] - row + border_) * pixel_um});
-  return {pattern.at(place), 1, pattern.relief_um(place)};
+  return pattern.sample(place);
 }
 
 void Renderer::move_plate(std::array<double, 2> by) {

@@ -142,8 +142,9 @@ double region_overlap(const Comparison& comparison, int region) {
 std::array<double, 3> values_at(const Cell& cell, PlatePoint in_laboratory, const Departure& departure) {
   const Pattern pattern(cell.plate);
   const PlatePoint place = pattern.on_plate(in_laboratory);
-  return {cell.thickness_um + pattern.relief_um(place) + departure.thickness_um,
-          degrees(pattern.at(place).twist + departure.twist), degrees(cell.plate.front.offset + departure.front)};
+  const SliceSample real = departure.of(pattern.sample(place));
+  return {cell.thickness_um + real.relief_um, degrees(real.alignment.twist),
+          degrees(cell.plate.front.offset + real.alignment.front - pattern.at(place).front)};
 }
 
 void describe_regions(const JointFit& fit, const MapRequest& request, const MapRegions& regions,

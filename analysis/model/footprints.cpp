@@ -16,8 +16,7 @@ std::vector<SliceSample> Footprints::samples(const Plate& plate, int region) con
   const Pattern pattern(plate);
   std::vector<SliceSample> samples;
   for (const auto& [in_laboratory, weight] : (*places_)[region]) {
-    const PlatePoint place = pattern.on_plate(in_laboratory);
-    SliceSample sample{pattern.at(place), weight, pattern.relief_um(place)};
+    SliceSample sample = pattern.sample(pattern.on_plate(in_laboratory), weight);
     if (departures_) sample = (*departures_)[region].of(sample);
     const bool repeats = !samples.empty() && samples.back().alignment.front == sample.alignment.front &&
                          samples.back().alignment.twist == sample.alignment.twist &&

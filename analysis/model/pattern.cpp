@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/units.hpp"
+#include "analysis/model/departure_map.hpp"
 
 namespace twistbench {
 namespace {
@@ -51,6 +51,11 @@ PlatePoint Pattern::on_plate(PlatePoint in_laboratory) const {
   const double x = in_laboratory.x_um - plate_.displacement.x_um;
   const double y = in_laboratory.y_um - plate_.displacement.y_um;
   return {x * x_axis_.x_um + y * x_axis_.y_um, y * x_axis_.x_um - x * x_axis_.y_um};
+}
+
+SliceSample Pattern::sample(PlatePoint place, double weight) const {
+  const SliceSample designed{at(place), weight, relief_um(place)};
+  return plate_.departures ? plate_.departures->at(plate_, place).of(designed) : designed;
 }
 
 Alignment Pattern::at(PlatePoint place) const {

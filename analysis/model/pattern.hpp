@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "analysis/optics/plate.hpp"
+#include "analysis/optics/prediction.hpp"
 
 namespace twistbench {
 
@@ -14,6 +14,9 @@ class Pattern {
 
   // From the laboratory's frame to the plate's own, which the other functions take.
   PlatePoint on_plate(PlatePoint in_laboratory) const;
+
+  // All that the optics need of a place. The functions after it leave out the plate's departures.
+  SliceSample sample(PlatePoint place, double weight = 1) const;
 
   Alignment at(PlatePoint place) const;
   // Without the terms that need a scale.

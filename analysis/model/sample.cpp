@@ -109,7 +109,7 @@ SampleResponse Sample::under(const Conditions& conditions) const {
 
   const std::scoped_lock lock(solutions_->mutex);
   Solutions::AtVoltage& solved = solutions_->by_director_key[director_key_][conditions.voltage.volts];
-  if (options_.interpolates || response.stretch_ != 1 || !cell_.plate.relief.is_flat()) {
+  if (options_.interpolates || response.stretch_ != 1 || !cell_.plate.is_even()) {
     if (!solved.table || !have_same_indices(*solved.table_optics, response.optics_)) {
       solved.table = std::make_shared<const ResponseTable>(cell_, wavelength_nm_, conditions.voltage, options_.method,
                                                            options_.fineness);

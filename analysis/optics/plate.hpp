@@ -52,6 +52,8 @@ struct Alignment {
   double twist = 0;
 };
 
+class DepartureMap;
+
 struct Plate {
   Surface front;  // light enters here
   Surface back;
@@ -62,10 +64,12 @@ struct Plate {
 
   Relief relief{};
   PlatePoint displacement{};  // of its centre from where the measurement puts it, in the laboratory
+  std::shared_ptr<const DepartureMap> departures{};  // from all of the above; null without any
 
   bool has_scaled_pattern() const { return front.needs_scale() || back.needs_scale(); }
   // Then the azimuth does not say all about a place, and the three functions below give only its part.
-  bool needs_scale() const { return has_scaled_pattern() || !relief.is_flat(); }
+  bool needs_scale() const { return has_scaled_pattern() || !is_even(); }
+  bool is_even() const { return relief.is_flat() && !departures; }
   bool is_stepped() const { return slices > 1 && !continuous; }
 
   // At the middle of the slice.
