@@ -119,7 +119,8 @@ struct FitResults {
   Illustration illustration{};
   Comparison on_grid{};  // empty without a grid
   std::optional<CellMaps> maps{};
-  MapShape shape{};  // of the maps
+  MapShape shape{};   // of the maps
+  Cell whole_cell{};  // that of `cell`, with any maps as its departures
 };
 
 // One step of the account of what is between the measurement and a perfect overlap.

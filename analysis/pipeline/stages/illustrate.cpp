@@ -6,6 +6,7 @@
 
 #include "analysis/nematic/direct_solver.hpp"
 #include "analysis/parallel.hpp"
+#include "analysis/pipeline/stages/conditions.hpp"
 #include "analysis/pipeline/stages/previews.hpp"
 #include "analysis/pipeline/stages/voltage_curves.hpp"
 
@@ -25,54 +26,51 @@ std::vector<double> shown_twists(const Plate& plate) {
   return twists;
 }
 
-// Each cell of the viewport as a place of the plate. With maps, a cell that lies in no region has none.
-std::vector<std::optional<SliceSample>> viewport_samples(const Cell& cell, const Measurements& measured,
-                                                         const CellMaps* maps) {
+using Places = std::vector<std::optional<SliceSample>>;
+
+// Each cell of the viewport as a place of the plate, if it lies on it.
+Places viewport_places(const Plate& plate, const Measurements& measured) {
   const MeasuredGrid& grid = *measured.grid;
-  const Pattern pattern(cell.plate);
-  std::vector<std::optional<SliceSample>> samples;
+  const Pattern pattern(plate);
+  Places places;
   for (const PixelVector& pixel : grid.cell_centers(measured.geometry->viewport)) {
-    const PlatePoint in_laboratory = grid.view.place_of(pixel);
-    const PlatePoint place = pattern.on_plate(in_laboratory);
-    const int region = grid.region_at(pixel);
+    const PlatePoint place = pattern.on_plate(grid.view.place_of(pixel));
     const bool is_inside = std::hypot(place.x_um, place.y_um) <= grid.view.geometry.outer_radius * grid.view.pixel_um &&
                            pattern.covers(place);
-    std::optional<SliceSample>& sample = samples.emplace_back();
-    if (maps != nullptr ? region >= 0 : is_inside) sample = {pattern.at(place), 1, pattern.relief_um(place)};
-    if (sample && maps != nullptr) sample = maps->departures[region].of(*sample);
+    places.push_back(is_inside ? std::optional(pattern.sample(place)) : std::nullopt);
   }
-  return samples;
+  return places;
 }
 
-std::string picture_of(const Cell& cell, const Predictions& predicted, const PointLabel& label,
-                       const std::vector<std::optional<SliceSample>>& samples) {
-  const ResponseTable table(cell, predicted.wavelength_nm, label.voltage->vrms, {predicted.method.model},
-                            ResponseTable::Fineness::kSearch);
-  const Stokes input = cell.entering(label.input.vector);
-  std::string planes(3 * samples.size(), 0);
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    if (!samples[i]) continue;
-    const Stokes s =
-        table.mean_over({&*samples[i], 1}, cell.thickness_um, cell.stretch_after(label.hours.value_or(0)))(input);
-    for (int k = 0; k < 3; ++k) planes[k * samples.size() + i] = preview_byte(s[k]);
+std::string picture_of(const SampleResponse& response, const Places& places) {
+  std::string planes(3 * places.size(), 0);
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    if (!places[i]) continue;
+    const Stokes s = response.output({&*places[i], 1});
+    for (int k = 0; k < 3; ++k) planes[k * places.size() + i] = preview_byte(s[k]);
   }
   return planes;
 }
 
-Illustration illustration_of(const Cell& cell, const Results& results, const CellMaps* maps = nullptr) {
+// Counted from the rotation of the picture's slices.
+std::vector<Stokes> sectors_of(const SampleResponse& response, const Plate& plate, double binned_at) {
   constexpr int kSectorsOfContinuousPlate = 120;
+  const int count = plate.continuous && plate.twists.size() <= 1 ? kSectorsOfContinuousPlate : plate.slices;
+  const double start = plate.continuous ? binned_at - plate.rotation : 0;
+  std::vector<Stokes> sectors(count);
+  for (int sector = 0; sector < count; ++sector)
+    sectors[sector] = response.output(std::array{SliceSample{plate.at(start + (sector + 0.5) * 2 * kPi / count)}});
+  return sectors;
+}
+
+Illustration illustration_of(const Cell& cell, const Results& results) {
   const std::vector<MeasuredPoint>& points = results.measured.points;
   // Fewer depths keep a long sweep's page small.
   const int layers = points.size() > 1000 ? 20 : 60;
-  Cell drawn = cell;
-  if (cell.plate.continuous && cell.plate.twists.size() <= 1) {
-    drawn.plate.slices = kSectorsOfContinuousPlate;
-    drawn.plate.continuous = false;
-  }
   Illustration illustration{shown_twists(cell.plate), std::vector<std::vector<DirectorProfile>>(points.size()), {}};
-  std::vector<std::optional<SliceSample>> samples;
-  if (maps != nullptr || cell.plate.needs_scale()) {
-    samples = viewport_samples(cell, results.measured, maps);
+  Places places;
+  if (cell.plate.needs_scale()) {
+    places = viewport_places(cell.plate, results.measured);
     illustration.pictures.resize(points.size());
   } else if (results.measured.geometry) {
     illustration.sectors.resize(points.size());
@@ -83,15 +81,16 @@ Illustration illustration_of(const Cell& cell, const Results& results, const Cel
     for (const double twist_deg : illustration.twists_deg)
       illustration.directors[p].push_back(
           direct_solution(cell.material, {radians(twist_deg), inside, cell.pretilt}, layers).profile);
-    if (!samples.empty()) illustration.pictures[p] = picture_of(cell, *results.predicted, label, samples);
-    if (illustration.sectors.empty()) return;
-    RegionResponse response(drawn, results.predicted->wavelength_nm, label.voltage->vrms,
-                            {results.predicted->method.model}, {});
-    for (int sector = 0; sector < drawn.plate.slices; ++sector)
-      illustration.sectors[p].push_back(response.mean_over(slice_samples(drawn.plate, sector),
-                                                           label.hours.value_or(0))(cell.entering(label.input.vector)));
+    const OpticalModel model = results.predicted->method.model;
+    const auto response = [&](const SampleOptions& options) {
+      return Sample(cell, results.predicted->wavelength_nm, options).under(conditions_of(label));
+    };
+    if (!places.empty()) illustration.pictures[p] = picture_of(response(SampleOptions::for_scan(model)), places);
+    if (!illustration.sectors.empty())
+      illustration.sectors[p] =
+          sectors_of(response({{model}}), cell.plate, results.measured.geometry->geometry.rotation);
   });
-  illustration.approaches = voltage_curves(cell, results, maps);
+  illustration.approaches = voltage_curves(cell, results);
   return illustration;
 }
 
@@ -100,8 +99,7 @@ Illustration illustration_of(const Cell& cell, const Results& results, const Cel
 void illustrate(Results& results) {
   if (!results.predicted) return;
   results.predicted->illustration = illustration_of(results.predicted->cell, results);
-  if (auto& fit = results.predicted->fit)
-    fit->illustration = illustration_of(fit->cell.cell, results, fit->maps ? &*fit->maps : nullptr);
+  if (auto& fit = results.predicted->fit) fit->illustration = illustration_of(fit->whole_cell, results);
 }
 
 }  // namespace twistbench

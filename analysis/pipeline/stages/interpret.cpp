@@ -7,6 +7,7 @@
 #include "analysis/average.hpp"
 #include "analysis/fit/orientation.hpp"
 #include "analysis/model/cell_parameters.hpp"
+#include "analysis/model/departure_map.hpp"
 #include "analysis/pipeline/stages/judged_data.hpp"
 #include "analysis/pipeline/stages/previews.hpp"
 
@@ -48,10 +49,25 @@ void require_times(const Results& results, const Cell& cell, const std::vector<F
 FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
   FitResults fit{best_fit(problem), {}, held_out_overlaps(problem)};
   fit.comparison = data.judge(fit.cell.cell, {problem.model}, &MeasuredGrid::by_light, fit.on_grid);
+  fit.whole_cell = fit.cell.cell;
   Average held_out;
   for (const double overlap : fit.held_out) held_out.add(overlap);
   fit.held_out_mean = held_out.mean();
   return fit;
+}
+
+Cell with_departures(Cell cell, const CellMaps& maps, std::span<const PlatePoint> centroids) {
+  const Pattern pattern(cell.plate);
+  std::vector<DepartureMap::Region> regions;
+  for (std::size_t region = 0; region < centroids.size(); ++region) {
+    const PlatePoint place = pattern.on_plate(centroids[region]);
+    const Departure stated = cell.plate.departures ? cell.plate.departures->at(cell.plate, place) : Departure{};
+    const Departure& found = maps.departures[region];
+    regions.push_back(
+        {place, {stated.thickness_um + found.thickness_um, stated.twist + found.twist, stated.front + found.front}});
+  }
+  cell.plate.departures = std::make_shared<const DepartureMap>(std::move(regions));
+  return cell;
 }
 
 FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& keys, const Measurements& measured,
@@ -74,6 +90,7 @@ FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& k
                        LayerOptics(problem.cell.material, 1, problem.wavelength_nm).flat_retardance());
   append(fit.cell.findings, describe(fit.shape, found.maps));
   fit.maps = std::move(found.maps);
+  fit.whole_cell = with_departures(fit.cell.cell, *fit.maps, regions.centroids);
   return fit;
 }
 

@@ -3,21 +3,20 @@
 #include <map>
 
 #include "analysis/parallel.hpp"
+#include "analysis/pipeline/stages/conditions.hpp"
 
 namespace twistbench {
 namespace {
 
 // Each slice's places, with weights that add up to 1.
-std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const Measurements& measured,
-                                                       const CellMaps* maps) {
+std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const Measurements& measured) {
   constexpr int kMostRegions = 2000;
   std::vector<std::vector<SliceSample>> samples(cell.plate.slices);
-  if (maps == nullptr && !cell.plate.needs_scale()) {
+  if (!cell.plate.needs_scale()) {
     for (int slice = 0; slice < cell.plate.slices; ++slice) samples[slice] = slice_samples(cell.plate, slice);
     return samples;
   }
   const MeasuredGrid& grid = *measured.grid;
-  const Footprints places = maps != nullptr ? grid.by_light.with_departures(maps->departures) : grid.by_light;
   std::vector<double> light(samples.size());
   std::vector<int> seen(samples.size());
   for (int region = 0; region < grid.squares.count(); ++region) {
@@ -26,7 +25,7 @@ std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const M
     const SliceVector& vector = grid.points.front().slices[region];
     const double weight = std::fmax(vector.mean_s0 * static_cast<double>(vector.pixels), 1e-30);
     light[slice] += weight;
-    for (const SliceSample& sample : places.samples(cell.plate, region))
+    for (const SliceSample& sample : grid.by_light.samples(cell.plate, region))
       samples[slice].emplace_back(sample).weight *= weight;
   }
   for (std::size_t slice = 0; slice < samples.size(); ++slice) {
@@ -37,7 +36,7 @@ std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const M
 
 }  // namespace
 
-std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Results& results, const CellMaps* maps) {
+std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Results& results) {
   constexpr int kStepsOfCurve = 240;
   constexpr int kMostVectors = 12000;
   const std::vector<MeasuredPoint>& points = results.measured.points;
@@ -51,26 +50,22 @@ std::vector<std::vector<CurveStep>> voltage_curves(const Cell& cell, const Resul
   std::vector<std::vector<CurveStep>> approaches(points.size());
   if (steps < 2) return approaches;
 
-  const std::vector<std::vector<SliceSample>> samples = samples_by_slice(cell, results.measured, maps);
-  Footprints regions;
-  if (maps != nullptr)
-    regions = results.measured.grid->by_light.with_departures(maps->departures);
-  else if (cell.plate.needs_scale())
-    regions = results.measured.grid->by_light;
+  const std::vector<std::vector<SliceSample>> samples = samples_by_slice(cell, results.measured);
+  const SampleOptions options{
+      {results.predicted->method.model}, cell.plate.needs_scale(), ResponseTable::Fineness::kSearch};
   parallel_for(points.size(), [&](std::size_t p) {
     const PointLabel& to = points[p].label;
     for (int step = 1; previous[p] != nullptr && step < steps; ++step) {
       const PointLabel& from = *previous[p];
       const auto between = [&](double start, double end) { return std::lerp(start, end, 1.0 * step / steps); };
-      RegionResponse response(cell, results.predicted->wavelength_nm,
-                              {between(from.voltage->vrms.volts, to.voltage->vrms.volts)},
-                              {results.predicted->method.model}, regions, ResponseTable::Fineness::kSearch);
+      const SampleResponse response = Sample(cell, results.predicted->wavelength_nm, options)
+                                          .under({{between(from.voltage->vrms.volts, to.voltage->vrms.volts)},
+                                                  to.input.vector,
+                                                  between(from.hours.value_or(0), to.hours.value_or(0))});
       CurveStep& curve =
           approaches[p].emplace_back(CurveStep{{between(from.voltage->vpp.volts, to.voltage->vpp.volts)}, {}});
-      const double hours = between(from.hours.value_or(0), to.hours.value_or(0));
       for (const std::vector<SliceSample>& slice : samples)
-        curve.slices.push_back(slice.empty() ? kUnknownStokes
-                                             : response.mean_over(slice, hours)(cell.entering(to.input.vector)));
+        curve.slices.push_back(slice.empty() ? kUnknownStokes : response.output(slice));
     }
   });
   return approaches;
