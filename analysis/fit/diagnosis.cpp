@@ -53,6 +53,8 @@ struct Evidence {
   explicit Evidence(const FitProblem& problem) : part(problem.thinned(kVoltages, FitProblem::kEveryRegion)) {
     // The paper's model errs by more than some mistakes do, so it cannot judge them.
     part.model = OpticalModel::kExact;
+    // A mistake that turns the plate renumbers the slices instead.
+    if (part.regions.are_slices()) part.regions = {};
     Average errors;
     Average noise;
     for (Observation& observation : part.observations) {

@@ -26,7 +26,15 @@ std::set<Value> spread_over(const std::set<Value>& all, std::size_t count) {
   return some;
 }
 
+SampleOptions options_for(const FitProblem& problem) {
+  // Each step of the rotation brings other twists under the bins.
+  const bool turns_under_bins =
+      problem.cell.plate.continuous && std::ranges::count(problem.parameters, "rotation_deg", &FitParameter::key) > 0;
+  return {{problem.model}, turns_under_bins || has_many_twists(problem.cell.plate, problem.regions), problem.fineness};
+}
+
 }  // namespace
+
 bool may_have_either_hand(const Plate& plate, double twist, double margin) {
   return !plate.continuous && !plate.has_scaled_pattern() && plate.twists.empty() && std::abs(twist) > kPi / 2 - margin;
 }
@@ -127,10 +135,7 @@ struct Misfit::Model {
 void Misfit::move_to(std::span<const double> values) {
   cell_ = problem_.cell;
   for (std::size_t i = 0; i < values.size(); ++i) problem_.parameters[i].apply(cell_, values[i]);
-  Sample sample = model_
-                      ? model_->sample.with(cell_)
-                      : Sample(cell_, problem_.wavelength_nm,
-                               {{problem_.model}, has_many_twists(cell_.plate, problem_.regions), problem_.fineness});
+  Sample sample = model_ ? model_->sample.with(cell_) : Sample(cell_, problem_.wavelength_nm, options_for(problem_));
   std::vector<SampleResponse> responses = responses_to(sample, problem_.observations);
   model_ = std::make_shared<const Model>(Model{std::move(sample), std::move(responses)});
 }

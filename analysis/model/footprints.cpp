@@ -7,12 +7,18 @@ namespace twistbench {
 
 Footprints::Footprints(Places places) : places_(std::make_shared<const Places>(std::move(places))) {}
 
+Footprints Footprints::binned_at(double rotation) {
+  Footprints bins;
+  bins.binned_at_ = rotation;
+  return bins;
+}
+
 int Footprints::count(const Plate& plate) const {
   return are_slices() ? plate.slices : static_cast<int>(places_->size());
 }
 
 std::vector<SliceSample> Footprints::samples(const Plate& plate, int region) const {
-  if (are_slices()) return slice_samples(plate, region);
+  if (are_slices()) return bin_samples(plate, region, binned_at_ ? *binned_at_ - plate.rotation : 0);
   const Pattern pattern(plate);
   std::vector<SliceSample> samples;
   for (const auto& [in_laboratory, weight] : (*places_)[region]) {

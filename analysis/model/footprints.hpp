@@ -36,6 +36,8 @@ class Footprints {
 
   // The regions are the plate's slices.
   Footprints() = default;
+  // The same, as a picture was cut up for a plate at this rotation. A continuous plate can turn under its bins.
+  static Footprints binned_at(double rotation);
   // Each region is the mean over its places. It needs at least one, and their weights add up to 1.
   explicit Footprints(Places places);
 
@@ -56,6 +58,7 @@ class Footprints {
   double reach_um() const;
 
  private:
+  std::optional<double> binned_at_;
   std::shared_ptr<const Places> places_;
   std::shared_ptr<const std::vector<Departure>> departures_;
 };

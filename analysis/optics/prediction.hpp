@@ -46,6 +46,8 @@ struct SliceSample {
 
 // The slice's middle, or on a continuous plate a quadrature over the bin.
 std::vector<SliceSample> slice_samples(const Plate& plate, int slice);
+// The same, where the bins of a continuous plate start at this azimuth of its own frame.
+std::vector<SliceSample> bin_samples(const Plate& plate, int slice, double first_edge);
 
 // What a cell does to light of one wavelength at one voltage. Each distinct twist is solved once.
 class PlateResponse {

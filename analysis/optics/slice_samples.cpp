@@ -23,14 +23,22 @@ std::vector<double> smooth_stretches(const Plate& plate, double start, double en
 
 }  // namespace
 
-std::vector<SliceSample> slice_samples(const Plate& plate, int slice) {
+std::vector<SliceSample> slice_samples(const Plate& plate, int slice) { return bin_samples(plate, slice, 0); }
+
+std::vector<SliceSample> bin_samples(const Plate& plate, int slice, double first_edge) {
   if (!plate.continuous) return {{plate.of_slice(slice)}};
   // Three Gauss points for each 6° by which a surface turns.
   using Rule = boost::math::quadrature::gauss<double, 3>;
   const double width = 2 * kPi / plate.slices;
   const double fastest =
       std::max({std::abs(plate.front.q), std::abs(plate.back.q), std::abs(plate.back.q - plate.front.q)});
-  const std::vector<double> edges = smooth_stretches(plate, width * slice, width * (slice + 1));
+  const double start = first_edge + width * slice - 2 * kPi * std::floor((first_edge + width * slice) / (2 * kPi));
+  std::vector<double> edges = smooth_stretches(plate, start, std::min(start + width, 2 * kPi));
+  // The azimuth starts afresh after a full turn, and the pattern with it.
+  if (const double beyond = start + width - 2 * kPi; beyond > 1e-9) {
+    edges.pop_back();
+    for (const double edge : smooth_stretches(plate, 0, beyond)) edges.push_back(2 * kPi + edge);
+  }
   std::vector<SliceSample> samples;
   for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
     const int panels = std::max(1, static_cast<int>(std::ceil(fastest * (edges[i + 1] - edges[i]) / radians(6))));

@@ -30,6 +30,7 @@ class FieldCasesTest(unittest.TestCase):
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         self.assertEqual(result.returncode, 0, result.stderr)
         self.assertNotIn("warning", result.stderr)
+        self.folder = folder
         return list(csv.DictReader((folder / "out/slices.csv").read_text().splitlines())), case["right"]
 
     def test_one_beam(self):
@@ -43,6 +44,15 @@ class FieldCasesTest(unittest.TestCase):
         rows, right = self.analyze("sweep-of-another-quantity")
         self.assertEqual([row["name"] for row in rows], list(right))
         np.testing.assert_allclose([vector(row) for row in rows], list(right.values()), atol=0.002)
+
+    def test_a_smooth_plate_is_turned_under_its_bins(self):
+        _, right = self.analyze("fit-rotation-halved")
+        first = json.loads((self.folder / "out/summary.json").read_text())
+        self.assertAlmostEqual(first["fit"]["rotation_deg"]["value"], right["rotation_deg"], delta=0.2)
+        again = [PROGRAM, "analyze", "data", "--config", "out/fitted.yaml", "--out", "again"]
+        subprocess.run(again, cwd=self.folder, capture_output=True, check=True)
+        second = json.loads((self.folder / "again/summary.json").read_text())
+        self.assertAlmostEqual(second["overlap_mean"], first["fit_quality"]["overlap_after"], delta=1e-4)
 
     def test_four_panes_of_radial_light(self):
         rows, _ = self.analyze("four-panes")

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/average.hpp"
+#include "analysis/pipeline/stages/conditions.hpp"
 
 namespace twistbench {
 
@@ -15,7 +16,8 @@ JudgedData::JudgedData(const Measurements& measured, const Plate& plate, double 
 }
 
 FitProblem JudgedData::problem(const Cell& cell, OpticalModel model) const {
-  return is_by_regions_ ? probe_problem(cell, model).value() : FitProblem{cell, wavelength_nm_, model, {}, slices_};
+  return is_by_regions_ ? probe_problem(cell, model).value()
+                        : FitProblem{cell, wavelength_nm_, model, {}, slices_, slice_footprints(measured_)};
 }
 
 std::optional<FitProblem> JudgedData::probe_problem(const Cell& cell, OpticalModel model) const {
@@ -27,7 +29,8 @@ Comparison JudgedData::judge(const Cell& cell, const PredictionMethod& method, F
                              Comparison& on_grid) const {
   if (measured_.grid)
     on_grid = compare_regions(cell, wavelength_nm_, measured_.grid->points, method, *measured_.grid.*places);
-  return is_by_regions_ ? by_slice(on_grid) : compare_regions(cell, wavelength_nm_, slices_, method);
+  return is_by_regions_ ? by_slice(on_grid)
+                        : compare_regions(cell, wavelength_nm_, slices_, method, slice_footprints(measured_));
 }
 
 Comparison JudgedData::by_slice(const Comparison& on_grid) const {

@@ -13,7 +13,8 @@ std::vector<std::vector<SliceSample>> samples_by_slice(const Cell& cell, const M
   constexpr int kMostRegions = 2000;
   std::vector<std::vector<SliceSample>> samples(cell.plate.slices);
   if (!cell.plate.needs_scale()) {
-    for (int slice = 0; slice < cell.plate.slices; ++slice) samples[slice] = slice_samples(cell.plate, slice);
+    for (int slice = 0; slice < cell.plate.slices; ++slice)
+      samples[slice] = slice_footprints(measured).samples(cell.plate, slice);
     return samples;
   }
   const MeasuredGrid& grid = *measured.grid;
