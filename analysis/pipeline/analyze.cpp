@@ -20,7 +20,7 @@ void require_no_grid(const AnalysisOptions& options) {
 
 Results explain(Results results, const AnalysisOptions& options) {
   interpret(results, options);
-  measure_jones_matrices(results, options.cell.plate);
+  measure_jones_matrices(results, options.cell);
   if (options.illustrate) illustrate(results);
   return results;
 }

@@ -59,6 +59,11 @@ class StructureTest(unittest.TestCase):
         callers = files_with(rf"(?m)^ .*(?<![\w.])({'|'.join(kept)})\(", outside=("analysis/compat",))
         self.assertEqual(callers, [])
 
+    def test_only_the_sample_turns_a_cell_into_light(self):
+        solving = files_with(r"RegionResponse|predict_regions|PlateResponse|ResponseTable[^:]|layered_jones",
+                             outside=("analysis/optics", "analysis/model", "analysis/compat", "src/reproduce"))
+        self.assertEqual(solving, [])
+
     def test_each_finding_is_worded_and_each_wording_is_used(self):
         raised = {code for text in SOURCES.values()
                   for code in re.findall(r'Finding::(?:note|warning|problem)\(\s*"(\w+)"', text)}

@@ -6,6 +6,7 @@
 
 #include "analysis/fit/jones_estimate.hpp"
 #include "analysis/parallel.hpp"
+#include "analysis/pipeline/stages/conditions.hpp"
 
 namespace twistbench {
 namespace {
@@ -27,32 +28,45 @@ std::vector<std::vector<std::size_t>> group_by_visit(const std::vector<MeasuredP
 
 struct JonesSource {
   std::function<const std::vector<SliceVector>&(std::size_t point)> vectors;
+  const Cell* input_errors;
   Footprints nominal{};
   std::optional<Footprints> fitted{};
 };
 
+// A region's mean light has no one matrix, so the predicted outputs are turned into one just as the measured are.
 std::vector<MeasuredJones> matrices_of(const Results& results, const std::vector<std::size_t>& group,
                                        const JonesSource& source) {
   const auto& predicted = results.predicted;
-  const PointLabel& label = results.measured.points[group.front()].label;
-  std::vector<MeasuredJones> matrices;
+  const auto label_of = [&](std::size_t i) -> const PointLabel& { return results.measured.points[group[i]].label; };
   std::vector<StatePair> pairs(group.size());
+  for (std::size_t i = 0; i < group.size(); ++i)
+    pairs[i].input = source.input_errors->entering(label_of(i).input.vector);
+  std::vector<MeasuredJones> matrices;
   for (int region = 0; region < std::ssize(source.vectors(group.front())); ++region) {
-    for (std::size_t i = 0; i < group.size(); ++i)
-      pairs[i] = {results.measured.points[group[i]].label.input.vector, source.vectors(group[i])[region].s};
-    if (const std::optional<Jones> matrix = estimate_jones(pairs)) matrices.push_back({label.voltage, region, *matrix});
+    for (std::size_t i = 0; i < group.size(); ++i) pairs[i].output = source.vectors(group[i])[region].s;
+    if (const std::optional<Jones> matrix = estimate_jones(pairs))
+      matrices.push_back({label_of(0).voltage, region, *matrix});
   }
-  const auto judge = [&](const Cell& cell, const PredictionMethod& method, const Footprints& regions,
+  const auto judge = [&](Cell cell, const PredictionMethod& method, const Footprints& regions,
                          double MeasuredJones::* fidelity) {
-    RegionResponse response(cell, predicted->wavelength_nm, label.voltage->vrms, method, regions);
+    cell.input_turn = source.input_errors->input_turn;
+    cell.input_ellipticity = source.input_errors->input_ellipticity;
+    const Sample sample(cell, predicted->wavelength_nm, {method, has_many_twists(cell.plate, regions)});
+    std::vector<SampleResponse> responses;
+    responses.reserve(group.size());
+    for (std::size_t i = 0; i < group.size(); ++i) responses.push_back(sample.under(conditions_of(label_of(i))));
     for (MeasuredJones& measured : matrices) {
-      measured.*fidelity = process_fidelity(
-          measured.matrix, response.mean_over(regions.samples(cell.plate, measured.slice), label.hours.value_or(0)));
+      const std::vector<SliceSample> places = regions.samples(cell.plate, measured.slice);
+      RegionOutput output(places);
+      for (std::size_t i = 0; i < group.size(); ++i)
+        pairs[i].output = source.vectors(group[i])[measured.slice].complete() ? output(responses[i]) : kUnknownStokes;
+      if (const std::optional<Jones> expected = estimate_jones(pairs))
+        measured.*fidelity = process_fidelity(measured.matrix, StokesTransfer::of(*expected));
     }
   };
   if (predicted) judge(predicted->cell, predicted->method, source.nominal, &MeasuredJones::fidelity);
   if (source.fitted)
-    judge(predicted->fit->cell.cell, {predicted->method.model}, *source.fitted, &MeasuredJones::fitted_fidelity);
+    judge(predicted->fit->whole_cell, {predicted->method.model}, *source.fitted, &MeasuredJones::fitted_fidelity);
   return matrices;
 }
 
@@ -67,18 +81,21 @@ std::vector<MeasuredJones> all_matrices(const Results& results, const JonesSourc
 
 }  // namespace
 
-void measure_jones_matrices(Results& results, const Plate& plate) {
+void measure_jones_matrices(Results& results, const Cell& stated) {
+  const Measurements& measured = results.measured;
   const FitResults* fit = results.predicted && results.predicted->fit ? &*results.predicted->fit : nullptr;
+  const Cell& best_known = fit != nullptr ? fit->whole_cell : stated;
   // No one matrix describes a slice within which the plate varies.
-  if (!plate.needs_scale()) {
-    JonesSource slices{[&](std::size_t p) -> const auto& { return results.measured.points[p].slices; }};
-    if (fit != nullptr && !fit->maps) slices.fitted.emplace();
+  if (!stated.plate.needs_scale()) {
+    JonesSource slices{[&](std::size_t p) -> const auto& { return measured.points[p].slices; }, &best_known,
+                       slice_footprints(measured)};
+    if (fit != nullptr && !best_known.plate.needs_scale()) slices.fitted = slices.nominal;
     results.jones = all_matrices(results, slices);
   }
-  if (const auto& grid = results.measured.grid) {
-    JonesSource regions{[&](std::size_t p) -> const auto& { return grid->points[p].slices; }, grid->by_pixels};
-    if (fit != nullptr)
-      regions.fitted = fit->maps ? grid->by_light.with_departures(fit->maps->departures) : grid->by_light;
+  if (const auto& grid = measured.grid) {
+    JonesSource regions{[&](std::size_t p) -> const auto& { return grid->points[p].slices; }, &best_known,
+                        grid->by_pixels};
+    if (fit != nullptr) regions.fitted = grid->by_light;
     results.jones_maps = all_matrices(results, regions);
   }
 }

@@ -5,6 +5,6 @@
 namespace twistbench {
 
 // For each slice and each region of the grid, at each voltage that was measured with two or more suitable inputs.
-void measure_jones_matrices(Results& results, const Plate& plate);
+void measure_jones_matrices(Results& results, const Cell& stated);
 
 }  // namespace twistbench
