@@ -209,10 +209,14 @@ ColumnTable jones_maps_table(const Outcome& results) {
 }
 
 TextRows account_rows(const std::vector<AccountStep>& account) {
-  constexpr std::array kNames{"the nominal cell", "with the analyser calibrated", "with the cell fitted",
-                              "with the maps fitted", "what the noise allows"};
+  using Kind = AccountStep::Kind;
+  const auto has = [&](Kind kind) { return std::ranges::count(account, kind, &AccountStep::kind) > 0; };
+  // "The nominal cell" and "the fitted cell" stand only for the overlaps that the headline gives them.
+  const std::array names{has(Kind::kCalibrated) ? "before self-calibration" : "the nominal cell", "the nominal cell",
+                         has(Kind::kMapsFitted) ? "fitted without maps" : "the fitted cell", "with the maps fitted",
+                         "what the noise allows"};
   TextRows rows{{"step by step", "overlap"}};
-  for (const AccountStep& step : account) rows.push_back({kNames[static_cast<int>(step.kind)], fixed(step.overlap, 6)});
+  for (const AccountStep& step : account) rows.push_back({names[static_cast<int>(step.kind)], fixed(step.overlap, 6)});
   return rows;
 }
 

@@ -56,15 +56,26 @@ FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
   return fit;
 }
 
-Cell with_departures(Cell cell, const CellMaps& maps, std::span<const PlatePoint> centroids) {
+// Everywhere else, thickness_um is the thickness at the centre, to which any relief adds.
+void take_thickness_at_center(const Plate& stated, FitResults& fit) {
+  if (fit.shape.thickness)
+    fit.cell.values.back().value = fit.shape.thickness->center_um - Pattern(stated).relief_um({});
+}
+
+Cell whole_cell_of(const FitResults& fit, std::span<const PlatePoint> centroids) {
+  Cell cell = fit.cell.cell;
+  const auto thickness = std::ranges::find(fit.cell.values, "thickness_um", &FittedValue::key);
+  if (thickness != fit.cell.values.end() && std::isfinite(thickness->value)) cell.thickness_um = thickness->value;
+  const double rest_um = fit.cell.cell.thickness_um - cell.thickness_um;
   const Pattern pattern(cell.plate);
   std::vector<DepartureMap::Region> regions;
   for (std::size_t region = 0; region < centroids.size(); ++region) {
     const PlatePoint place = pattern.on_plate(centroids[region]);
     const Departure stated = cell.plate.departures ? cell.plate.departures->at(cell.plate, place) : Departure{};
-    const Departure& found = maps.departures[region];
+    const Departure& found = fit.maps->departures[region];
     regions.push_back(
-        {place, {stated.thickness_um + found.thickness_um, stated.twist + found.twist, stated.front + found.front}});
+        {place,
+         {stated.thickness_um + found.thickness_um + rest_um, stated.twist + found.twist, stated.front + found.front}});
   }
   cell.plate.departures = std::make_shared<const DepartureMap>(std::move(regions));
   return cell;
@@ -90,7 +101,8 @@ FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& k
                        LayerOptics(problem.cell.material, 1, problem.wavelength_nm).flat_retardance());
   append(fit.cell.findings, describe(fit.shape, found.maps));
   fit.maps = std::move(found.maps);
-  fit.whole_cell = with_departures(fit.cell.cell, *fit.maps, regions.centroids);
+  take_thickness_at_center(problem.cell.plate, fit);
+  fit.whole_cell = whole_cell_of(fit, regions.centroids);
   return fit;
 }
 
