@@ -4,6 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/fit/relief_search.hpp"
+#include "analysis/model/cell_parameters.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -77,6 +80,27 @@ std::vector<Values> best_valleys(const FitProblem& problem, std::size_t count) {
   return starts;
 }
 
+// A wedge runs through several fringes, so it is scanned together with the thickness.
+std::vector<Values> best_valleys_of_relief(const FitProblem& problem, std::size_t count) {
+  std::vector<std::string> keys{"thickness_um"};
+  for (const FitParameter& parameter : problem.parameters) {
+    if (!is_of_relief(parameter.key) && parameter.key != keys.front()) keys.push_back(parameter.key);
+  }
+  FitProblem scanned = problem;
+  scanned.parameters = fit_parameters(keys, problem.cell, problem.wavelength_nm);
+  const ReliefSearch search(scanned, {problem.cell, problem.wavelength_nm, SampleOptions::for_scan(problem.model)});
+  std::vector<Values> starts;
+  for (const LeastSquaresSolution& minimum : search.minima(count)) {
+    const Cell cell = Misfit(search.part()).cell_at(minimum.values);
+    Values& start = starts.emplace_back();
+    for (const FitParameter& parameter : problem.parameters) {
+      start.push_back(std::clamp(cell_parameter(parameter.key).access.get(cell, problem.wavelength_nm),
+                                 parameter.range.low, parameter.range.high));
+    }
+  }
+  return starts;
+}
+
 bool same_place(const FitProblem& problem, const Values& a, const Values& b) {
   // Of a parameter's range: far less than lies between two orders of retardance.
   constexpr double kSameValley = 4e-3;
@@ -134,7 +158,10 @@ std::vector<LeastSquaresSolution> search_minima(const FitProblem& problem, const
   if (Misfit(thin).residual_count() == 0) thin = problem;
   Values nominal;
   for (const FitParameter& parameter : problem.parameters) nominal.push_back(parameter.range.start);
-  std::vector<Values> starts = best_valleys(thin, effort.starts);
+  const bool frees_relief =
+      !problem.regions.are_slices() && std::ranges::any_of(problem.parameters, is_of_relief, &FitParameter::key);
+  std::vector<Values> starts =
+      frees_relief ? best_valleys_of_relief(problem, effort.starts / 2) : best_valleys(thin, effort.starts);
   starts.insert(starts.begin(), nominal);
   const std::vector<LeastSquaresSolution> rough = polish(thin, starts, 20, 1e-3);
   std::vector<Values> finalists;

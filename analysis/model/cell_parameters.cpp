@@ -50,9 +50,7 @@ auto share_of_nominal(double share) {
   return [=](double nominal, double) { return share * nominal; };
 }
 
-Bounds within_60_degrees(double nominal, double /*birefringence*/) {
-  return {nominal - 60, nominal + 60, 1e-3};
-}
+Bounds within_60_degrees(double nominal, double /*birefringence*/) { return {nominal - 60, nominal + 60, 1e-3}; }
 
 CellParameter index_parameter(std::string_view key, Access access) {
   return {.key = key,
@@ -87,8 +85,19 @@ CellParameter input_error(std::string_view key, double Cell::* member) {
           .effect = Effect::kLight};
 }
 
-CellParameter stated_only(std::string_view key, Access access, Interval stated, Effect effect = Effect::kTwist) {
-  return {.key = key, .access = std::move(access), .stated = stated, .effect = effect};
+CellParameter relief_term(std::string_view key, double Relief::* member) {
+  // Far beyond any real cell, but a fit that knows no pixel size takes a pixel for 1 µm.
+  constexpr double kSteepestStated = 1e6;
+  constexpr double kLeeway = 20;
+  return {.key = key,
+          .access = plain([=](auto& cell) -> auto& { return cell.plate.relief.*member; }),
+          .stated = Interval{-kSteepestStated, kSteepestStated},
+          .bounds = [](double nominal, double) { return Bounds{nominal - kLeeway, nominal + kLeeway, 1e-5}; },
+          .effect = Effect::kRelief};
+}
+
+CellParameter pattern_term(std::string_view key, Access access, Interval stated) {
+  return {.key = key, .access = std::move(access), .stated = stated, .effect = Effect::kTwist};
 }
 
 // It acts much like a higher voltage, so a scan of the drive nearly covers it.
@@ -111,7 +120,6 @@ std::vector<CellParameter> make_table() {
   constexpr Interval kCharge{-50, 50};
   constexpr Interval kPeriod{0.1, 1e7};
   constexpr Interval kRing{-1e7, 1e7};
-  constexpr Interval kSlope{-1000, 1000};
   constexpr double kFastestDrift = 1000;
   constexpr Interval kElastic{0.1, 1000};
   constexpr Interval kPermittivity{1, 1000};
@@ -139,8 +147,7 @@ std::vector<CellParameter> make_table() {
        .access = in_degrees([](auto& cell) -> auto& { return cell.pretilt; }),
        .stated = Interval{0, kMaxPretiltDeg},
        .shown = "pretilt {:.4g}°",
-       .bounds = [](double nominal,
-                    double) { return Bounds{0, std::min(nominal + 20, kMaxPretiltDeg), 1e-3}; },
+       .bounds = [](double nominal, double) { return Bounds{0, std::min(nominal + 20, kMaxPretiltDeg), 1e-3}; },
        .own_grid = pretilt_grid,
        .rests_at_low_bound = true},
       {.key = "twist_deg",
@@ -157,7 +164,8 @@ std::vector<CellParameter> make_table() {
       {.key = "front.q",
        .access = plain([](auto& cell) -> auto& { return cell.plate.front.q; }),
        .stated = kCharge,
-       .shown = "front q = {}", .effect = Effect::kTwist},
+       .shown = "front q = {}",
+       .effect = Effect::kTwist},
       {.key = "front.offset_deg",
        .access = in_degrees([](auto& cell) -> auto& { return cell.plate.front.offset; }),
        .stated = kAnyAngle,
@@ -167,7 +175,8 @@ std::vector<CellParameter> make_table() {
       {.key = "back.q",
        .access = plain([](auto& cell) -> auto& { return cell.plate.back.q; }),
        .stated = kCharge,
-       .shown = "back q = {}", .effect = Effect::kTwist},
+       .shown = "back q = {}",
+       .effect = Effect::kTwist},
       {.key = "back.offset_deg",
        .access = in_degrees([](auto& cell) -> auto& { return cell.plate.back.offset; }),
        .stated = kAnyAngle,
@@ -179,22 +188,19 @@ std::vector<CellParameter> make_table() {
        .stated = Interval{-kFastestDrift, kFastestDrift},
        .bounds = [](double, double) { return Bounds{-kFastestDrift, kFastestDrift, 1e-3}; },
        .effect = Effect::kLight},
-      stated_only("front.period_um", plain([](auto& cell) -> auto& { return cell.plate.front.period_um; }), kPeriod),
-      stated_only("back.period_um", plain([](auto& cell) -> auto& { return cell.plate.back.period_um; }), kPeriod),
-      stated_only("front.direction_deg", in_degrees([](auto& cell) -> auto& { return cell.plate.front.direction; }),
-                  kAnyAngle),
-      stated_only("back.direction_deg", in_degrees([](auto& cell) -> auto& { return cell.plate.back.direction; }),
-                  kAnyAngle),
-      stated_only("front.first_ring_um", plain([](auto& cell) -> auto& { return cell.plate.front.first_ring_um; }),
-                  kRing),
-      stated_only("back.first_ring_um", plain([](auto& cell) -> auto& { return cell.plate.back.first_ring_um; }),
-                  kRing),
-      stated_only("relief.wedge_x_um_per_mm",
-                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_x_um_per_mm; }), kSlope, Effect::kRelief),
-      stated_only("relief.wedge_y_um_per_mm",
-                  plain([](auto& cell) -> auto& { return cell.plate.relief.wedge_y_um_per_mm; }), kSlope, Effect::kRelief),
-      stated_only("relief.bow_um_per_mm2", plain([](auto& cell) -> auto& { return cell.plate.relief.bow_um_per_mm2; }),
-                  kSlope, Effect::kRelief),
+      pattern_term("front.period_um", plain([](auto& cell) -> auto& { return cell.plate.front.period_um; }), kPeriod),
+      pattern_term("back.period_um", plain([](auto& cell) -> auto& { return cell.plate.back.period_um; }), kPeriod),
+      pattern_term("front.direction_deg", in_degrees([](auto& cell) -> auto& { return cell.plate.front.direction; }),
+                   kAnyAngle),
+      pattern_term("back.direction_deg", in_degrees([](auto& cell) -> auto& { return cell.plate.back.direction; }),
+                   kAnyAngle),
+      pattern_term("front.first_ring_um", plain([](auto& cell) -> auto& { return cell.plate.front.first_ring_um; }),
+                   kRing),
+      pattern_term("back.first_ring_um", plain([](auto& cell) -> auto& { return cell.plate.back.first_ring_um; }),
+                   kRing),
+      relief_term("relief.wedge_x_um_per_mm", &Relief::wedge_x_um_per_mm),
+      relief_term("relief.wedge_y_um_per_mm", &Relief::wedge_y_um_per_mm),
+      relief_term("relief.bow_um_per_mm2", &Relief::bow_um_per_mm2),
       input_error("input_turn_deg", &Cell::input_turn),
       input_error("input_ellipticity_deg", &Cell::input_ellipticity),
       material_constant("material.k1_pn", &Material::k1_pn, kElastic, Scan::kDrive),
@@ -215,6 +221,10 @@ const CellParameter& cell_parameter(std::string_view key) {
   static const CellParameter unlisted{};
   const auto row = std::ranges::find(cell_parameters(), key, &CellParameter::key);
   return row == cell_parameters().end() ? unlisted : *row;
+}
+
+bool is_of_relief(std::string_view key) {
+  return cell_parameter(key.starts_with("cell.") ? key.substr(5) : key).effect == Effect::kRelief;
 }
 
 }  // namespace twistbench

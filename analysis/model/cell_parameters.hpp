@@ -5,8 +5,8 @@
 
 #include "analysis/optics/prediction.hpp"
 
-// The one table of a cell's numbers. The experiment's reader and writer, the sample's caches, the fit and the report all
-// loop over it.
+// The one table of a cell's numbers. The experiment's reader and writer, the sample's caches, the fit and the report
+// all loop over it.
 namespace twistbench {
 
 struct CellParameter {
@@ -52,5 +52,8 @@ inline constexpr std::string_view kDriftKey = "drift_percent_per_hour";
 const std::vector<CellParameter>& cell_parameters();
 // A parameter that the table does not have gets a row with no traits.
 const CellParameter& cell_parameter(std::string_view key);
+
+// Such a key shows only in regions finer than slices, and needs the size of a pixel.
+bool is_of_relief(std::string_view key);
 
 }  // namespace twistbench

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/model/cell_parameters.hpp"
 #include "analysis/pipeline/stages/grid_meter.hpp"
 #include "analysis/pipeline/stages/illustrate.hpp"
 #include "analysis/pipeline/stages/interpret.hpp"
@@ -27,13 +28,15 @@ Results explain(Results results, const AnalysisOptions& options) {
 
 }  // namespace
 
+bool ModelOptions::fits_relief() const { return std::ranges::any_of(fit, is_of_relief); }
+
 void require_valid(const AnalysisOptions& options) {
   const Plate& plate = options.cell.plate;
   if (plate.slices < 1 || plate.slices > kMaxSlices ||
       (plate.twists.size() > 1 && std::ssize(plate.twists) != plate.slices))
     throw InputError("a plate needs from 1 to 720 slices, and no twist, one, or one for each slice");
   if (options.grid_px < 1 && options.grid_px) throw InputError("a grid's squares need a side of at least one pixel");
-  if (plate.needs_scale() && !(options.geometry.pixel_um > 0))
+  if ((plate.needs_scale() || options.model.fits_relief()) && !(options.geometry.pixel_um > 0))
     throw Refusal("this plate needs the size of a pixel", Finding::problem("no_scale"));
   if (!options.wavelength_nm && options.model.wants_fit()) throw InputError("a fit needs a cell and a wavelength");
   if (!options.wavelength_nm || options.slices_unknown) return;
@@ -42,7 +45,8 @@ void require_valid(const AnalysisOptions& options) {
   require_switchable(options.cell.material);
   fit_parameters(options.model.fit, options.cell, *options.wavelength_nm);
   require_slice_keys(options.model.fit_each_slice, options.cell);
-  map_keys(options.model.fit_map);
+  if (std::ranges::count(map_keys(options.model.fit_map), MapKey::kThickness) > 0 && options.model.fits_relief())
+    throw InputError("a map of thickness_um has the wedge and the bow in it, so they cannot be fitted beside it");
 }
 
 Results analyze(const FrameSource& source, const AnalysisOptions& options, const AnalysisObserver& observer) {

@@ -48,6 +48,7 @@ struct ModelOptions {
   std::vector<std::string> fit_map{};  // keys that each region of the grid has its own value of
 
   bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty() || !fit_map.empty(); }
+  bool fits_relief() const;
 };
 
 // Makes the Stokes maps smaller.

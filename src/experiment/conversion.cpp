@@ -29,7 +29,7 @@ void add_settings(const YamlNode& node, std::map<std::string, std::string>& fing
 }  // namespace
 
 void Experiment::require_scale() const {
-  if (cell.plate.needs_scale() && !images.geometry.pixel_um)
+  if ((cell.plate.needs_scale() || analysis.fits_relief()) && !images.geometry.pixel_um)
     refuse("images.pixel_um", word(Finding::problem("no_scale")));
 }
 

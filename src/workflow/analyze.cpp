@@ -39,7 +39,8 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
   if (!analysis.fit_map.empty())
     names.insert(
         {"fitted.yaml", "figures/fit_residuals.svg", "cell_maps.csv", "cell_maps.tif", "figures/cell_maps.svg"});
-  const bool has_grid = analysis.grid_px || !analysis.fit_map.empty() || experiment.cell.plate.needs_scale();
+  const bool has_grid =
+      analysis.grid_px || !analysis.fit_map.empty() || analysis.fits_relief() || experiment.cell.plate.needs_scale();
   if (has_grid) names.insert("regions.csv");
   for (const std::string& key : analysis.fit_each_slice)
     names.insert({"slice_fits.csv", "figures/slice_" + key + ".svg"});

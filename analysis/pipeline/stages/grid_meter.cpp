@@ -22,6 +22,11 @@ constexpr int kNoiseBlocks = 200;
 // In a larger picture, a prediction takes blocks of pixels.
 constexpr double kMostPredictedPixels = 250'000;
 
+// A slice's prediction is then the mean of its regions', so it must be measured on their pixels alone.
+bool predicts_by_regions(const AnalysisOptions& options) {
+  return !options.model.fit_map.empty() || options.model.fits_relief() || options.cell.plate.needs_scale();
+}
+
 long pixels_in(const Regions& regions) { return std::reduce(regions.pixels.begin(), regions.pixels.end()); }
 
 int grid_side(const AnalysisOptions& options, double outer_radius, int resolving, int pixel_pitch, double pixel_rows) {
@@ -44,9 +49,7 @@ void require_few_enough(double regions, std::size_t points, const AnalysisOption
 
 }  // namespace
 
-bool needs_grid(const AnalysisOptions& options) {
-  return options.grid_px || !options.model.fit_map.empty() || options.cell.plate.needs_scale();
-}
+bool needs_grid(const AnalysisOptions& options) { return options.grid_px || predicts_by_regions(options); }
 
 GridMeter::GridMeter(const AnalysisOptions& options, const Geometry& geometry, ImageSize size, int pixel_pitch,
                      std::size_t points)
@@ -77,7 +80,7 @@ GridMeter::GridMeter(const AnalysisOptions& options, const Geometry& geometry, I
   require_few_enough(std::floor(pixels / square(side)), points, options);
   grid_ = {squares(side), view, size, pixel_pitch};
   require_few_enough(grid_->squares.count(), points, options);
-  if (view.plate.needs_scale() || grid_->squares.count() == 0)
+  if (predicts_by_regions(options) || grid_->squares.count() == 0)
     slices_ = grid_->squares.joined_by_slice(geometry.slices);
 }
 

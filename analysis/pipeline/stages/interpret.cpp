@@ -137,7 +137,7 @@ std::vector<AccountStep> account_for(const Predictions& predicted, double flat_f
 
 Diagnosis diagnose_bench(const FitProblem& problem, const AnalysisOptions& options, const Measurements& measured,
                          const JudgedData& data) {
-  const bool rotation_found = options.find_rotation && problem.cell.plate.slices > 1 && !data.is_by_regions();
+  const bool rotation_found = options.find_rotation && problem.cell.plate.slices > 1 && problem.regions.are_slices();
   const std::optional<FitProblem> finer = data.probe_problem(problem.cell, problem.model);
   return try_mistakes(problem, {vpp_per_vrms(options.waveform), measured.geometry.has_value(), rotation_found,
                                 finer ? &*finer : nullptr});
@@ -218,8 +218,7 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   predicted.cell = nominal_cell(options, results, data.slices());
   predicted.wavelength_nm = *options.wavelength_nm;
   predicted.method = model.method;
-  FitProblem problem = data.problem(predicted.cell, model.method.model);
-  problem.parameters = fit_parameters(model.fit, problem.cell, problem.wavelength_nm);
+  FitProblem problem = data.problem(predicted.cell, model.method.model, model.fit);
   require_times(results, problem.cell, problem.parameters);
 
   predicted.nominal = data.judge(problem.cell, model.method, &MeasuredGrid::by_pixels, predicted.nominal_on_grid);
@@ -229,7 +228,8 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   if (std::isnan(predicted.nominal.overlap_mean)) findings.push_back(Finding::warning("no_overlap"));
 
   if (model.diagnose) {
-    predicted.diagnosis = diagnose_bench(problem, options, results.measured, data);
+    predicted.diagnosis =
+        diagnose_bench(data.problem(predicted.cell, model.method.model), options, results.measured, data);
     if (const auto finding = predicted.diagnosis.finding()) findings.insert(findings.begin(), *finding);
   }
   double flat_fit = kUnknownValue;

@@ -1,8 +1,10 @@
 #include "analysis/pipeline/stages/judged_data.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/average.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "analysis/pipeline/stages/conditions.hpp"
 
 namespace twistbench {
@@ -15,9 +17,12 @@ JudgedData::JudgedData(const Measurements& measured, const Plate& plate, double 
   }
 }
 
-FitProblem JudgedData::problem(const Cell& cell, OpticalModel model) const {
-  return is_by_regions_ ? probe_problem(cell, model).value()
-                        : FitProblem{cell, wavelength_nm_, model, {}, slices_, slice_footprints(measured_)};
+FitProblem JudgedData::problem(const Cell& cell, OpticalModel model, std::span<const std::string> keys) const {
+  FitProblem problem = cell.plate.needs_scale() || std::ranges::any_of(keys, is_of_relief)
+                           ? probe_problem(cell, model).value()
+                           : FitProblem{cell, wavelength_nm_, model, {}, slices_, slice_footprints(measured_)};
+  problem.parameters = fit_parameters(keys, cell, wavelength_nm_);
+  return problem;
 }
 
 std::optional<FitProblem> JudgedData::probe_problem(const Cell& cell, OpticalModel model) const {
@@ -29,8 +34,8 @@ Comparison JudgedData::judge(const Cell& cell, const PredictionMethod& method, F
                              Comparison& on_grid) const {
   if (measured_.grid)
     on_grid = compare_regions(cell, wavelength_nm_, measured_.grid->points, method, *measured_.grid.*places);
-  return is_by_regions_ ? by_slice(on_grid)
-                        : compare_regions(cell, wavelength_nm_, slices_, method, slice_footprints(measured_));
+  return cell.plate.needs_scale() ? by_slice(on_grid)
+                                  : compare_regions(cell, wavelength_nm_, slices_, method, slice_footprints(measured_));
 }
 
 Comparison JudgedData::by_slice(const Comparison& on_grid) const {

@@ -16,8 +16,8 @@ class JudgedData {
   const std::vector<Observation>& slices() const { return slices_; }
   bool is_by_regions() const { return is_by_regions_; }
 
-  // What a search works on: the slices, or else the probe.
-  FitProblem problem(const Cell& cell, OpticalModel model) const;
+  // What a fit of these keys works on: the slices, or the probe if the cell varies within them, or may come to.
+  FitProblem problem(const Cell& cell, OpticalModel model, std::span<const std::string> keys = {}) const;
   // Nothing without a probe.
   std::optional<FitProblem> probe_problem(const Cell& cell, OpticalModel model) const;
 
