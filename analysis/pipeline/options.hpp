@@ -46,6 +46,7 @@ struct ModelOptions {
   std::vector<std::string> fit_each_slice{};
   bool diagnose = true;
   std::vector<std::string> fit_map{};  // keys that each region of the grid has its own value of
+  bool overlap_of_slices = false;      // even if the plate varies within them
 
   bool wants_fit() const { return !fit.empty() || !fit_each_slice.empty() || !fit_map.empty(); }
   bool fits_relief() const;

@@ -150,10 +150,11 @@ struct Predictions {
   std::optional<FitResults> fit;
   std::vector<std::string> slice_fit_keys;
   std::vector<std::vector<FittedValue>> slice_fits;
-  // Empty without a grid. Where the plate varies within a slice, each point's mean overlap above is that of these.
+  // Empty without a grid. With `overlap_of_regions`, each point's mean overlap above is that of these.
   Comparison nominal_on_grid{};
   Comparison paper_on_grid{};
   std::vector<AccountStep> account{};
+  bool overlap_of_regions = false;
 };
 
 struct Results {

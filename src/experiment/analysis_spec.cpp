@@ -22,6 +22,7 @@ AnalysisSpec read_analysis(const YamlNode& node) {
                   {"fit_each_slice", texts(analysis.fit_each_slice)},
                   {"fit_map", texts(analysis.fit_map)},
                   {"grid_px", integer(analysis.grid_px, {1, kMaxImageSide})},
+                  {"overlap_of", choice<bool>(analysis.overlap_of_slices, {"auto", "slices"}, {false, true})},
                   {"self_calibrate", flag(analysis.self_calibrate)},
                   {"diagnose", flag(analysis.diagnose)},
                   {"maps_bin", integer(analysis.map_options.bin, {1, 64})},

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "analysis/errors.hpp"
+#include "src/experiment/departure_file.hpp"
 #include "src/experiment/fields.hpp"
 #include "src/experiment/materials.hpp"
 #include "src/experiment/parameter_fields.hpp"
@@ -29,17 +30,23 @@ Material named_material(const YamlNode& node, NamedFiles& files) {
   return material;
 }
 
+// Reads the file that a key names, or a run's copy of it.
+void read_named_file(const YamlNode& value, NamedFiles& files, const std::function<void(const fs::path&)>& read) {
+  const fs::path named = as_path(value);
+  const std::string copy = value.path + (named.has_extension() ? named.extension().string() : ".dat");
+  try {
+    read(files.used[copy] = files.copy_of(copy).value_or(files.folder / named));
+  } catch (const InputError& error) {
+    value.refuse(error.what());
+  }
+}
+
 // A section of plain numbers that may also name a map.
 void read_with_map(const YamlNode& node, std::string_view prefix, Cell& cell, PlateMap& map, NamedFiles& files) {
   const auto read_file_key = [&](const YamlNode& value) {
-    const fs::path named = as_path(value);
-    const std::string copy = value.path + (named.has_extension() ? named.extension().string() : ".dat");
-    const fs::path file = files.used[copy] = files.copy_of(copy).value_or(files.folder / named);
-    try {
+    read_named_file(value, files, [&](const fs::path& file) {
       map = load_plate_map(file, map.pixel_um, prefix == "relief." ? 1 : radians(1));
-    } catch (const InputError& error) {
-      value.refuse(error.what());
-    }
+    });
   };
   std::vector<Field> table = parameter_fields(prefix, cell);
   table.insert(table.end(), {{"map", read_file_key}, {"map_pixel_um", number(map.pixel_um, {0.01, 1e6})}});
@@ -66,6 +73,11 @@ void read_cell(const YamlNode& node, CellSpec& cell, NamedFiles& files) {
                         : named_material(value, files);
     cell.material_given = true;
   };
+  const auto read_departures = [&](const YamlNode& value) {
+    read_named_file(value, files, [&](const fs::path& file) {
+      plate.departures = std::make_shared<const DepartureMap>(load_departure_map(file));
+    });
+  };
   std::vector<Field> table = parameter_fields("", cell);
   table.insert(table.begin(), {"material", read_material_key});
   table.insert(
@@ -73,6 +85,7 @@ void read_cell(const YamlNode& node, CellSpec& cell, NamedFiles& files) {
       {{"front", [&](const YamlNode& value) { read_surface(value, cell, plate.front, files); }},
        {"back", [&](const YamlNode& value) { read_surface(value, cell, plate.back, files); }},
        {"relief", [&](const YamlNode& value) { read_with_map(value, "relief.", cell, plate.relief.map, files); }},
+       {"departures", read_departures},
        {"slices", integer(plate.slices, {1, kMaxSlices})},
        {"continuous", flag(plate.continuous)},
        {"twist_deg", [&](const YamlNode& value) { plate.twists = as_angles(value, {-kMaxTwistDeg, kMaxTwistDeg}); }},

@@ -138,7 +138,7 @@ std::vector<Branch> branches_of(const Outcome& results) {
 Plot overlap_plot(const Outcome& results) {
   const Predictions& predicted = *results.predicted;
   Plot plot{"Overlap against voltage", "voltage at the cell (Vpp)",
-            predicted.cell.plate.needs_scale() ? "mean overlap of the regions" : "mean overlap of the slices"};
+            predicted.overlap_of_regions ? "mean overlap of the regions" : "mean overlap of the slices"};
   const std::vector<Branch> branches = branches_of(results);
   const bool has_inputs = branches.back().input_number > 0;
   const auto add_series = [&](const Comparison& comparison, const std::string& name, int colour, bool has_dots) {

@@ -11,6 +11,7 @@
 
 #include "analysis/errors.hpp"
 #include "analysis/parallel.hpp"
+#include "src/experiment/departure_file.hpp"
 #include "src/experiment/yaml_node.hpp"
 #include "src/limits.hpp"
 #include "src/text/json.hpp"
@@ -29,6 +30,7 @@ const std::map<std::string, std::string_view>& openings() {
       {"summary.json", "{\n  \"version\": 1,\n  \"program\": \"twistbench "},
       {"report.html", "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"},
       {"fitted.yaml", "# With the cell as fitted to "},
+      {kFittedDeparturesFile, "x_um,y_um,thickness_um,"},
       {"slice_fits.csv", "slice,nominal_twist_deg,"},
       {"jones.csv", "vpp,vrms,slice,twist_deg,j11_re,"},
       {"regions.csv", "vpp,vrms,input,slice,twist_deg,s1,s2,s3,s1_err,s2_err,s3_err,dop,pred_s1,"},
@@ -225,6 +227,10 @@ std::vector<std::string> ResultsFolder::publish(const fs::path& spared) {
       outdated.push_back(name);
     }
   }
+  // A fitted.yaml that stays still needs its departures.
+  if (fs::exists(folder_ / "fitted.yaml") && !staged_.contains("fitted.yaml") &&
+      std::ranges::count(outdated, "fitted.yaml") == 0 && std::erase(outdated, kFittedDeparturesFile) > 0)
+    kept.insert(*old_and_new.find(kFittedDeparturesFile));
   // Without a checksum an edit can go unseen, and this is the file that people edit.
   if (!has_list_ && old_and_new.contains("fitted.yaml") && !kept.contains("fitted.yaml")) {
     fs::path copy = folder_ / "fitted.yaml.previous";

@@ -8,6 +8,7 @@
 
 #include "analysis/pipeline/analyze.hpp"
 #include "drivers/stop.hpp"
+#include "src/experiment/departure_file.hpp"
 #include "src/experiment/fitted_file.hpp"
 #include "src/findings/wording.hpp"
 #include "src/import/image_folder.hpp"
@@ -39,6 +40,8 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
   if (!analysis.fit_map.empty())
     names.insert(
         {"fitted.yaml", "figures/fit_residuals.svg", "cell_maps.csv", "cell_maps.tif", "figures/cell_maps.svg"});
+  if (!analysis.fit_map.empty() || (!analysis.fit.empty() && experiment.cell.plate.departures))
+    names.insert(kFittedDeparturesFile);
   const bool has_grid =
       analysis.grid_px || !analysis.fit_map.empty() || analysis.fits_relief() || experiment.cell.plate.needs_scale();
   if (has_grid) names.insert("regions.csv");
@@ -109,8 +112,9 @@ void write_results(const Outcome& results, const Experiment& experiment, Results
   }
   out.write("summary.json", summary_json(results));
   if (predicted && predicted->fit)
-    out.write("fitted.yaml",
-              fitted_yaml(experiment, predicted->fit->cell, results.origin.calibration, results.origin.simulated));
+    out.write("fitted.yaml", fitted_yaml(experiment, results, results.origin.calibration, results.origin.simulated));
+  if (predicted && predicted->fit && predicted->fit->whole_cell.plate.departures)
+    out.write(kFittedDeparturesFile, departure_table(*predicted->fit->whole_cell.plate.departures));
   if (predicted && !predicted->slice_fits.empty()) out.write("slice_fits.csv", slice_fits_table(results));
   if (!results.jones.empty()) out.write("jones.csv", jones_table(results));
   save_figures(results, out, experiment.analysis.maps);

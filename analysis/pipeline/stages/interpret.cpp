@@ -213,11 +213,12 @@ std::optional<Finding> hidden_pattern(const Measurements& measured) {
 Predictions predict_and_explain(const AnalysisOptions& options, Results& results) {
   const ModelOptions& model = options.model;
   std::vector<Finding>& findings = results.findings;
-  const JudgedData data(results.measured, options.cell.plate, *options.wavelength_nm);
+  const JudgedData data(results.measured, options);
   Predictions predicted;
   predicted.cell = nominal_cell(options, results, data.slices());
   predicted.wavelength_nm = *options.wavelength_nm;
   predicted.method = model.method;
+  predicted.overlap_of_regions = data.is_by_regions();
   FitProblem problem = data.problem(predicted.cell, model.method.model, model.fit);
   require_times(results, problem.cell, problem.parameters);
 

@@ -9,8 +9,10 @@
 
 namespace twistbench {
 
-JudgedData::JudgedData(const Measurements& measured, const Plate& plate, double wavelength_nm)
-    : measured_(measured), wavelength_nm_(wavelength_nm), is_by_regions_(plate.needs_scale()) {
+JudgedData::JudgedData(const Measurements& measured, const AnalysisOptions& options)
+    : measured_(measured),
+      wavelength_nm_(*options.wavelength_nm),
+      is_by_regions_(options.cell.plate.needs_scale() && !options.model.overlap_of_slices) {
   for (const MeasuredPoint& point : measured.points) {
     slices_.push_back({point.label.voltage->vrms, point.label.input.vector, point.slices, point.shared_errors,
                        point.label.hours.value_or(0)});

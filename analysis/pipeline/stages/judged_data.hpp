@@ -2,16 +2,18 @@
 
 #include <vector>
 
+#include "analysis/pipeline/options.hpp"
 #include "analysis/pipeline/results.hpp"
 
 namespace twistbench {
 
 // The measurements as a cell is held against them. A flat plate in slices is judged by its slices. One that varies
-// within a slice is judged by the regions of its grid, since a slice's mean hides its pattern.
+// within a slice is judged by the regions of its grid, since a slice's mean hides its pattern, unless the options
+// say otherwise.
 class JudgedData {
  public:
   // The measurements must outlive this, and every point must have a voltage.
-  JudgedData(const Measurements& measured, const Plate& plate, double wavelength_nm);
+  JudgedData(const Measurements& measured, const AnalysisOptions& options);
 
   const std::vector<Observation>& slices() const { return slices_; }
   bool is_by_regions() const { return is_by_regions_; }

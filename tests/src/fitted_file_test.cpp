@@ -1,0 +1,69 @@
+#include <fmt/format.h>
+
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace twistbench::testing {
+namespace {
+
+// A real plate of this design, with a wedge and a bow, behind an analyser that is a little off.
+void sweep_uneven(const Lab& lab, const std::string& design, const std::string& images) {
+  lab.sweep(fmt::format(
+      "cell: {{material: 6CHBT, thickness_um: 12, {}}}\nlight: {{wavelength_nm: 632, inputs: [H, D]}}\nimages: {{{}}}\n"
+      "sweep: {{vpp: [2, 3.4, 4.4, 7], settle_s: 0}}\nanalysis: {{maps: false, diagnose: false}}\n"
+      "simulation: {{relaxation: false, camera: {{size_px: [128, 128], pixel_um: 20}}, waveplate: {{retardance_deg: "
+      "88}},\n"
+      "  cell: {{thickness_um: 12.4, relief: {{wedge_x_um_per_mm: 0.3, wedge_y_um_per_mm: -0.1, bow_um_per_mm2: "
+      "0.2}}}}}}",
+      design, images));
+}
+
+void check_fit_is_reproduced(const Lab& lab, std::vector<std::string> flags) {
+  flags.insert(flags.begin(), {"analyze", "run", "--out", "fit", "--self-calibrate"});
+  lab.succeed(flags);
+  fs::remove_all(lab / "moved");
+  fs::rename(lab / "fit", lab / "moved");
+  const double fitted = lab.number("moved/summary.json", "/fit_quality/overlap_after");
+  CHECK(fitted > lab.number("moved/summary.json", "/overlap_mean") + 0.01);
+  lab.succeed({"analyze", "run", "--config", "moved/fitted.yaml", "--out", "again"});
+  CHECK_NEAR(lab.number("again/summary.json", "/overlap_mean"), fitted, 1e-4);
+}
+
+}  // namespace
+
+TEST_CASE("fitted.yaml gives the fitted overlap again, with its maps and without") {
+  for (const auto& [design, images] : {std::pair{"back: {q: 0.5}, slices: 8", ""},
+                                       {"front: {q: 0.5}, slices: 12, continuous: true", ""},
+                                       {"back: {period_um: 1500}", "pixel_um: 20, center_px: [63.5, 63.5]"}}) {
+    CAPTURE(design);
+    const Lab lab;
+    sweep_uneven(lab, design, images);
+    check_fit_is_reproduced(lab, {"--fit", "thickness_um"});
+    check_fit_is_reproduced(lab, {"--fit-map", "thickness_um,twist_deg", "--grid", "8"});
+    CHECK(lab.number("moved/summary.json", "/fit/thickness_um/value") ==
+          lab.number("moved/summary.json", "/cell_maps/thickness/center_um"));
+    // It survives an analysis into its own folder.
+    lab.succeed({"analyze", "run", "--config", "moved/fitted.yaml", "--out", "moved"});
+    lab.succeed({"predict", "moved/fitted.yaml"});
+    lab.write("moved/fitted_departures.csv", "x_um,y_um,thickness_um,twist_deg,front_deg\n1,2,3,4\n");
+    CHECK_THAT(lab.run({"predict", "moved/fitted.yaml"}).err, mentions("fitted_departures.csv:2: expected 5 numbers"));
+  }
+}
+
+TEST_CASE("a wedge and a bow are fitted by their keys") {
+  const Lab lab;
+  sweep_uneven(lab, "back: {q: 0.5}, slices: 8", "pixel_um: 20");
+  check_fit_is_reproduced(
+      lab, {"--fit", "thickness_um,relief.wedge_x_um_per_mm,relief.wedge_y_um_per_mm,relief.bow_um_per_mm2"});
+  for (const auto& [key, truth] : {std::pair{"thickness_um", 12.4},
+                                   {"relief.wedge_x_um_per_mm", 0.3},
+                                   {"relief.wedge_y_um_per_mm", -0.1},
+                                   {"relief.bow_um_per_mm2", 0.2}})
+    CHECK_NEAR(lab.number("moved/summary.json", fmt::format("/fit/{}/value", key)), truth, 0.01);
+  CHECK(lab.json("moved/summary.json", "/warnings") == "[]");
+  CHECK_THAT(
+      lab.run({"analyze", "run", "--out", "out", "--fit", "relief.bow_um_per_mm2", "--fit-map", "thickness_um"}).err,
+      mentions("cannot be fitted beside it"));
+}
+
+}  // namespace twistbench::testing
