@@ -155,45 +155,4 @@ std::vector<double> held_out_overlaps(const FitProblem& problem) {
   return overlaps;
 }
 
-void require_slice_keys(std::span<const std::string> keys, const Cell& cell) {
-  for (const std::string& key : keys) {
-    if (!cell_parameter(key).varies_by_slice)
-      throw InputError(fmt::format("cannot fit '{}' for each slice; expected thickness_um, twist_deg or both", key));
-    if (cell.plate.continuous)
-      throw InputError("the slices of a continuous plate are no uniform cells, so they cannot be fitted one by one");
-    if (cell.plate.needs_scale())
-      throw InputError(
-          "the slices of this plate are no uniform cells, so they cannot be fitted one by one; use --fit-map");
-  }
-}
-
-std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::string> keys) {
-  require_slice_keys(keys, problem.cell);
-  std::vector<CellFit> fits(problem.cell.plate.slices);
-  parallel_for(fits.size(), [&](std::size_t slice) {
-    const Alignment alignment = problem.cell.plate.of_slice(static_cast<int>(slice));
-    FitProblem alone{problem.cell, problem.wavelength_nm, problem.model};
-    alone.cell.plate = Plate();
-    alone.cell.plate.front.offset = alignment.front;
-    alone.cell.plate.twists = {alignment.twist};
-    alone.parameters = fit_parameters(keys, alone.cell, problem.wavelength_nm);
-    for (const Observation& observation : problem.observations)
-      alone.observations.push_back({observation.voltage,
-                                    observation.input,
-                                    {observation.slices[slice]},
-                                    observation.shared_errors,
-                                    observation.hours});
-    if (Misfit(alone).residual_count() == 0) return;
-    CellFit fit = best_fit(alone);
-    for (std::size_t i = 0; i < fit.values.size(); ++i) {
-      for (const RivalSolution& rival : fit.rivals) {
-        fit.values[i].determined = fit.values[i].determined &&
-                                   std::abs(rival.values[i] - fit.values[i].value) < kRivalErrors * fit.values[i].error;
-      }
-    }
-    fits[slice] = std::move(fit);
-  });
-  return fits;
-}
-
 }  // namespace twistbench

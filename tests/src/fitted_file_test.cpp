@@ -66,4 +66,20 @@ TEST_CASE("a wedge and a bow are fitted by their keys") {
       mentions("cannot be fitted beside it"));
 }
 
+TEST_CASE("each slice's fit keeps the shape that the map has found") {
+  const Lab lab;
+  sweep_uneven(lab, "back: {q: 0.5}, slices: 8", "");
+  lab.succeed({"analyze", "run", "--out", "out", "--self-calibrate", "--fit-map", "thickness_um", "--fit-each-slice",
+               "thickness_um,twist_deg"});
+  CHECK(lab.json("out/summary.json", "/warnings") == "[]");
+  const Table fits = read_csv(lab / "out/slice_fits.csv");
+  REQUIRE(fits.size() == 8);
+  for (const Row& row : fits) {
+    CHECK(row.text("determined") == "true");
+    CHECK_NEAR(row["twist_deg"], row["nominal_twist_deg"], 0.2);
+  }
+  // The wedge rises towards the first slice, and falls towards the fifth.
+  CHECK_NEAR(fits[0]["thickness_um"] - fits[4]["thickness_um"], 0.33, 0.1);
+}
+
 }  // namespace twistbench::testing

@@ -219,7 +219,7 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   predicted.wavelength_nm = *options.wavelength_nm;
   predicted.method = model.method;
   predicted.overlap_of_regions = data.is_by_regions();
-  FitProblem problem = data.problem(predicted.cell, model.method.model, model.fit);
+  const FitProblem problem = data.problem(predicted.cell, model.method.model, model.fit);
   require_times(results, problem.cell, problem.parameters);
 
   predicted.nominal = data.judge(problem.cell, model.method, &MeasuredGrid::by_pixels, predicted.nominal_on_grid);
@@ -240,15 +240,13 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   } else if (!model.fit.empty()) {
     flat_fit = predicted.fit.emplace(fit_and_validate(problem, data)).comparison.overlap_mean;
   }
-  if (predicted.fit) {
-    append(findings, predicted.fit->cell.findings);
-    problem.cell = predicted.fit->cell.cell;
-    problem.cell.plate.relief = predicted.cell.plate.relief;
-  }
+  if (predicted.fit) append(findings, predicted.fit->cell.findings);
   predicted.account = account_for(predicted, flat_fit, results.measured, data);
   predicted.slice_fit_keys = model.fit_each_slice;
   if (!model.fit_each_slice.empty()) {
-    const std::vector<CellFit> fits = fit_slices(problem, model.fit_each_slice);
+    const Cell& best_known = predicted.fit ? predicted.fit->whole_cell : predicted.cell;
+    const std::vector<CellFit> fits =
+        fit_slices(data.problem(best_known, problem.model, model.fit), model.fit_each_slice);
     for (const CellFit& fit : fits) predicted.slice_fits.push_back(fit.values);
     append(findings, slice_fit_findings(fits));
   }
