@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/errors.hpp"
+#include "analysis/fit/determination.hpp"
 #include "analysis/fit/search.hpp"
 #include "analysis/fit/uncertainty.hpp"
 #include "analysis/model/cell_parameters.hpp"
@@ -14,11 +15,6 @@
 namespace twistbench {
 namespace {
 
-// Five times what a fit leaves of a real cell's curve; an overlap of 0.9975.
-constexpr double kPoorResidual = 0.1;
-
-// A value that is known no better than this share of its bounds is not determined.
-constexpr double kUndeterminedShare = 0.1;
 // Another minimum is a rival if it lies so many errors away, and its misfit is within the square of that.
 constexpr double kRivalErrors = 4;
 
@@ -38,7 +34,7 @@ void judge_determination(std::span<const FitParameter> parameters, CellFit& fit)
     FittedValue& fitted = fit.values[i];
     const Unknown& range = parameters[i].range;
     fitted.determined =
-        fitted.error < kUndeterminedShare * (range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
+        is_precise(fitted.error, range.high - range.low) && !(sets_optical_path(i) && path_parameters > 1);
     if (!fitted.determined) {
       std::vector<std::string> partners;
       for (std::size_t j = 0; j < fit.values.size(); ++j) {
@@ -64,16 +60,26 @@ void find_rivals(const FitProblem& problem, const std::vector<LeastSquaresSoluti
   // Where the model and not the noise limits the fit, a small share of the misfit decides nothing.
   const double margin =
       std::max(square(kRivalErrors) * uncertainty.residual_variance, uncertainty.noise_limited ? 0 : 0.5 * best);
+  const std::vector<FittedValue> before = fit.values;
   for (const LeastSquaresSolution& other : std::span(minima).subspan(1)) {
+    if (other.sum_of_squares > best + margin) continue;
     bool elsewhere = false;
-    for (std::size_t i = 0; i < fit.values.size(); ++i) {
-      elsewhere = elsewhere || (fit.values[i].determined &&
-                                std::abs(other.values[i] - fit.values[i].value) > kRivalErrors * fit.values[i].error);
+    for (std::size_t i = 0; i < before.size(); ++i) {
+      if (!before[i].determined || std::abs(other.values[i] - before[i].value) <= kRivalErrors * before[i].error)
+        continue;
+      elsewhere = true;
+      fit.values[i].determined = false;
     }
-    if (!elsewhere || other.sum_of_squares > best + margin) continue;
+    if (!elsewhere) continue;
     fit.rivals.push_back({other.values, other.sum_of_squares / best});
     fit.findings.push_back(Finding::warning("rival_solution", {{"values", assignments(problem, other.values)}}));
   }
+}
+
+void judge_misfit(bool noise_limited, CellFit& fit) {
+  if (!fits_poorly(fit.rms_residual, noise_limited)) return;
+  fit.findings.insert(fit.findings.begin(), Finding::warning("poor_fit", {{"rms_residual", fit.rms_residual}}));
+  for (FittedValue& fitted : fit.values) fitted.determined = false;
 }
 
 void note_hands(const FitProblem& problem, CellFit& fit) {
@@ -100,9 +106,8 @@ void prefer_nominal(const FitProblem& problem, double noise_variance, std::vecto
 }  // namespace
 
 void judge_fit(std::span<const FitParameter> parameters, bool noise_limited, CellFit& fit) {
-  if (fit.rms_residual > kPoorResidual && !noise_limited)
-    fit.findings.push_back(Finding::warning("poor_fit", {{"rms_residual", fit.rms_residual}}));
   judge_determination(parameters, fit);
+  judge_misfit(noise_limited, fit);
 }
 
 CellFit best_fit(const FitProblem& problem, const SearchEffort& effort) {
@@ -121,11 +126,12 @@ CellFit best_fit(const FitProblem& problem, const SearchEffort& effort) {
     fit.values.push_back(
         {problem.parameters[i].key, problem.parameters[i].range.start, best[i], uncertainty.errors[i]});
   fit.reduced_chi_squared = uncertainty.reduced_chi_squared;
-  fit.rms_residual = 2 * std::sqrt(std::abs(1 - compare_regions(fit.cell, problem.wavelength_nm, problem.observations,
-                                                                {problem.model}, problem.regions)
-                                                    .overlap_mean));
-  judge_fit(problem.parameters, uncertainty.noise_limited, fit);
+  fit.rms_residual = rms_residual_at(
+      compare_regions(fit.cell, problem.wavelength_nm, problem.observations, {problem.model}, problem.regions)
+          .overlap_mean);
+  judge_determination(problem.parameters, fit);
   find_rivals(problem, minima, uncertainty, fit);
+  judge_misfit(uncertainty.noise_limited, fit);
   note_hands(problem, fit);
   if (!minima.front().converged) {
     for (FittedValue& fitted : fit.values) fitted.determined = false;

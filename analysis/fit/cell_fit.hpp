@@ -43,7 +43,7 @@ CellFit fit_cell(const FitProblem& problem);
 std::vector<double> held_out_overlaps(const FitProblem& problem);
 
 // Fits thickness_um, twist_deg or both to each slice alone, with everything else as in the problem's cell.
-// A slice without data gets no values.
+// The problem's own parameters count as fitted already. A slice without data gets no values.
 std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::string> keys);
 // Their values alone.
 std::vector<std::vector<FittedValue>> fit_each_slice(const FitProblem& problem, std::span<const std::string> keys);

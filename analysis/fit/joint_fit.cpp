@@ -309,6 +309,14 @@ JointFit JointFit::on_points(std::vector<std::size_t> shown) const {
   return part;
 }
 
+JointFit JointFit::freeing(const MapRequest& wider) const {
+  JointFit freed = *this;
+  freed.request_ = &wider;
+  freed.values_.push_back(wider.shared.back().range.start);
+  freed.converge();
+  return freed;
+}
+
 JointFit::Errors JointFit::errors(const VectorXd& shared_variances) const {
   // A region's own χ² counts beside the typical one, which has the weight of so many measurements.
   constexpr double kTypicalWeight = 20;

@@ -26,6 +26,9 @@ class JointFit {
   // The same fit, converged on these points alone.
   JointFit on_points(std::vector<std::size_t> shown) const;
 
+  // The same fit, converged with one more shared parameter, the last of a request that must outlive it.
+  JointFit freeing(const MapRequest& wider) const;
+
   // `shared_variances` are the least that the shared values are to have.
   Errors errors(const Eigen::VectorXd& shared_variances) const;
 

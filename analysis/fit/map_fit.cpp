@@ -7,9 +7,10 @@
 
 #include "analysis/average.hpp"
 #include "analysis/errors.hpp"
+#include "analysis/fit/determination.hpp"
 #include "analysis/fit/joint_fit.hpp"
 #include "analysis/fit/relief_search.hpp"
-#include "analysis/model/cell_parameters.hpp"
+#include "analysis/quantile.hpp"
 
 namespace twistbench {
 namespace {
@@ -17,11 +18,12 @@ namespace {
 using maps::JointFit;
 using maps::MapData;
 
-// A region is determined if its retardance and its angles are known this well.
-constexpr double kLargestRetardanceError = 0.1;
-constexpr double kLargestAngleErrorDeg = 2;
-// Nor may its vectors be further off than this, rms, unless noise explains that.
-constexpr double kLargestRegionResidual = 0.2;
+// What a region's own values may range over, within the fringe that its neighbours give it.
+constexpr double kRangeOfRetardance = 1;
+constexpr double kRangeOfAngleDeg = 20;
+// A reduced χ² up to this is noise. One region's few measurements scatter more than the median of many.
+constexpr double kNoiseOfTypicalRegion = 1.5;
+constexpr double kNoiseOfOneRegion = 2;
 
 bool is_mapped(const MapRequest& request, MapKey key) { return std::ranges::count(request.keys, key) > 0; }
 
@@ -94,7 +96,7 @@ std::pair<JointFit, std::optional<double>> choose_order(const MapRequest& reques
   }
   const Order best = std::ranges::min(orders, {}, &Order::misfit);
   // Where the model and not the noise limits the fit, a small share of the misfit decides nothing.
-  const double margin = 25 + (best.fit.typical_chi_squared() > 1.5 ? 0.15 * best.misfit : 0);
+  const double margin = 25 + (best.fit.typical_chi_squared() > kNoiseOfTypicalRegion ? 0.15 * best.misfit : 0);
   const auto is_other_order = [&](const Order& one, const Order& other) {
     return std::abs(one.thickness_um - other.thickness_um) * radians_per_um(request) > 1;
   };
@@ -111,7 +113,8 @@ Comparison compared(const JointFit& fit, const MapRequest& request, std::span<co
   return compare_regions(fit.model().cell(), request.wavelength_nm, observations, {request.model}, fit.footprints());
 }
 
-// The voltages are dealt into up to three sets, as for a cell. Returns the jackknife's variances of the shared values.
+// The voltages are dealt into up to three sets, as for a cell. Returns the least variances of the shared values, by the
+// jackknife.
 Eigen::VectorXd hold_out(const JointFit& fit, const MapRequest& request, const MapData& data, Comparison& held_out) {
   const std::size_t folds = std::min<std::size_t>(data.voltages.levels.size(), 3);
   Eigen::VectorXd variances = Eigen::VectorXd::Zero(std::ssize(request.shared));
@@ -130,7 +133,8 @@ Eigen::VectorXd hold_out(const JointFit& fit, const MapRequest& request, const M
     }
   }
   held_out.overlap_mean = mean_overlap(held_out.points);
-  return variances;
+  // What is left beyond the noise is shared by the regions of one voltage, and does not average out.
+  return variances * (fit.typical_chi_squared() > kNoiseOfTypicalRegion ? 1 : 0);
 }
 
 double region_overlap(const Comparison& comparison, int region) {
@@ -150,8 +154,7 @@ std::array<double, 3> values_at(const Cell& cell, PlatePoint in_laboratory, cons
 void describe_regions(const JointFit& fit, const MapRequest& request, const MapRegions& regions,
                       const std::vector<maps::Own>& errors, MapFit& result) {
   const std::vector<bool> is_outlier = fit.outliers();
-  const std::array largest{kLargestRetardanceError / radians_per_um(request), kLargestAngleErrorDeg,
-                           kLargestAngleErrorDeg};
+  const std::array ranges{kRangeOfRetardance / radians_per_um(request), kRangeOfAngleDeg, kRangeOfAngleDeg};
   for (int index = 0; index < std::ssize(errors); ++index) {
     const maps::RegionState& state = fit.states()[index];
     const bool is_solved = std::isfinite(state.chi_squared) && state.measurements > 0;
@@ -166,11 +169,11 @@ void describe_regions(const JointFit& fit, const MapRequest& request, const MapR
     region.errors = {errors[index][0], degrees(errors[index][1]), degrees(errors[index][2])};
     region.overlap = region_overlap(result.comparison, index);
     region.held_out_overlap = region_overlap(result.held_out, index);
-    const bool fits = !(2 * std::sqrt(std::abs(1 - region.overlap)) > kLargestRegionResidual) ||
-                      state.chi_squared < 2 * state.measurements;
+    const bool fits =
+        !fits_poorly(rms_residual_at(region.overlap), state.chi_squared < kNoiseOfOneRegion * state.measurements);
     region.determined = fits && !is_outlier[index] && state.measurements > std::ssize(request.keys) &&
                         std::ranges::all_of(request.keys, [&](MapKey key) {
-                          return region.errors[static_cast<int>(key)] < largest[static_cast<int>(key)];
+                          return is_precise(region.errors[static_cast<int>(key)], ranges[static_cast<int>(key)]);
                         });
   }
 }
@@ -179,7 +182,7 @@ void describe_shared(const JointFit& fit, const MapRequest& request, const Joint
   CellFit& shared = result.shared;
   shared.cell = fit.model().cell();
   shared.reduced_chi_squared = fit.typical_chi_squared();
-  shared.rms_residual = 2 * std::sqrt(std::abs(1 - result.comparison.overlap_mean));
+  shared.rms_residual = rms_residual_at(result.comparison.overlap_mean);
   std::vector<FitParameter> parameters = request.shared;
   std::vector<double> values = fit.values();
   Eigen::MatrixXd covariance = errors.shared;
@@ -208,7 +211,51 @@ void describe_shared(const JointFit& fit, const MapRequest& request, const Joint
     for (Eigen::Index j = 0; j < std::ssize(values); ++j)
       row.push_back(covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j)));
   }
-  judge_fit(parameters, shared.reduced_chi_squared < 1.5, shared);
+  judge_fit(parameters, shared.reduced_chi_squared < kNoiseOfTypicalRegion, shared);
+}
+
+// The median region's, in the units of the keys.
+std::array<double, 3> moves_between(const JointFit& before, const JointFit& after) {
+  std::array<double, 3> moves{};
+  for (int key = 0; key < 3; ++key) {
+    std::vector<double> sizes(before.states().size());
+    for (std::size_t region = 0; region < sizes.size(); ++region)
+      sizes[region] = std::abs(after.states()[region].own[key] - before.states()[region].own[key]);
+    const double move = quantile(std::move(sizes), 0.5, 0);
+    moves[key] = key == static_cast<int>(MapKey::kThickness) ? move : degrees(move);
+  }
+  return moves;
+}
+
+// On the coarse regions, which show a key of the whole cell about as well as the fine ones.
+void try_held_keys(const JointFit& coarse, const MapRequest& request, const MapData& data, MapFit& result) {
+  std::vector<FitParameter> fitted = request.shared;
+  if (is_mapped(request, MapKey::kThickness)) fitted.emplace_back().key = "thickness_um";
+  std::vector<FreedKey> departing;
+  for (const FitParameter& held : held_parameters(request.cell, request.wavelength_nm, fitted)) {
+    MapRequest wider = request;
+    wider.shared.push_back(held);
+    const JointFit fit = coarse.freeing(wider);
+    const auto error_with = [&](const Eigen::VectorXd& least) {
+      return std::sqrt(fit.errors(least).shared.diagonal().tail(1)[0]);
+    };
+    FreedKey freed{
+        held, fit.values().back(), error_with(Eigen::VectorXd::Zero(std::ssize(wider.shared))), Order(fit).misfit, {}};
+    Comparison held_out;
+    // The jackknife can only widen the error, and takes three more fits.
+    if (freed.departs()) freed.error = error_with(hold_out(fit, wider, data, held_out));
+    if (!freed.departs()) continue;
+    const std::array<double, 3> moves = moves_between(coarse, fit);
+    std::ranges::transform(fit.values(), coarse.values(), std::back_inserter(freed.moves), std::minus());
+    freed.moves.push_back(moves[static_cast<int>(MapKey::kThickness)]);
+    departing.push_back(std::move(freed));
+    for (RegionFit& region : result.maps.regions) {
+      region.determined = region.determined && std::ranges::none_of(request.keys, [&](MapKey key) {
+                            return moves_with_key(moves[static_cast<int>(key)], region.errors[static_cast<int>(key)]);
+                          });
+    }
+  }
+  judge_departures(departing, result.shared);
 }
 
 }  // namespace
@@ -238,16 +285,15 @@ MapFit fit_maps(const MapRequest& request, const MapRegions& regions, const MapR
   const bool converged = fit.converge();
 
   MapFit result{{}, {request.keys, {}, {}}, compared(fit, request, regions.observations), {}};
-  const Eigen::VectorXd between_voltages = hold_out(fit, request, data, result.held_out);
-  // What is left beyond the noise is shared by the regions of one voltage, and does not average out.
-  const JointFit::Errors errors = fit.errors(between_voltages * (fit.typical_chi_squared() > 1.5 ? 1 : 0));
+  const JointFit::Errors errors = fit.errors(hold_out(fit, request, data, result.held_out));
   describe_regions(fit, request, regions, errors.own, result);
   describe_shared(fit, request, errors, result);
+  try_held_keys(rough, request, coarse_data, result);
 
   std::vector<Finding>& findings = result.shared.findings;
   if (rival_um) findings.push_back(Finding::warning("map_order_open", {{"thickness_um", *rival_um}}));
   if (!converged) findings.push_back(Finding::warning("not_converged"));
-  if (rival_um || !converged) {
+  if (rival_um || !converged || std::ranges::none_of(result.maps.regions, &RegionFit::determined)) {
     for (RegionFit& region : result.maps.regions) region.determined = false;
     for (FittedValue& fitted : result.shared.values) fitted.determined = false;
   }

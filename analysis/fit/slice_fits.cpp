@@ -4,7 +4,7 @@
 
 #include "analysis/average.hpp"
 #include "analysis/errors.hpp"
-#include "analysis/fit/cell_fit.hpp"
+#include "analysis/fit/determination.hpp"
 #include "analysis/model/cell_parameters.hpp"
 #include "analysis/parallel.hpp"
 #include "analysis/quantile.hpp"
@@ -75,13 +75,8 @@ std::vector<CellFit> fit_slices(const FitProblem& problem, std::span<const std::
     FitProblem alone = problem_of_slice(problem, regions_of_slice[slice]);
     alone.parameters = fit_parameters(keys, alone.cell, problem.wavelength_nm);
     if (Misfit(alone).residual_count() == 0) return;
-    CellFit& fit = fits[slice] = best_fit(alone);
-    for (std::size_t i = 0; i < fit.values.size(); ++i) {
-      for (const RivalSolution& rival : fit.rivals) {
-        fit.values[i].determined =
-            fit.values[i].determined && std::abs(rival.values[i] - fit.values[i].value) < 4 * fit.values[i].error;
-      }
-    }
+    fits[slice] = best_fit(alone);
+    try_held_keys(alone, problem.parameters, fits[slice]);
   });
   return fits;
 }

@@ -45,6 +45,9 @@ struct CellParameter {
   bool rests_at_low_bound = false;  // which is a real state of a cell, and not just the end of the search
   bool moves_twist = false;         // it turns one surface, unless the twists are given outright
   bool varies_by_slice = false;
+  // If it is not 0, the key is usually a little off, and is checked after a fit that held it. The errors of the
+  // model's own averages over regions can pass for so much of it.
+  double least_departure = 0;
 };
 
 inline constexpr std::string_view kDriftKey = "drift_percent_per_hour";

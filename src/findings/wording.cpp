@@ -251,6 +251,11 @@ const Wording& wording_of(const Finding& finding) {
        {"a rival solution fits about as well: {values}; more voltages or another input would decide", "", 16}},
       {"other_hand",
        {"the data give slice {slice} the other hand: a twist of {twist_deg:.4g}° instead of {nominal_deg:.4g}°"}},
+      {"held_key_is_off",
+       {"the data disagree with {key}, which was held at {stated:.5g}: set free, it comes to {value:.5g} ± "
+        "{error:.2g}. "
+        "Values that move with it are not determined until you also fit {keys}",
+        "", 4}},
       {"poor_fit",
        {"the fit is poor, with an rms residual of {rms_residual:.2g}: something that was not fitted is wrong, so the "
         "values may be off by far more than their errors; fit more keys"}},

@@ -240,6 +240,14 @@ TEST_CASE("the grating capture is predicted at every pixel, by the formula and b
   CHECK(lab.json("out/summary.json", "/warnings") == "[]");
 }
 
+TEST_CASE("a fit of the grating capture doubts none of the keys that it held") {
+  const auto capture = shared_capture("dual-grating");
+  if (!capture) return;
+  const Lab lab;
+  lab.succeed({"analyze", *capture, "--out", "out", "--no-maps", "--fit", "thickness_um"});
+  CHECK(lab.json("out/summary.json", "/warnings") == "[]");
+}
+
 TEST_CASE("real Jones maps predict a frame that they were not shown") {
   const auto capture = shared_capture("process-maps");
   if (!capture) return;

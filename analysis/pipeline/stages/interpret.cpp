@@ -5,6 +5,7 @@
 #include <map>
 
 #include "analysis/average.hpp"
+#include "analysis/fit/determination.hpp"
 #include "analysis/fit/orientation.hpp"
 #include "analysis/model/cell_parameters.hpp"
 #include "analysis/model/departure_map.hpp"
@@ -48,6 +49,7 @@ void require_times(const Results& results, const Cell& cell, const std::vector<F
 
 FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
   FitResults fit{best_fit(problem), {}, held_out_overlaps(problem)};
+  try_held_keys(problem, {}, fit.cell);
   fit.comparison = data.judge(fit.cell.cell, {problem.model}, &MeasuredGrid::by_light, fit.on_grid);
   fit.whole_cell = fit.cell.cell;
   Average held_out;
@@ -99,7 +101,11 @@ FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& k
   fit.on_grid = std::move(found.comparison);
   fit.shape = shape_of(found.maps, grid.centroids, measured.geometry->geometry,
                        LayerOptics(problem.cell.material, 1, problem.wavelength_nm).flat_retardance());
-  append(fit.cell.findings, describe(fit.shape, found.maps));
+  std::vector<Finding> description = describe(fit.shape, found.maps);
+  // More data would not help, so that advice is left out.
+  if (std::ranges::count(fit.cell.findings, "held_key_is_off", &Finding::code) > 0)
+    std::erase_if(description, [](const Finding& finding) { return finding.code == "map_undetermined"; });
+  append(fit.cell.findings, description);
   fit.maps = std::move(found.maps);
   take_thickness_at_center(problem.cell.plate, fit);
   fit.whole_cell = whole_cell_of(fit, regions.centroids);
