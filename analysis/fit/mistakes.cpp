@@ -49,9 +49,27 @@ void turn_over(FitProblem& problem) {
   for (double& twist : plate.twists) twist = -twist;
 }
 
+void negate(FitProblem& problem, int part) {
+  for (Observation& observation : problem.observations) {
+    for (SliceVector& slice : observation.slices) slice.s[part] = -slice.s[part];
+  }
+}
+
+void flip_inputs(FitProblem& problem) {
+  for (Observation& observation : problem.observations) observation.input[2] = -observation.input[2];
+}
+
 void add_input_hypotheses(const FitProblem& problem, std::vector<Hypothesis>& all) {
   std::set<Stokes> stated;
   for (const Observation& observation : problem.observations) stated.insert(observation.input);
+  const bool has_hand = std::ranges::any_of(stated, [](const Stokes& input) { return input[2] != 0; });
+  if (has_hand) {
+    all.push_back({Finding::warning("swapped_r_l_of_inputs"), flip_inputs});
+    all.push_back({Finding::warning("swapped_r_l_throughout"), [](FitProblem& changed) {
+                     flip_inputs(changed);
+                     negate(changed, 2);
+                   }});
+  }
   for (const Stokes& input : stated) {
     const auto* const named =
         std::ranges::find(kStateNames, input, [](std::string_view name) { return *named_state(name); });
@@ -77,13 +95,7 @@ std::vector<Hypothesis> usual_mistakes(const FitProblem& problem, const Diagnosi
                          setting.from_images ? Finding::warning("swapped_d_a") : Finding::warning("negated_s2"),
                          Finding::warning("swapped_r_l")};
   all.reserve(swaps.size());
-  for (int k = 0; k < 3; ++k) {
-    all.push_back({swaps[k], [k](FitProblem& changed) {
-                     for (Observation& observation : changed.observations) {
-                       for (SliceVector& slice : observation.slices) slice.s[k] = -slice.s[k];
-                     }
-                   }});
-  }
+  for (int k = 0; k < 3; ++k) all.push_back({swaps[k], [k](FitProblem& changed) { negate(changed, k); }});
   for (const auto& [mirror, name] : {std::pair{Mirror::kLeftRight, "left-right"}, {Mirror::kTopBottom, "top-bottom"}}) {
     if (problem.cell.plate.slices == 1 && !problem.cell.plate.has_scaled_pattern()) break;
     all.push_back(

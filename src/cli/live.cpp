@@ -11,9 +11,13 @@ int live_command(const Experiment& experiment, bool simulate, int port) {
   const BenchSetup setup = resolve_bench(std::move(options), {.simulate = simulate});
   SweepRequest request{experiment.sweep, experiment.cell, false};
   request.sweep.voltages = {Voltage{}};
-  LiveOptions live{make_plan(request, setup),           experiment.analysis_options(),
-                   experiment.images.flip_s3,           port,
-                   experiment.file.filename().string(), experiment.bytes};
+  LiveOptions live{make_plan(request, setup),
+                   experiment.analysis_options(),
+                   experiment.images.flip_s3,
+                   experiment.images.flip_input_s3,
+                   port,
+                   experiment.file.filename().string(),
+                   experiment.bytes};
   // It must answer at once.
   live.analysis.model = {.method = {live.analysis.model.method.model}, .diagnose = false};
   announce_setup(setup);

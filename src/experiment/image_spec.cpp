@@ -175,6 +175,7 @@ ImageSpec read_images(const YamlNode& node) {
             {"pixel_um", number(images.geometry.pixel_um, kPixelUm)},
             {"normalized", flag(images.frames.normalized)},
             {"flip_s3", flag(images.flip_s3)},
+            {"flip_input_s3", flag(images.flip_input_s3)},
             {"saturation_counts", number_or_auto(images.frames.saturation, {1e-12, 1e12})},
             {"reference", [&](const YamlNode& value) { read_reference(value, images); }}});
   require_one_scheme(node, images);

@@ -26,6 +26,7 @@ struct ImageSpec {
   std::string dark_files;
 
   bool flip_s3 = false;
+  bool flip_input_s3 = false;
   FrameOptions frames;
   GeometryOptions geometry;
 

@@ -34,6 +34,10 @@ std::optional<InputState> parse_input_state(std::string_view label) {
   return from_vector(vector);
 }
 
+InputState with_s3_flipped(const InputState& input) {
+  return input.vector[2] == 0 ? input : from_vector({input.vector[0], input.vector[1], -input.vector[2]}).value();
+}
+
 InputState read_input(const YamlNode& node) {
   std::optional<InputState> input = parse_input_state(node.text);
   const std::size_t size = node.children.size();

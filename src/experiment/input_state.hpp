@@ -16,4 +16,7 @@ std::optional<InputState> parse_input_state(std::string_view label);
 InputState read_input(const YamlNode& node);
 std::vector<InputState> read_inputs(const YamlNode& node);
 
+// R for L, and the reverse.
+InputState with_s3_flipped(const InputState& input);
+
 }  // namespace twistbench

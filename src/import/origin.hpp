@@ -15,6 +15,7 @@ struct Origin {
   std::vector<std::string> notes;  // how they were read
   std::string name{};              // of the run, folder or file
   bool s3_flipped = false;
+  bool input_s3_flipped = false;
 };
 
 }  // namespace twistbench

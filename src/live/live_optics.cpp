@@ -6,6 +6,7 @@
 #include "analysis/nematic/relaxation.hpp"
 #include "analysis/pipeline/analyze.hpp"
 #include "analysis/quantile.hpp"
+#include "src/experiment/input_state.hpp"
 #include "src/findings/wording.hpp"
 #include "src/live/frame_view.hpp"
 #include "src/live/offered_file.hpp"
@@ -181,6 +182,7 @@ class LiveOptics {
     taken.series.analyser.is_left_handed = options_.flip_s3;
     PointInfo& point = taken.series.points.emplace_back();
     point.label = {1, Voltage::of(Vpp{vpp}, options_.plan.sweep.waveform), bench_.setup().inputs.front()};
+    if (options_.flip_input_s3) point.label.input = with_s3_flipped(point.label.input);
     for (std::size_t s = 0; s < options_.plan.settings.size(); ++s) {
       go_on(changes);
       FrameInfo& frame = point.frames.emplace_back();

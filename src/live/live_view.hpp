@@ -9,6 +9,7 @@ struct LiveOptions {
   Plan plan;  // for its signal and its analyser settings
   AnalysisOptions analysis;
   bool flip_s3 = false;
+  bool flip_input_s3 = false;
   int port = 0;
   std::string file_name;  // of the experiment
   std::string file_bytes;

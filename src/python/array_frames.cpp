@@ -71,7 +71,7 @@ ArrayFrames::ArrayFrames(std::vector<NamedFrame> frames, std::optional<ArrayView
       throw InputError(fmt::format("expected a voltage from 0 to {}, found {}", kMaxVrms, *frame.vpp));
     const PointLabel label{static_cast<int>(series.points.size()) + 1,
                            frame.vpp ? std::optional(Voltage::of(Vpp{*frame.vpp}, options.waveform)) : std::nullopt,
-                           state_named(frame.input)};
+                           images.flip_input_s3 ? with_s3_flipped(state_named(frame.input)) : state_named(frame.input)};
     if (&frame == frames.data() || (&frame)[-1].vpp != frame.vpp || (&frame)[-1].input != frame.input)
       series.points.emplace_back().label = label;
     const InputState state = state_named(frame.state);

@@ -16,7 +16,8 @@ std::string Outcome::s3_convention() const {
   return std::string(
              "s3 = (R - L)/S0, where R is right-handed: its field turns clockwise as seen looking back at the "
              "source.") +
-         (origin.s3_flipped ? " The data's own R and L were swapped, as images.flip_s3 asks." : "");
+         (origin.s3_flipped ? " The data's own R and L were swapped, as images.flip_s3 asks." : "") +
+         (origin.input_s3_flipped ? " The inputs' R and L were swapped, as images.flip_input_s3 asks." : "");
 }
 
 std::vector<Finding> Outcome::warnings() const {

@@ -10,6 +10,7 @@
 #include "drivers/stop.hpp"
 #include "src/experiment/departure_file.hpp"
 #include "src/experiment/fitted_file.hpp"
+#include "src/experiment/input_state.hpp"
 #include "src/findings/wording.hpp"
 #include "src/import/image_folder.hpp"
 #include "src/import/polarimeter_exports.hpp"
@@ -60,8 +61,15 @@ void require_replaceable(const ResultsFolder& out, const Experiment& experiment,
   out.require_replaceable([&](const std::string& name) { return names.contains(name); });
 }
 
+template <class Point>
+void adopt_our_hand(const Experiment& experiment, std::vector<Point>& points) {
+  if (!experiment.images.flip_input_s3) return;
+  for (Point& point : points) point.label.input = with_s3_flipped(point.label.input);
+}
+
 Outcome analyze_vectors(VectorTable table, const Experiment& experiment, const AnalysisOptions& options,
                         const ResultsFolder& out) {
+  adopt_our_hand(experiment, table.points);
   require_replaceable(out, experiment, table.points);
   for (const std::string& note : table.origin.notes) say(note);
   Outcome results{analyze(std::move(table.points), options), table.origin};
@@ -72,7 +80,8 @@ Outcome analyze_vectors(VectorTable table, const Experiment& experiment, const A
 Outcome analyze_table(const fs::path& file, const Experiment& experiment, const AnalysisOptions& options,
                       const ResultsFolder& out) {
   std::string bytes = read_file(file, kMaxCsvBytes);
-  if (const auto powers = parse_power_csv(bytes, file.string(), experiment.import_options())) {
+  if (auto powers = parse_power_csv(bytes, file.string(), experiment.import_options())) {
+    adopt_our_hand(experiment, powers->points);
     require_replaceable(out, experiment, powers->points);
     for (const std::string& note : powers->origin.notes) say(note);
     return {analyze(powers->settings, powers->points, options), powers->origin};
@@ -130,6 +139,7 @@ Outcome read_and_analyze(const fs::path& input, const Experiment& experiment, co
   if (!fs::is_directory(input)) return analyze_table(input, experiment, options, out);
   Capture capture = is_run ? read_run(input) : read_image_folder(input, experiment.import_options());
   capture.series.analyser.is_left_handed = experiment.images.flip_s3;
+  adopt_our_hand(experiment, capture.series.points);
   return analyze_frames(capture, capture.origin, experiment, options, out);
 }
 
@@ -151,6 +161,7 @@ Outcome analyze_and_write(const fs::path& input, const Experiment& experiment, c
   Origin& origin = results.origin;
   origin.next_within_s = next_within_s.value_or(0);
   origin.s3_flipped = experiment.images.flip_s3;
+  origin.input_s3_flipped = experiment.images.flip_input_s3;
   origin.name = input.empty() ? "Frames in memory" : fs::weakly_canonical(fs::absolute(input)).filename().string();
   if (!experiment.file.empty()) origin.provenance.emplace_back("Experiment file", experiment.file.string());
   if (input.empty() || !is_run_folder(input))
