@@ -13,9 +13,11 @@ ROOT = pathlib.Path(__file__).parents[2]
 
 
 def is_alike(shown, printed):
-    """The last digits of a number may differ between processors."""
+    """Between processors, a number may differ by two in its last digit or its sixth, but never by a quarter."""
     try:
-        return abs(float(shown) - float(printed)) < 0.002
+        size = abs(float(shown))
+        last_digit = 10 ** -len(shown.partition(".")[2]) if "." in shown else 0
+        return abs(float(shown) - float(printed)) <= min(max(2.5 * last_digit, 2.5e-5 * size), size / 4)
     except ValueError:
         return shown == printed
 
