@@ -106,8 +106,12 @@ class SettingAssigner {
   // Throws InputError if frames are missing.
   std::vector<AssignedFrame> assign(const Group& group) const {
     std::vector<AssignedFrame> frames(settings_.size());
-    for (std::size_t f = 0; f < frames.size(); ++f) frames[f].setting = settings_[f];
     const bool stacked = !images_.pages.empty() || (states_.empty() && indices_.empty() && frames.size() > 1);
+    for (std::size_t f = 0; f < frames.size(); ++f) {
+      frames[f].setting = settings_[f];
+      if (stacked) frames[f].page = listed_pages_.empty() ? static_cast<int>(f) : listed_pages_[f];
+      frames[f].stack_pages = static_cast<int>(std::max(frames.size(), images_.pages.size()));
+    }
     const bool counted_afresh = indices_.size() == frames.size();
     if (!stacked && states_.empty() && frames.size() > 1 && !counted_afresh && group.files.size() != frames.size()) {
       throw InputError(fmt::format("{} frames from {} on; expected {}, one for each listed angle", group.files.size(),
@@ -121,8 +125,6 @@ class SettingAssigner {
         if (!belongs && states_.empty())
           belongs = counted_afresh ? file.index == *std::next(indices_.begin(), f) : i == f;
         if (belongs) frames[f].files.push_back(folder_ / file.path);
-        if (stacked) frames[f].page = listed_pages_.empty() ? static_cast<int>(f) : listed_pages_[f];
-        frames[f].stack_pages = static_cast<int>(std::max(frames.size(), images_.pages.size()));
       }
     }
     std::vector<std::string> missing;
