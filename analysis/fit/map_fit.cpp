@@ -154,6 +154,9 @@ std::array<double, 3> values_at(const Cell& cell, PlatePoint in_laboratory, cons
 void describe_regions(const JointFit& fit, const MapRequest& request, const MapRegions& regions,
                       const std::vector<maps::Own>& errors, MapFit& result) {
   const std::vector<bool> is_outlier = fit.outliers();
+  // A plate that lies turned is still as designed.
+  Cell design = request.cell;
+  design.plate.rotation = fit.model().cell().plate.rotation;
   const std::array ranges{kRangeOfRetardance / radians_per_um(request), kRangeOfAngleDeg, kRangeOfAngleDeg};
   for (int index = 0; index < std::ssize(errors); ++index) {
     const maps::RegionState& state = fit.states()[index];
@@ -163,7 +166,7 @@ void describe_regions(const JointFit& fit, const MapRequest& request, const MapR
     RegionFit& region = result.maps.regions.emplace_back();
     const PlatePoint centroid =
         regions.centroids.empty() ? regions.footprints.centroid(index) : regions.centroids[index];
-    region.nominal = values_at(request.cell, centroid, {});
+    region.nominal = values_at(design, centroid, {});
     if (!is_solved) continue;
     region.values = values_at(fit.model().cell(), centroid, departure);
     region.errors = {errors[index][0], degrees(errors[index][1]), degrees(errors[index][2])};

@@ -26,6 +26,32 @@ Results explain(Results results, const AnalysisOptions& options) {
   return results;
 }
 
+// The slices, the folds and a pattern's centre are laid out for one rotation. If that is to be fitted, a first pass
+// finds the rotation at which to measure.
+AnalysisOptions options_for_measuring(const FrameSource& source, AnalysisOptions options,
+                                      const AnalysisObserver& observer) {
+  const Plate& plate = options.cell.plate;
+  const auto is_rotation = [](const std::string& key) { return key == "rotation_deg" || key == "cell.rotation_deg"; };
+  if (options.find_rotation || std::ranges::none_of(options.model.fit, is_rotation) ||
+      (plate.slices == 1 && !plate.has_scaled_pattern()))
+    return options;
+  AnalysisOptions trial = options;
+  trial.model.diagnose = false;
+  trial.model.fit_each_slice.clear();
+  AnalysisObserver progress;
+  progress.on_progress = observer.on_progress;
+  // A centre that is found from a pattern takes up a part of each error of the rotation.
+  const int passes = plate.has_scaled_pattern() && !options.geometry.center ? 3 : 1;
+  for (int pass = 0; pass < passes; ++pass) {
+    Results results;
+    results.measured = measure_frames(source, trial, progress, results.findings);
+    interpret(results, trial);
+    trial.cell.plate.rotation = results.predicted.value().fit->whole_cell.plate.rotation;
+  }
+  options.cell.plate.rotation = trial.cell.plate.rotation;
+  return options;
+}
+
 }  // namespace
 
 bool ModelOptions::fits_relief() const { return std::ranges::any_of(fit, is_of_relief); }
@@ -56,7 +82,8 @@ Results analyze(const FrameSource& source, const AnalysisOptions& options, const
     throw InputError("there is no frame to analyse");
   Results results;
   results.findings = source.series.findings;
-  results.measured = measure_frames(source, options, observer, results.findings);
+  results.measured =
+      measure_frames(source, options_for_measuring(source, options, observer), observer, results.findings);
   return explain(std::move(results), options);
 }
 

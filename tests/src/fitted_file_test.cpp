@@ -82,4 +82,23 @@ TEST_CASE("each slice's fit keeps the shape that the map has found") {
   CHECK_NEAR(fits[0]["thickness_um"] - fits[4]["thickness_um"], 0.33, 0.1);
 }
 
+TEST_CASE("a plate whose rotation is fitted is measured at that rotation, and stays as designed") {
+  for (const auto& [design, more] :
+       {std::pair{"back: {q: 0.5}, slices: 8", "--no-maps"},
+        {"back: {q: 0.5}, slices: 12, continuous: true", "--fit-map=thickness_um,twist_deg"},
+        {"back: {period_um: 1500}", "--no-maps"}}) {
+    CAPTURE(design);
+    const Lab lab;
+    lab.sweep(
+        fmt::format("cell: {{material: 6CHBT, thickness_um: 12, {}}}\nlight: {{wavelength_nm: 632, inputs: [H, D]}}\n"
+                    "images: {{pixel_um: 20}}\nanalysis: {{maps: false, diagnose: false}}\n",
+                    design) +
+        quick_sweep("2, 3.4, 4.4, 7", "camera: {size_px: [128, 128]}, cell: {thickness_um: 12.4, rotation_deg: 6}"));
+    check_fit_is_reproduced(lab, {"--fit", "thickness_um,rotation_deg", more});
+    CHECK_NEAR(lab.number("moved/summary.json", "/fit/rotation_deg/value"), 6, 0.06);
+    CHECK(lab.json("moved/summary.json", "/warnings") == "[]");
+    CHECK_THAT(text_of(lab / "moved/summary.json"), !mentions("departs from the design"));
+  }
+}
+
 }  // namespace twistbench::testing

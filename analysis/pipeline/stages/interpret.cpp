@@ -28,9 +28,10 @@ void append(std::vector<Finding>& findings, const std::vector<Finding>& more) {
 // As the options describe it, turned to the rotation that was found.
 Cell nominal_cell(const AnalysisOptions& options, Results& results, const std::vector<Observation>& observations) {
   Cell cell = options.cell;
+  if (!options.find_rotation) return cell;
   if (const auto& located = results.measured.geometry) {
     cell.plate.rotation = located->geometry.rotation;
-  } else if (options.find_rotation) {
+  } else {
     if (cell.plate.slices > 1)
       throw Refusal("the rotation of slices can be found only from images", Finding::problem("rotation_needs_images"));
     const Orientation orientation = best_orientation(cell, *options.wavelength_nm, observations, 0);
@@ -141,8 +142,10 @@ std::vector<AccountStep> account_for(const Predictions& predicted, double flat_f
   return steps;
 }
 
-Diagnosis diagnose_bench(const FitProblem& problem, const AnalysisOptions& options, const Measurements& measured,
+Diagnosis diagnose_bench(Cell cell, const AnalysisOptions& options, const Measurements& measured,
                          const JudgedData& data) {
+  if (measured.geometry) cell.plate.rotation = measured.geometry->geometry.rotation;
+  const FitProblem problem = data.problem(cell, options.model.method.model);
   const bool rotation_found = options.find_rotation && problem.cell.plate.slices > 1 && problem.regions.are_slices();
   const std::optional<FitProblem> finer = data.probe_problem(problem.cell, problem.model);
   return try_mistakes(problem, {vpp_per_vrms(options.waveform), measured.geometry.has_value(), rotation_found,
@@ -235,8 +238,7 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
   if (std::isnan(predicted.nominal.overlap_mean)) findings.push_back(Finding::warning("no_overlap"));
 
   if (model.diagnose) {
-    predicted.diagnosis =
-        diagnose_bench(data.problem(predicted.cell, model.method.model), options, results.measured, data);
+    predicted.diagnosis = diagnose_bench(predicted.cell, options, results.measured, data);
     if (const auto finding = predicted.diagnosis.finding()) findings.insert(findings.begin(), *finding);
   }
   double flat_fit = kUnknownValue;
