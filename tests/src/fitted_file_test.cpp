@@ -101,4 +101,15 @@ TEST_CASE("a plate whose rotation is fitted is measured at that rotation, and st
   }
 }
 
+TEST_CASE("no slice is determined beside a key that the whole cell shows to be wrongly held") {
+  const Lab lab;
+  lab.sweep(paper_cell("pretilt_deg: 2") +
+            "analysis: {maps: false, fit: [thickness_um, voltage_gain], fit_each_slice: [thickness_um]}\n" +
+            quick_sweep("2, 3.4, 4.4, 7", "camera: {size_px: [128, 128]}, cell: {pretilt_deg: 2.5}"));
+  CHECK_THAT(lab.json("run/results/summary.json", "/warnings"), mentions("disagree with pretilt_deg"));
+  const Table fits = read_csv(lab / "run/results/slice_fits.csv");
+  REQUIRE(fits.size() == 16);
+  for (const Row& row : fits) CHECK(row.text("determined") == "false");
+}
+
 }  // namespace twistbench::testing

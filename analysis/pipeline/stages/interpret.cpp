@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <ranges>
 
 #include "analysis/average.hpp"
 #include "analysis/fit/determination.hpp"
@@ -46,6 +47,10 @@ void require_times(const Results& results, const Cell& cell, const std::vector<F
       cell.drift_percent_per_hour != 0 || std::ranges::count(parameters, kDriftKey, &FitParameter::key) > 0;
   if (drifts && !results.measured.points.front().label.hours)
     throw Refusal("a drift needs times", Finding::problem("no_times"));
+}
+
+bool has_wrongly_held_key(const CellFit& fit) {
+  return std::ranges::count(fit.findings, "held_key_is_off", &Finding::code) > 0;
 }
 
 FitResults fit_and_validate(const FitProblem& problem, const JudgedData& data) {
@@ -104,7 +109,7 @@ FitResults fit_with_maps(const FitProblem& problem, const std::vector<MapKey>& k
                        LayerOptics(problem.cell.material, 1, problem.wavelength_nm).flat_retardance());
   std::vector<Finding> description = describe(fit.shape, found.maps);
   // More data would not help, so that advice is left out.
-  if (std::ranges::count(fit.cell.findings, "held_key_is_off", &Finding::code) > 0)
+  if (has_wrongly_held_key(fit.cell))
     std::erase_if(description, [](const Finding& finding) { return finding.code == "map_undetermined"; });
   append(fit.cell.findings, description);
   fit.maps = std::move(found.maps);
@@ -256,6 +261,10 @@ Predictions predict_and_explain(const AnalysisOptions& options, Results& results
     const std::vector<CellFit> fits =
         fit_slices(data.problem(best_known, problem.model, model.fit), model.fit_each_slice);
     for (const CellFit& fit : fits) predicted.slice_fits.push_back(fit.values);
+    // One slice may be too little to show what the whole cell has shown.
+    if (predicted.fit && has_wrongly_held_key(predicted.fit->cell)) {
+      for (FittedValue& fitted : std::views::join(predicted.slice_fits)) fitted.determined = false;
+    }
     append(findings, slice_fit_findings(fits));
   }
   if (const auto finding = judge_overlap(predicted)) findings.push_back(*finding);
