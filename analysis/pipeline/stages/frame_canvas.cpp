@@ -12,6 +12,21 @@
 namespace twistbench {
 namespace {
 
+// A whole frame, binned.
+struct CoarseView {
+  Image<float> small;
+  std::optional<PixelVector> center;  // of the beam, in the frame's own pixels
+
+  explicit CoarseView(const RawImage& image) {
+    constexpr int kLongestSide = 512;
+    const ImageSize size = size_of(image);
+    const Background none;
+    const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kLongestSide);
+    small = whole.take({&image, &none});
+    if (const std::optional<Spot> spot = find_spot(small)) center = whole.to_picture(spot->center);
+  }
+};
+
 // Where one frame has light. Axis 0 runs along its rows, and axis 1 down its columns.
 struct FrameOutline {
   std::array<int, 2> length{};
@@ -19,17 +34,13 @@ struct FrameOutline {
   std::array<double, 2> edge_light{};  // the brightest at either end of the axis, as a share of the peak
 
   explicit FrameOutline(const RawImage& image) {
-    constexpr int kLongestSide = 512;
     constexpr double kSmoothing = 1;
     const ImageSize size = size_of(image);
     length = {size.width, size.height};
-    const Background none;
-    const Crop whole = Crop::around({}, std::max(size.width, size.height), size, kLongestSide);
-    const Image<float> small = whole.take({&image, &none});
-    const std::optional<Spot> spot = find_spot(small);
-    if (!spot) return;
-    center = whole.to_picture(spot->center);
-    const Image<float> light = smoothed(small, kSmoothing);
+    const CoarseView view(image);
+    center = view.center;
+    if (!center) return;
+    const Image<float> light = smoothed(view.small, kSmoothing);
     const float floor = quantile(light.pixels, 0.02, 0);
     const float peak = quantile(light.pixels, 1, 0) - floor;
     const auto take = [&](int axis, int x, int y) {
@@ -88,7 +99,7 @@ void FrameCanvas::place(RawImage& image, const std::string& setting, const std::
   const Background none;
   PixelVector shift;
   if (!is_patterned_) {
-    const std::optional<PixelVector> spot = FrameOutline(image).center;
+    const std::optional<PixelVector> spot = CoarseView(image).center;
     const PixelVector center = spot.value_or(PixelVector{size.width / 2.0, size.height / 2.0});
     if (!center_) center_ = spot;
     const PixelVector common = center_.value_or(PixelVector{size_->width / 2.0, size_->height / 2.0});
