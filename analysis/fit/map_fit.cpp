@@ -10,6 +10,7 @@
 #include "analysis/fit/determination.hpp"
 #include "analysis/fit/joint_fit.hpp"
 #include "analysis/fit/relief_search.hpp"
+#include "analysis/model/cell_parameters.hpp"
 #include "analysis/quantile.hpp"
 
 namespace twistbench {
@@ -266,7 +267,7 @@ void try_held_keys(const JointFit& coarse, const MapRequest& request, const MapD
 std::vector<MapKey> map_keys(std::span<const std::string> names) {
   std::vector<MapKey> keys;
   for (const std::string& given : names) {
-    const auto* const known = std::ranges::find(kMapKeyNames, given.starts_with("cell.") ? given.substr(5) : given);
+    const auto* const known = std::ranges::find(kMapKeyNames, key_under_cell(given));
     if (known == kMapKeyNames.end())
       throw InputError(
           fmt::format("cannot map '{}'; expected some of: thickness_um, twist_deg, front.offset_deg", given));

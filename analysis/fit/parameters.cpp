@@ -87,7 +87,7 @@ std::vector<FitParameter> fit_parameters(std::span<const std::string> keys, cons
   }
   std::vector<FitParameter> chosen;
   for (const std::string& given : keys) {
-    std::string key = given.starts_with("cell.") ? given.substr(5) : given;
+    std::string key(key_under_cell(given));
     if (key == "birefringence") key = "material.birefringence";
     const auto known = std::ranges::find(all, key, &FitParameter::key);
     if (known == all.end()) {

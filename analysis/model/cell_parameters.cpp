@@ -226,8 +226,8 @@ const CellParameter& cell_parameter(std::string_view key) {
   return row == cell_parameters().end() ? unlisted : *row;
 }
 
-bool is_of_relief(std::string_view key) {
-  return cell_parameter(key.starts_with("cell.") ? key.substr(5) : key).effect == Effect::kRelief;
-}
+std::string_view key_under_cell(std::string_view given) { return given.starts_with("cell.") ? given.substr(5) : given; }
+
+bool is_of_relief(std::string_view key) { return cell_parameter(key_under_cell(key)).effect == Effect::kRelief; }
 
 }  // namespace twistbench

@@ -56,6 +56,9 @@ const std::vector<CellParameter>& cell_parameters();
 // A parameter that the table does not have gets a row with no traits.
 const CellParameter& cell_parameter(std::string_view key);
 
+// A user may put "cell." before a key to be fitted.
+std::string_view key_under_cell(std::string_view given);
+
 // Such a key shows only in regions finer than slices, and needs the size of a pixel.
 bool is_of_relief(std::string_view key);
 

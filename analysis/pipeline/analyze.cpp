@@ -31,7 +31,7 @@ Results explain(Results results, const AnalysisOptions& options) {
 AnalysisOptions options_for_measuring(const FrameSource& source, AnalysisOptions options,
                                       const AnalysisObserver& observer) {
   const Plate& plate = options.cell.plate;
-  const auto is_rotation = [](const std::string& key) { return key == "rotation_deg" || key == "cell.rotation_deg"; };
+  const auto is_rotation = [](const std::string& key) { return key_under_cell(key) == "rotation_deg"; };
   if (options.find_rotation || std::ranges::none_of(options.model.fit, is_rotation) ||
       (plate.slices == 1 && !plate.has_scaled_pattern()))
     return options;
